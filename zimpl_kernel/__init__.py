@@ -1,0 +1,3 @@
+"""ZIMPL for notebooks, Python programs and the command line."""
+
+__version__ = "0.1.0"

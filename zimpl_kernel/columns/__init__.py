@@ -1,0 +1,1 @@
+"""Exact numbers, strings and sets as arrays. Knows no ZIMPL."""

@@ -1,0 +1,1 @@
+"""Tables, mathematics, pictures and widgets."""

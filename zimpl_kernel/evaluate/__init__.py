@@ -1,0 +1,1 @@
+"""The tree to values, symbols and blocks of rows."""

@@ -1,0 +1,1 @@
+"""The kernel, its magics and its installer."""

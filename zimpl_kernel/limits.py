@@ -1,0 +1,104 @@
+"""The limits that keep a slip from exhausting the machine. They hold for the whole process."""
+
+from __future__ import annotations
+
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from zimpl_kernel.diagnostics import Span, ZimplError, did_you_mean
+
+_ASSUMED_MEMORY = 8 << 30
+
+
+def _physical_memory() -> int:
+    if sys.platform == "win32":
+        import ctypes
+
+        kilobytes = ctypes.c_ulonglong()
+        known = ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes))
+        return kilobytes.value << 10 if known else _ASSUMED_MEMORY
+    else:  # noqa: RET505 (mypy reads the platform test only with its else)
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+
+
+def _usable_memory() -> int:
+    """The machine's memory, or the share that a container or `ulimit -v` grants."""
+    caps = [_physical_memory()]
+    for cap_file in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            caps.append(int(Path(cap_file).read_bytes()))
+    if sys.platform != "win32":
+        import resource
+
+        caps.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    return min(cap for cap in caps if cap > 0)
+
+
+_MEMORY = _usable_memory()
+
+DEFAULTS = {
+    "set_size": _MEMORY // 128,
+    "loop_size": 10**10,
+    "nonzeros": _MEMORY // 128,
+    "nesting": 1000,
+    "recursion": 10_000,
+    "include_depth": 64,
+    "digits": 1_000_000,
+    "string_length": 10_000_000,
+    "file_size": _MEMORY // 16,
+    "printed": 200_000_000,
+}
+MEANINGS = {
+    "set_size": "tuples stored in one set, parameter or variable",
+    "loop_size": "tuples that one loop visits, after its joins",
+    "nonzeros": "terms in one statement",
+    "nesting": "levels of brackets and loops in one statement",
+    "recursion": "function calls inside each other",
+    "include_depth": "files that include each other",
+    "digits": "digits of a number",
+    "string_length": "characters of a string",
+    "file_size": "bytes of a file, after decompression",
+    "printed": "characters that one statement prints",
+}
+_changed: dict[str, int] = {}
+
+
+def _parsed(name: str, value: int | str) -> int:
+    with suppress(ValueError, OverflowError):
+        if (number := int(float(value))) >= 1:
+            return number
+    raise ZimplError(1101, f"the limit {name} must be a positive number, not {value}")
+
+
+def get(name: str) -> int:
+    if name not in _changed:
+        setting = os.environ.get(f"ZIMPL_LIMIT_{name.upper()}")
+        _changed[name] = _parsed(name, setting) if setting else DEFAULTS[name]
+    return _changed[name]
+
+
+def change(name: str, value: int | str) -> None:
+    if name not in DEFAULTS:
+        remedy = did_you_mean(name, DEFAULTS) or f"The limits are {', '.join(DEFAULTS)}."
+        raise ZimplError(1101, f"there is no limit called {name}", remedy=remedy)
+    _changed[name] = _parsed(name, value)
+
+
+def exceeded(name: str, size: float, what: str, span: Span | None = None) -> ZimplError:
+    amount = f"{int(size):,}" if size < 1e19 else f"{min(size, 1e308):.3g}"
+    return ZimplError(
+        1100,
+        f"{what} is too large: it reaches {amount}, and the limit {name} is {get(name):,}",
+        span,
+        [f"{name} counts the {MEANINGS[name]}."],
+        f"If the size is meant, raise the limit: %limit {name}=N in a notebook, "
+        f"--limit {name}=N for the command, or ZIMPL_LIMIT_{name.upper()} in the environment.",
+    )
+
+
+def check(name: str, size: float, what: str, span: Span | None = None) -> None:
+    """Refuse `what` (a noun phrase, such as "this set") if `size` is past the limit."""
+    if size > get(name):
+        raise exceeded(name, size, what, span)

@@ -1,0 +1,1 @@
+"""Declarations, their dependencies, and the public Session."""

@@ -1,0 +1,1 @@
+"""HiGHS and SCIP behind one interface, and what their answers mean."""

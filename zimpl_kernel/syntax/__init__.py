@@ -1,0 +1,1 @@
+"""Text to statements to a typed tree with spans."""
