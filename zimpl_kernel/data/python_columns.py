@@ -1,0 +1,165 @@
+"""A flat sequence of Python, NumPy or pandas values as one exact column."""
+
+from __future__ import annotations
+
+import re
+import sys
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Rational
+from typing import Any, SupportsInt
+
+import numpy as np
+
+from zimpl_kernel import progress
+from zimpl_kernel.columns.arrays import NO_INTS, Array, Floats, Ints, inverse_of
+from zimpl_kernel.columns.column import Column
+from zimpl_kernel.columns.decoding import parse_numbers
+from zimpl_kernel.columns.numbers import LIMIT, Numbers
+from zimpl_kernel.columns.strings import Strings
+from zimpl_kernel.data.lines import Lines
+from zimpl_kernel.data.scanning import bytes_of
+
+_CHUNK = 1 << 16
+_UNSPELLABLE = re.compile("[\0\t\n\r\ud800-\udfff]")
+_MISSING = "is missing", "Fill it in or leave it out; in pandas, with fillna or dropna."
+_INFINITE = "is infinite", "Use a large number, or leave it out."
+
+
+class Unfit(Exception):
+    """Row `row` cannot be part of a column. `fault` completes a sentence about it."""
+
+    def __init__(self, number: int, row: SupportsInt, fault: str, remedy: str) -> None:
+        self.number, self.row, self.fault, self.remedy = number, int(row), fault, remedy
+
+
+def is_pandas(value: object, *classes: str) -> bool:
+    """Whoever has a pandas object has imported pandas; the others need not wait for it."""
+    pandas = sys.modules.get("pandas")
+    return bool(pandas) and isinstance(value, tuple(getattr(pandas, name) for name in classes))
+
+
+def to_column(values: Any) -> Column:
+    """From a list, a NumPy array, or a pandas Series or Index."""
+    if not len(values):
+        return Numbers(NO_INTS)
+    if is_pandas(values, "Series", "Index"):
+        _refuse_missing(np.asarray(values.isna()))
+        if values.dtype == "category":
+            return coded_column(values.array.categories, values.array.codes)
+        values = values.to_numpy()
+    if isinstance(values, np.ndarray):
+        _refuse_missing(np.ma.getmaskarray(values))
+        if values.dtype.kind in "biu":
+            return _whole_numbers(np.asarray(values))
+        if values.dtype.kind == "f":
+            return _shortest_decimals(np.asarray(values))
+        values = list(values) if values.dtype.kind in "mM" else values.tolist()
+    return _objects(values)
+
+
+def coded_column(levels: Any, codes: Ints) -> Column:
+    """`levels[codes]`, where the code -1 is a missing value and unused levels do not count."""
+    _refuse_missing(codes < 0)
+    used = np.bincount(codes, minlength=len(levels)) > 0
+    places = (used.cumsum() - 1).take(codes)
+    try:
+        return to_column(levels[used]).take(places)
+    except Unfit as unfit:
+        unfit.row = int((places == unfit.row).argmax())
+        raise
+
+
+def _refuse_missing(missing: Array) -> None:
+    if missing.any():
+        raise Unfit(1250, missing.argmax(), *_MISSING)
+
+
+def _whole_numbers(values: Array) -> Numbers:
+    if int(values.min()) > -LIMIT and int(values.max()) < LIMIT:
+        return Numbers(values.astype(np.int64))
+    return Numbers.of(values.tolist())
+
+
+def _shortest_decimals(values: Floats) -> Numbers:
+    _refuse_missing(np.isnan(values))
+    if (infinite := np.isinf(values)).any():
+        raise Unfit(1250, infinite.argmax(), *_INFINITE)
+    # Decimals of up to `precision` digits are all distinct floats: one that fits is the shortest.
+    precision, peak = min(np.finfo(values.dtype).precision, 15), float(np.abs(values).max())
+    for scale in (10**places for places in range(16) if peak * 10**places < 10**precision):
+        for part in (values[:256], values):
+            scaled = np.rint(part.astype(float) * scale)
+            if ((scaled / scale).astype(values.dtype) != part).any():
+                break
+        else:
+            return Numbers(scaled.astype(np.int64), scale)
+    parts = []
+    for first in range(0, len(values), _CHUNK):
+        progress.report("converting numbers", first / len(values))
+        chunk = values[first : first + _CHUNK]
+        parts.append(_parsed(map(str, chunk.tolist() if chunk.dtype == float else chunk)))
+    return Numbers.concatenate(parts)
+
+
+def _parsed(texts: Iterable[str]) -> Numbers:
+    lines = Lines.of("\n".join([*texts, ""]).encode())
+    return parse_numbers(bytes_of(lines.text), lines.starts, lines.ends)[0]
+
+
+def _objects(values: list[Any]) -> Column:
+    kinds = list(dict.fromkeys(map(type, values)))
+    if all(issubclass(kind, str) for kind in kinds):
+        return _strings(values)
+    if len(kinds) == 1:
+        return _numbers_of_one_type(values)
+    which = np.fromiter(map(kinds.index, map(type, values)), np.int64, len(values))
+    groups = [(which == number).nonzero()[0] for number in range(len(kinds))]
+    parts = []
+    for kind, rows in zip(kinds, groups):
+        try:
+            if not issubclass(kind, str):
+                parts.append(_numbers_of_one_type(list(map(values.__getitem__, rows.tolist()))))
+        except Unfit as unfit:
+            unfit.row = int(rows[unfit.row])
+            raise
+    if len(parts) < len(kinds):
+        is_text = np.array([issubclass(kind, str) for kind in kinds])[which]
+        found, rest = ("a number", "strings") if is_text[0] else ("a string", "numbers")
+        remedy = "Make them all numbers or all strings; in pandas, with astype."
+        raise Unfit(1252, (is_text != is_text[0]).argmax(), f"is {found} among {rest}", remedy)
+    return Numbers.concatenate(parts).take(inverse_of(np.concatenate(groups)))
+
+
+def _numbers_of_one_type(values: list[Any]) -> Numbers:
+    first = values[0]
+    if first is None or type(first).__name__ in ("NAType", "NaTType"):
+        raise Unfit(1250, 0, *_MISSING)
+    if isinstance(first, float | np.floating):
+        return _shortest_decimals(np.array(values))
+    if isinstance(first, Decimal):
+        _refuse_missing(np.array(list(map(Decimal.is_nan, values))))
+        if (infinite := np.array(list(map(Decimal.is_infinite, values)))).any():
+            raise Unfit(1250, infinite.argmax(), *_INFINITE)
+        return _parsed(map(str, values))
+    if isinstance(first, Rational | np.bool_) and not isinstance(first, np.timedelta64):
+        array = np.array(values)
+        return _whole_numbers(array) if array.dtype.kind in "biu" else Numbers.of(values)
+    remedy = "Convert it to a number or a string; in pandas, astype(str) does so for dates."
+    if isinstance(first, dict):
+        remedy = "Use tuples as the keys of one dict, or make a DataFrame."
+    raise Unfit(1254, 0, f"is a {type(first).__name__}, not a number or a string", remedy)
+
+
+def _strings(values: list[str]) -> Strings:
+    texts = list(map(str.__str__, values))  # plain str, also for NumPy's and for enums
+    together = "".join(texts)
+    if _UNSPELLABLE.search(together) or "'" in together and '"' in together:
+        for row, text in enumerate(texts):
+            if _UNSPELLABLE.search(text) or "'" in text and '"' in text:
+                remedy = "A ZIMPL string has no line break or tab, and not both kinds of quote."
+                raise Unfit(1253, row, f"is {text[:60]!r}, which ZIMPL cannot spell", remedy)
+    if not unicodedata.is_normalized("NFC", together):
+        texts = unicodedata.normalize("NFC", "\n".join(texts)).split("\n")
+    return Strings.of(texts)
