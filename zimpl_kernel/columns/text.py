@@ -1,0 +1,319 @@
+"""Text by array operations: columns of byte strings, which are cut, joined and written out whole.
+
+A text is copied as one word, as wide as the longest in its column. What such a word spills past
+its text's end is overwritten by the next copy, since NumPy assigns in the order of the indices.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import TypeAlias
+
+import numpy as np
+
+from zimpl_kernel.columns.arrays import (
+    NO_INTS,
+    ZERO_INT,
+    Array,
+    Ints,
+    Mask,
+    runs,
+    spread,
+    stable_order,
+    starts_of,
+)
+from zimpl_kernel.columns.keys import distinct
+from zimpl_kernel.columns.numbers import Numbers
+from zimpl_kernel.columns.strings import Strings
+
+_WORD = 16
+
+
+class Texts:
+    """Text k is the `lengths[k]` bytes of `pool` from `starts[k]`.
+
+    The pool has room for a word of the longest text after every start. `pitch` is the distance
+    between starts, where it is even. Packed texts follow each other without gaps.
+    """
+
+    __slots__ = ("is_packed", "lengths", "pitch", "pool", "starts")
+
+    def __init__(
+        self, pool: Array, starts: Ints, lengths: Ints, pitch: int | None = None,
+        is_packed: bool = False,
+    ) -> None:  # fmt: skip
+        self.pool, self.starts, self.lengths = pool, starts, lengths
+        self.pitch, self.is_packed = pitch, is_packed
+
+    @staticmethod
+    def of(texts: Iterable[str]) -> Texts:
+        encoded = [text.encode(errors="replace") for text in texts]
+        lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
+        return Texts.within(b"".join(encoded), starts_of(lengths)[:-1], lengths)
+
+    @staticmethod
+    def within(data: bytes, starts: Ints, lengths: Ints) -> Texts:
+        pool = np.frombuffer(data + bytes(_longest(lengths) + _WORD), np.uint8)
+        return Texts(pool, starts, lengths, 0 if len(starts) == 1 else None)
+
+    @staticmethod
+    def concatenate(parts: Sequence[Texts]) -> Texts:
+        """The texts of all parts, packed."""
+        parts = [part.packed() for part in parts]
+        if len(parts) == 1:
+            return parts[0]
+        lengths = np.concatenate([NO_INTS, *(part.lengths for part in parts)])
+        room = np.zeros(_longest(lengths) + _WORD, np.uint8)
+        pool = np.concatenate([*(part.data() for part in parts), room])
+        return Texts(pool, starts_of(lengths)[:-1], lengths, is_packed=True)
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    @property
+    def longest(self) -> int:
+        return _longest(self.lengths)
+
+    def take(self, rows: Ints | slice) -> Texts:
+        if isinstance(rows, slice):
+            return Texts(
+                self.pool, self.starts[rows], self.lengths[rows], self.pitch, self.is_packed
+            )
+        if len(self) == 1:
+            return self.spread(len(rows))
+        return Texts(self.pool, self.starts.take(rows), self.lengths.take(rows))
+
+    def spread(self, count: int) -> Texts:
+        """One text as `count` rows; a longer column as it is."""
+        if len(self) == count:
+            return self
+        return Texts(self.pool, spread(self.starts, count), spread(self.lengths, count), 0)
+
+    def cut(self, lengths: Ints | int) -> Texts:
+        """At most so many bytes of each text. One text is repeated for each of the lengths."""
+        lengths = np.minimum(self.lengths, lengths)
+        texts = self.spread(len(lengths))
+        return Texts(self.pool, texts.starts, lengths, texts.pitch)
+
+    def where(self, mask: Mask) -> Texts:
+        """These texts where the mask holds, and empty ones elsewhere."""
+        return self.cut(self.lengths * mask)
+
+    def at(self, rows: Ints, count: int) -> Texts:
+        """`count` texts: these in the given rows, and empty ones elsewhere."""
+        starts, lengths = np.zeros((2, count), np.int64)
+        starts[rows], lengths[rows] = self.starts, self.lengths
+        return Texts(self.pool, starts, lengths)
+
+    def merged(self, sizes: Ints) -> Texts:
+        """One text for each run of `sizes[k]` texts."""
+        bounds = starts_of(self.lengths).take(starts_of(sizes))
+        return Texts.within(self.data().tobytes(), bounds[:-1], np.diff(bounds))
+
+    def translated(self, table: bytes) -> tuple[Texts, Ints]:
+        """The texts with each byte replaced as by `bytes.translate`, and the rows that changed."""
+        texts = self.packed()
+        before = texts.data().tobytes()
+        if (after := before.translate(table)) == before:
+            return texts, NO_INTS
+        starts = texts.starts - texts.starts[0]
+        changes = (np.frombuffer(after, np.uint8) != texts.data()).nonzero()[0]
+        changed = np.zeros(len(texts), bool)
+        changed[starts.searchsorted(changes, "right") - 1] = True
+        return Texts.within(after, starts, texts.lengths), changed.nonzero()[0]
+
+    def hashes(self) -> Ints:
+        """Equal for equal texts, which must not be empty, and all but surely not for others."""
+        weights = np.arange(1, self.longest + 1, dtype=np.uint64)
+        for _ in range(3):
+            weights *= np.uint64(0x9E3779B97F4A7C15)
+            weights ^= weights >> np.uint64(29)
+        terms = weights.take(runs(ZERO_INT, self.lengths)) * self.data()
+        sums: Ints = np.add.reduceat(terms, starts_of(self.lengths)[:-1]) >> np.uint64(2)
+        return sums.view(np.int64)
+
+    def packed(self) -> Texts:
+        if self.is_packed:
+            return self
+        bounds = starts_of(self.lengths)
+        pool = np.empty(bounds[-1] + self.longest + _WORD, np.uint8)
+        self._spill_into(pool, bounds[:-1])
+        return Texts(pool, bounds[:-1], self.lengths, is_packed=True)
+
+    def data(self) -> Array:
+        """The bytes of all texts, one after the other."""
+        if not len(self):
+            return self.pool[:0]
+        texts = self.packed()
+        return texts.pool[texts.starts[0] : texts.starts[-1] + texts.lengths[-1]]
+
+    def to_list(self) -> list[str]:
+        data, bounds = self.data().tobytes(), starts_of(self.lengths).tolist()
+        return [data[start:end].decode(errors="replace") for start, end in zip(bounds, bounds[1:])]
+
+    def _words(self, width: int) -> Array:
+        if self.pitch is None:
+            return _windows(self.pool, width)[self.starts]
+        return np.ndarray(len(self), f"V{width}", self.pool, int(self.starts[0]), (self.pitch,))
+
+    def _spill_into(self, pool: Array, places: Ints) -> None:
+        """Copy the texts to ascending places. The bytes after each may be overwritten."""
+        if not (width := self.longest):
+            return
+        if _is_uneven(self.lengths, width):
+            self._copy_into(pool, places)
+        else:
+            _windows(pool, width)[places] = self._words(width)
+
+    def _copy_into(self, pool: Array, places: Ints) -> None:
+        """Copy the texts and nothing else: those of one length at a time."""
+        if not (width := self.longest):
+            return
+        if width == self.lengths.min():
+            _windows(pool, width)[places] = self._words(width)
+            return
+        order = stable_order(self.lengths)
+        for rows in np.split(order, np.diff(self.lengths.take(order)).nonzero()[0] + 1):
+            self.take(rows)._copy_into(pool, places.take(rows))
+
+
+Part: TypeAlias = Texts | bytes
+
+
+def _longest(lengths: Ints) -> int:
+    return int((lengths[:1] if lengths.strides == (0,) else lengths).max(initial=0))
+
+
+def _is_uneven(lengths: Ints, width: int) -> bool:
+    """Whether a few long texts would make words of `width` bytes wasteful."""
+    return width > 256 and width * len(lengths) > 4 * int(lengths.sum())
+
+
+def _windows(pool: Array, width: int) -> Array:
+    """The word that begins at each byte."""
+    return np.ndarray(len(pool) - width + 1, f"V{width}", pool, 0, (1,))
+
+
+@cache
+def constant(text: bytes) -> Texts:
+    return Texts.within(text, ZERO_INT, ZERO_INT + len(text))
+
+
+def join(*parts: Part) -> Texts:
+    """The parts side by side. Bytes, or a column of one text, stand in every row."""
+    columns = [constant(part) if isinstance(part, bytes) else part for part in parts]
+    count = next((len(column) for column in columns if len(column) != 1), 1)
+    if not count:
+        return constant(b"").spread(0)
+    filled = [(column, width) for column in columns if (width := column.longest)]
+    if len(filled) < 2:
+        return (filled[0][0] if filled else constant(b"")).spread(count)
+    pitch = sum(width for _, width in filled) + _WORD
+    if pitch > 256:
+        lengths = spread(sum((column.lengths for column, _ in filled), ZERO_INT), count)
+        if _is_uneven(lengths, pitch):
+            return _joined_tightly([column.spread(count) for column, _ in filled], lengths)
+    pool = np.empty((count + 1) * pitch, np.uint8)
+    starts, ends = np.arange(0, count * pitch, pitch), None
+    reached = 0  # while it is the same in every row, a strided copy does, which is much faster
+    for column, width in filled:
+        if ends is None:
+            word = width if width > _WORD else _WORD
+            np.ndarray(count, f"V{word}", pool, reached, (pitch,))[:] = column._words(word)
+            if column.lengths.strides == (0,) or column.lengths.min() == width:
+                reached += width
+            else:
+                ends = starts + reached + column.lengths
+        else:
+            _windows(pool, width)[ends] = column._words(width)
+            ends += column.lengths
+    lengths = spread(ZERO_INT + reached, count) if ends is None else ends - starts
+    return Texts(pool, starts, lengths, pitch)
+
+
+def _joined_tightly(columns: Sequence[Texts], lengths: Ints) -> Texts:
+    bounds = starts_of(lengths)
+    pool, places = np.empty(bounds[-1] + _longest(lengths) + _WORD, np.uint8), bounds[:-1]
+    for column in columns:
+        column._copy_into(pool, places)
+        places = places + column.lengths
+    return Texts(pool, bounds[:-1], lengths, is_packed=True)
+
+
+def woven(heads: Texts, items: Texts, sizes: Ints, tails: Texts) -> Array:
+    """The bytes of each row's head, its `sizes[k]` items and its tail."""
+    items_before, frames_before = starts_of(items.lengths), starts_of(heads.lengths + tails.lengths)
+    row_items_before = items_before.take(starts_of(sizes))
+    total = items_before[-1] + frames_before[-1]
+    pool = np.empty(total + items.longest, np.uint8)
+    shifts = frames_before[:-1] + heads.lengths
+    items._spill_into(pool, items_before[:-1] + shifts.repeat(sizes))
+    heads._copy_into(pool, row_items_before[:-1] + frames_before[:-1])
+    tails._copy_into(pool, row_items_before[1:] + shifts)
+    return pool[:total]
+
+
+def padding(texts: Texts, width: int) -> Texts:
+    """The blanks that fill each text up to `width`."""
+    return constant(b" " * width).cut(np.maximum(width - texts.lengths, 0))
+
+
+def padded(texts: Texts, width: int, before: bytes = b"", after: bytes = b"") -> Texts:
+    return join(before, texts, padding(texts, width), after)
+
+
+@cache
+def _quartets(base: int) -> Array:
+    """The four digits of each number below `base ** 4`, as one word."""
+    places = np.indices((base,) * 4, np.uint8).reshape(4, -1).T
+    return np.frombuffer(b"0123456789abcdef", np.uint8).take(places).view(np.uint32).ravel()
+
+
+def digits(values: Ints, base: int = 10) -> Texts:
+    if not len(values):
+        return constant(b"").spread(0)
+    signed = values.min() < 0
+    sizes = np.abs(values) if signed else values
+    least, most = (len(np.base_repr(size, base)) for size in (sizes.min(), sizes.max()))
+    pitch = (most + signed + 3) // 4 * 4
+    words, rest = np.empty((len(values) + _WORD, pitch // 4), np.uint32), sizes
+    for word in reversed(range(pitch // 4)):
+        higher = rest // base**4
+        words[: len(values), word] = _quartets(base).take(rest - higher * base**4)
+        rest = higher
+    lengths = spread(ZERO_INT + least, len(values))
+    for power in range(least, most):
+        lengths = lengths + (sizes >= base**power)
+    pool, ends = words.view(np.uint8).ravel(), np.arange(pitch, (len(values) + 1) * pitch, pitch)
+    if signed:
+        lengths = lengths + (values < 0)
+        pool[(ends - lengths)[values < 0]] = ord("-")
+    return Texts(pool, ends - lengths, lengths, pitch if least == most and not signed else None)
+
+
+def tabled(numbers: Numbers, spell: Callable[[Numbers], Texts]) -> Texts:
+    """`spell(numbers)`, by way of a table where they keep to a narrow range."""
+    if not isinstance(numbers.den, int) or len(numbers) < 2:
+        return spell(numbers)
+    num = numbers.num[:1] if numbers.num.strides == (0,) else numbers.num
+    low, high = int(num.min()), int(num.max())
+    if high - low >= len(numbers) // 2:
+        return spell(numbers)
+    table = spell(Numbers(np.arange(low, high + 1), numbers.den))
+    return table.spread(len(numbers)) if low == high else table.take(num - low)
+
+
+def spelt_doubles(numbers: Numbers, spell: Callable[[float], str]) -> Texts:
+    """`spell` of the nearest doubles, called once for each that differs."""
+    doubles = numbers.to_floats()
+    firsts, places = distinct([doubles.view(np.int64) >> 32, doubles.view(np.int64) & 0xFFFFFFFF])
+    return Texts.of(map(spell, doubles.take(firsts).tolist())).take(places)
+
+
+def spelt_strings(strings: Strings, spell: Callable[[str], str] = str) -> Texts:
+    """`spell` of the strings, called once for each that differs."""
+    if len(strings) and (strings.codes == strings.codes[0]).all():
+        return Texts.of([spell(strings.value(0))]).spread(len(strings))
+    texts, places = strings.distinct()
+    return Texts.of(map(spell, texts)).take(places)

@@ -1,0 +1,104 @@
+"""Writing a problem to files. Each format has a module, imported when it is asked for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from zimpl_kernel.diagnostics import Warn, ZimplError, did_you_mean
+from zimpl_kernel.formats.output import replacing
+
+if TYPE_CHECKING:
+    from zimpl_kernel.problem.model import Problem
+
+_WRITERS = {
+    "lp": "lp",
+    "mps": "mps",
+    "hum": "lp",
+    "rlp": "lp",
+    "pip": "lp",
+    "opb": "opb",
+    "q": "qubo",
+    "tbl": "table",
+    "ord": "starts",
+    "mst": "starts",
+}
+FORMATS = tuple(_WRITERS)
+SIDE_FORMATS = ("tbl", "ord", "mst")
+
+
+@dataclass
+class ExportOptions:
+    """`comments` head the file. No file in `protected` is overwritten.
+
+    `full_names` keeps names as long and readable as the format allows; otherwise they are cut to
+    `name_length`. `fixed` is for strict readers: fixed columns in MPS, and x1, x2, ... in OPB.
+    `filter` is a shell command that gets each file's content, with %s for the file's name.
+    """
+
+    name_length: int | None = None
+    row_names: Literal["cn", "cm", "cf"] = "cn"
+    fixed: bool = False
+    seed: int = 13021967
+    title: str = ""
+    comments: Sequence[str] = ()
+    filter: str | None = None
+    protected: Collection[Path] = ()
+    full_names: bool = False
+
+
+def is_format(text: str) -> bool:
+    return text in FORMATS or re.fullmatch("q[01cp]*", text) is not None
+
+
+def _without_letters(format: str) -> str:
+    if not is_format(format):
+        remedy = did_you_mean(format, FORMATS) or f"The formats are {', '.join(FORMATS)}."
+        raise ZimplError(1300, f"there is no file format called {format}", remedy=remedy)
+    return format if format in FORMATS else "q"
+
+
+def suffix_of(format: str) -> str:
+    """With its dot."""
+    return ".qs" if _without_letters(format) == "q" else f".{format}"
+
+
+def format_of(path: Path) -> str | None:
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    return next((format for format in FORMATS if suffix_of(format) == suffix), None)
+
+
+def export(
+    problem: Problem, targets: Sequence[tuple[str, Path]], options: ExportOptions, warn: Warn
+) -> list[str]:
+    """Write each (format, path), all or none, and return notes for the user.
+
+    Side files use the names of the first model file among the targets, or else those of LP.
+    """
+    from zimpl_kernel.formats.job import Job
+    from zimpl_kernel.formats.refusals import refuse_what_does_not_fit
+
+    formats = [_without_letters(format) for format, _ in targets]
+    models = [format for format in dict.fromkeys(formats) if format not in SIDE_FORMATS]
+    jobs = {format: Job(problem, format, options, warn) for format in models or ["lp"]}
+    for format in models:
+        refuse_what_does_not_fit(jobs[format])
+    leading = next((job for job in jobs.values() if job.format != "hum"), None)
+    leading = leading or Job(problem, "lp", options, warn)
+    if "ord" in formats or "mst" in formats:
+        from zimpl_kernel.formats.starts import warn_of_broken_rows
+
+        warn_of_broken_rows(leading)
+    with ExitStack() as unfinished:
+        for format, (with_letters, path) in zip(formats, targets):
+            writer = import_module(f"zimpl_kernel.formats.{_WRITERS[format]}")
+            file = unfinished.enter_context(replacing(path, options.protected, options.filter))
+            for piece in writer.pieces(jobs.get(format, leading), with_letters):
+                file.write(piece)
+            file.flush()
+    return [note for job in jobs.values() for note in job.notes]

@@ -1,0 +1,266 @@
+"""The MPS format. Fields keep to the classic columns until a name or number needs more room."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import chain
+
+import numpy as np
+
+from zimpl_kernel.columns import arithmetic
+from zimpl_kernel.columns.arrays import Floats, Ints
+from zimpl_kernel.columns.chunks import in_chunks
+from zimpl_kernel.columns.numbers import ZERO, Numbers
+from zimpl_kernel.columns.text import Part, Texts, join, padded, spelt_doubles, tabled
+from zimpl_kernel.diagnostics import Diagnostic
+from zimpl_kernel.formats.job import Job, Pieces
+from zimpl_kernel.formats.numerals import decimals, either
+from zimpl_kernel.formats.rows import Rows, ragged
+from zimpl_kernel.problem.blocks import Sense, VariableType
+
+_NAME_WIDTH, _NUMBER_WIDTH = 8, 12
+_ROW_TYPES = Texts.of([" L  ", " G  ", " E  ", " E  "])  # by Sense
+_SET_TYPES = Texts.of([" S1 ", " S2 "])
+_MARKER = b"    MARK000%d  'MARKER'                 '%s'\n"
+
+
+def pieces(job: Job, format: str) -> Pieces:
+    writer = _Writer(job)
+    yield job.heading("*")
+    if job.problem.maximize:
+        job.notes.append(
+            "MPS has no sense: the objective is negated, so solvers report minus your optimum."
+        )
+        yield b"* The objective is negated: the model maximises it.\n"
+    yield b"NAME          %s\n" % (job.title[:_NAME_WIDTH] if job.options.fixed else job.title)
+    yield b"ROWS\n N  %s\n" % job.names.objective
+    yield from writer.for_rows(writer.row_types)
+    yield b"COLUMNS\n"
+    yield from writer.matrix()
+    yield b"RHS\n"
+    yield from writer.for_rows(writer.right_sides)
+    yield from _section(b"RANGES\n", writer.for_rows(writer.ranges))
+    yield b"BOUNDS\n"
+    yield from job.lines(job.used.nonzero()[0], writer.bounds)
+    yield from _section(b"SOS\n", writer.ordered_sets())
+    yield from _section(b"QUADOBJ\n", writer.quadratic_objective())
+    yield from writer.for_rows(writer.quadratic_rows)
+    yield from _section(b"INDICATORS\n", writer.for_rows(writer.indicators))
+    yield b"ENDATA\n"
+    if writer.rounded:
+        exact, written = min(writer.rounded)
+        job.warn(
+            Diagnostic(
+                1304,
+                f"fixed MPS has {_NUMBER_WIDTH} characters for a number, so some are rounded",
+                details=[f"For example, {exact!r} is written as {written}."],
+                remedy="Without the fixed option no digit is lost.",
+            )
+        )
+
+
+def _section(title: bytes, content: Pieces) -> Pieces:
+    """Nothing at all if there is no content."""
+    for first in content:
+        yield from chain([title, first], content)
+
+
+def _fields(names: Texts) -> Texts:
+    """Each name with the blanks that follow it, for any number of lines to share."""
+
+    def make(chunk: slice) -> Texts:
+        return padded(names.take(chunk), _NAME_WIDTH, after=b"  ").packed()
+
+    return Texts.concatenate(list(in_chunks(len(names), make, "Writing")))
+
+
+class _Writer:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.column_fields = _fields(job.names.columns)
+        objective = Texts.of([job.names.objective.decode()])
+        self.row_fields = _fields(Texts.concatenate([job.names.rows, objective]))
+        self.rounded: list[tuple[float, str]] = []
+
+    def _numbers(self, numbers: Numbers) -> Texts:
+        """The last field of a line."""
+        if self.job.options.fixed:
+            return spelt_doubles(numbers, self._narrow)
+        return tabled(numbers, lambda own: join(decimals(own), b"\n"))
+
+    def _narrow(self, value: float) -> str:
+        for precision in range(_NUMBER_WIDTH, 0, -1):
+            mantissa, _, exponent = f"{value:.{precision}g}".partition("e")
+            text = f"{mantissa}e{int(exponent)}" if exponent else mantissa
+            if len(text) > _NUMBER_WIDTH and abs(float(mantissa)) < 1:
+                text = text.replace("0.", ".", 1)
+            if len(text) <= _NUMBER_WIDTH:
+                break
+        if float(text) != value:
+            self.rounded.append((value, text))
+        return f"{text:>{_NUMBER_WIDTH}}\n"
+
+    def for_rows(self, write: Callable[[Rows], Pieces]) -> Pieces:
+        return chain.from_iterable(map(write, self.job.row_groups))
+
+    def row_types(self, rows: Rows) -> Pieces:
+        names, senses = self.job.names.rows, rows.relations
+        return self.job.lines(
+            np.arange(rows.count),
+            lambda own: [_ROW_TYPES.take(senses.take(own)), names.take(own + rows.first), b"\n"],
+        )
+
+    def matrix(self) -> Pieces:
+        """Integer columns first; in a column the objective, then the rows from last to first."""
+        job, problem = self.job, self.job.problem
+        is_integer = problem.columns.types == VariableType.INTEGER
+        costs, costly = problem.objective.coefficients, problem.objective.variables
+        # A column exists only if it has an entry.
+        has_entry = job.in_matrix.copy()
+        has_entry[costly] = True
+        bare = (job.used & ~has_entry).nonzero()[0]
+        values = Numbers.concatenate(
+            [rows.coefficients for rows in job.row_groups]
+            + [arithmetic.negate(costs) if problem.maximize else costs, ZERO.spread(len(bare))]
+        )
+        sizes = np.append(np.diff(problem.rows.starts), len(costly) + len(bare))
+        owners = np.arange(len(sizes), dtype=np.min_scalar_type(len(sizes))).repeat(sizes)
+
+        # One sort of (is continuous, column, entries to come) puts the entries in order.
+        count, column_bits = len(values), problem.columns.count.bit_length()
+        bits = count.bit_length()
+        ranks = (np.arange(problem.columns.count) + (~is_integer * (1 << column_bits))) << bits
+        keys, done = np.empty(count, np.int64), 0
+        for columns in chain(*map(Rows.all_columns, job.row_groups), [costly, bare]):
+            to_come = np.arange(count - done - 1, count - done - 1 - len(columns), -1)
+            np.add(ranks.take(columns), to_come, out=keys[done : done + len(columns)])
+            done += len(columns)
+        keys.sort()
+
+        def lines(own: Ints) -> list[Part]:
+            entries = count - 1 - (own & ((1 << bits) - 1))
+            names = self.column_fields.take((own >> bits) & ((1 << column_bits) - 1))
+            rows = self.row_fields.take(owners.take(entries))
+            return [b"    ", names, rows, self._numbers(values.take(entries))]
+
+        if integers := int(keys.searchsorted(1 << (column_bits + bits))):
+            yield _MARKER % (0, b"INTORG")
+            yield from job.lines(keys[:integers], lines)
+            yield _MARKER % (1, b"INTEND")
+        yield from job.lines(keys[integers:], lines)
+
+    def right_sides(self, rows: Rows) -> Pieces:
+        is_upper = rows.relations == Sense.AT_MOST
+        ranged, widths = _range_widths(rows)
+        is_upper[ranged] = widths < 0
+        signs = np.where(is_upper, rows.exact_upper.signs(), rows.exact_lower.signs())
+
+        def lines(own: Ints) -> list[Part]:
+            limits = self._numbers(rows.limits(own, is_upper.take(own)))
+            return [b"    RHS       ", self.row_fields.take(own + rows.first), limits]
+
+        return self.job.lines(signs.nonzero()[0], lines)
+
+    def ranges(self, rows: Rows) -> Pieces:
+        ranged, widths = _range_widths(rows)
+
+        def lines(own: Ints) -> list[Part]:
+            names = self.row_fields.take(ranged.take(own) + rows.first)
+            return [b"    RNG       ", names, self._numbers(Numbers.of_doubles(widths.take(own)))]
+
+        return self.job.lines(np.arange(len(ranged)), lines)
+
+    def bounds(self, columns: Ints) -> list[Part]:
+        job, is_fixed = self.job, self.job.is_fixed.take(columns)
+        fields = self.column_fields.take(columns)
+        has_lower, has_upper = job.lower.finite.take(columns), job.upper.finite.take(columns)
+        first = either(
+            is_fixed, b" FX BOUND     ", either(has_lower, b" LO BOUND     ", b" MI BOUND     ")
+        )
+        lower = either(has_lower, self._numbers(job.lower.values.take(columns)), b"\n")
+        second: list[Part] = [
+            either(has_upper, b" UP BOUND     ", b" PL BOUND     "),
+            fields,
+            either(has_upper, self._numbers(job.upper.values.take(columns)), b"\n"),
+        ]
+        return [
+            first,
+            fields,
+            lower,
+            *([join(*second).where(~is_fixed)] if is_fixed.any() else second),
+        ]
+
+    def ordered_sets(self) -> Pieces:
+        sets, names = self.job.ordered_sets, self.job.names.ordered_sets
+
+        def head(chunk: slice) -> list[Part]:
+            return [_SET_TYPES.take(sets.senses[chunk] - Sense.SOS1), names.take(chunk), b"\n"]
+
+        def members(chunk: slice, counts: Ints, places: Ints) -> list[Part]:
+            terms = (sets.starts[1:][chunk] - 1).repeat(counts) - places
+            names = self.column_fields.take(sets.columns_of(terms))
+            return [b" " * 14, names, self._numbers(sets.coefficients.take(terms))]
+
+        return ragged(np.diff(sets.starts), head, members, lambda _: [b""])
+
+    def _pairs(self, first: Ints, second: Ints, values: Numbers) -> list[Part]:
+        fields = self.column_fields
+        return [b"    ", fields.take(first), fields.take(second), self._numbers(values)]
+
+    def quadratic_objective(self) -> Pieces:
+        """One triangle of Q, where the objective has half of x'Qx."""
+        if not (products := self.job.problem.objective.products):
+            return iter(())
+        first, second = products.factors.T
+        scales = Numbers((1 + (first == second)) * (-1 if self.job.problem.maximize else 1))
+        values = arithmetic.multiply(products.coefficients, scales)
+        return self.job.lines(
+            np.lexsort((second, first)),
+            lambda own: self._pairs(first[own], second[own], values.take(own)),
+        )
+
+    def quadratic_rows(self, rows: Rows) -> Pieces:
+        """Both triangles of Q, where the row has x'Qx."""
+        if not rows.products:
+            return iter(())
+        first, second = rows.products.factors.T
+        values = arithmetic.divide(rows.products.coefficients, Numbers(1 + (first != second)))
+        terms = np.append(np.arange(len(first)), (first != second).nonzero()[0])
+        first, second = (
+            np.append(first, second[first != second]),
+            np.append(second, first[first != second]),
+        )
+        owners = rows.products.rows.take(terms)
+        order = np.lexsort((second, first, owners))
+        quadratic, firsts, sizes = np.unique(owners[order], return_index=True, return_counts=True)
+        names = self.job.names.rows.take(quadratic + rows.first)
+
+        def entries(chunk: slice, counts: Ints, places: Ints) -> list[Part]:
+            own = order.take(firsts[chunk].repeat(counts) + places)
+            return self._pairs(first[own], second[own], values.take(terms[own]))
+
+        return ragged(
+            sizes, lambda own: [b"QCMATRIX   ", names.take(own), b"\n"], entries, lambda _: [b""]
+        )
+
+    def indicators(self, rows: Rows) -> Pieces:
+        if not (found := rows.indicators):
+            return iter(())
+
+        def lines(own: Ints) -> list[Part]:
+            names = self.row_fields.take(found.rows[own] + rows.first)
+            values = either(found.values[own], b"1\n", b"0\n")
+            return [b" IF ", names, self.column_fields.take(found.variables[own]), values]
+
+        return self.job.lines(np.arange(len(found.rows)), lines)
+
+
+def _range_widths(rows: Rows) -> tuple[Ints, Floats]:
+    """A reader adds a range's width to its right-hand side, in doubles.
+
+    Where that would lose digits of a smaller upper limit, the width is negative: it counts down.
+    """
+    ranged = (rows.relations == Sense.RANGE).nonzero()[0]
+    lower, upper = (own.take(ranged).to_floats() for own in (rows.exact_lower, rows.exact_upper))
+    widths = upper - lower
+    return ranged, np.where((lower + widths != upper) & (abs(lower) > abs(upper)), -widths, widths)

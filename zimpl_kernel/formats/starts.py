@@ -1,0 +1,96 @@
+"""CPLEX's side files for integer variables: branching priorities (.ord) and a start (.mst)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from zimpl_kernel.columns import arithmetic
+from zimpl_kernel.columns.arrays import Ints, Mask, owners_of
+from zimpl_kernel.columns.chunks import in_chunks
+from zimpl_kernel.columns.column import number_text
+from zimpl_kernel.columns.numbers import ZERO, Numbers
+from zimpl_kernel.columns.text import Part, padded, spelt_doubles
+from zimpl_kernel.diagnostics import Diagnostic
+from zimpl_kernel.formats.job import Job, Pieces
+from zimpl_kernel.formats.rows import Rows
+from zimpl_kernel.problem.blocks import Sense, VariableBlock, VariableType
+from zimpl_kernel.problem.names import row_label
+
+_MOST_WARNINGS = 20
+
+
+def pieces(job: Job, format: str) -> Pieces:
+    listed = job.in_matrix & (job.problem.columns.types == VariableType.INTEGER)
+    starts = _of_columns(job, lambda block: block.start)
+    priorities = _of_columns(job, lambda block: block.priority)
+    names = job.names.columns
+    width = min(max(8, names.longest), 32)
+
+    def lines(columns: Ints) -> list[Part]:
+        parts: list[Part] = [padded(names.take(columns), width, b"    ", b"  ")]
+        if format == "ord":
+            parts.append(spelt_doubles(priorities.take(columns), "{:10.0f}  ".format))
+        return [*parts, spelt_doubles(starts.take(columns), _start_text)]
+
+    yield job.heading("*", with_statements=False)
+    yield b"NAME           %s\n" % job.title
+    yield from job.lines(
+        (listed & ~job.is_fixed if format == "ord" else listed).nonzero()[0], lines
+    )
+    yield b"ENDATA\n"
+
+
+def _start_text(value: float) -> str:
+    return f"{value:.{10 if float(f'{value:.10e}') == value else 16}e}\n"
+
+
+def _of_columns(job: Job, part: Callable[[VariableBlock], Numbers | None]) -> Numbers:
+    blocks = job.problem.columns.blocks
+    return Numbers.concatenate([part(block) or ZERO.spread(block.count) for block in blocks])
+
+
+def warn_of_broken_rows(job: Job) -> None:
+    """Once per statement, where the start values break a linear row of integer variables."""
+    starts = _of_columns(job, lambda block: block.start)
+    is_open = job.problem.columns.types != VariableType.INTEGER
+    warnings = (own for rows in job.row_groups for own in _broken(rows, starts, is_open))
+    for warning in islice(warnings, _MOST_WARNINGS):
+        job.warn(warning)
+
+
+def _broken(rows: Rows, starts: Numbers, is_open: Mask) -> Iterator[Diagnostic]:
+    exempt = np.zeros(rows.count, bool)
+    for part in (rows.products, rows.functions, rows.indicators):
+        if part:
+            exempt[part.rows] = True
+
+    def summed(chunk: slice) -> Numbers:
+        terms = slice(rows.starts[chunk.start], rows.starts[chunk.stop])
+        columns = rows.columns_of(terms)
+        owners = owners_of(np.diff(rows.starts[chunk.start : chunk.stop + 1]))
+        exempt[chunk][owners[is_open.take(columns)]] = True
+        values = arithmetic.multiply(rows.coefficients.take(terms), starts.take(columns))
+        return arithmetic.sum_by(values, owners, chunk.stop - chunk.start)
+
+    sums = Numbers.concatenate(list(in_chunks(rows.count, summed, "Checking start values")))
+    below = arithmetic.compare(sums, rows.exact_lower, np.less) & (rows.senses != Sense.AT_MOST)
+    above = arithmetic.compare(sums, rows.exact_upper, np.greater) & (rows.senses != Sense.AT_LEAST)
+    broken = ((below | above) & ~exempt).nonzero()[0]
+    statements = np.concatenate([block.names.codes for block in rows.blocks]).take(broken)
+    _, firsts, counts = np.unique(statements, return_index=True, return_counts=True)
+    for row, count in sorted(zip(broken[firsts].tolist(), counts.tolist())):
+        side, limits = ("least", rows.exact_lower) if below[row] else ("most", rows.exact_upper)
+        yield Diagnostic(
+            215,
+            f"the start values break {row_label(rows, row)}",
+            rows.span(row),
+            [
+                f"Its terms add up to {number_text(sums.value(row))}, "
+                f"and must be at {side} {number_text(limits.value(row))}."
+            ],
+            "A solver may discard this start. A variable without startval starts at 0.",
+            count=count,
+        )
