@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from zimpl_kernel import progress
 
-SIZE = 1 << 15
+SIZE = 1 << 16
 _THREADS = 2  # NumPy lets go of the interpreter lock too briefly to feed more
 _Piece = TypeVar("_Piece")
 

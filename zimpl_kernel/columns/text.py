@@ -80,9 +80,8 @@ class Texts:
             return Texts(
                 self.pool, self.starts[rows], self.lengths[rows], self.pitch, self.is_packed
             )
-        if len(self) == 1:
-            return self.spread(len(rows))
-        return Texts(self.pool, self.starts.take(rows), self.lengths.take(rows))
+        pitch = 0 if self.pitch == 0 or len(self) == 1 else None
+        return Texts(self.pool, _taken(self.starts, rows), _taken(self.lengths, rows), pitch)
 
     def spread(self, count: int) -> Texts:
         """One text as `count` rows; a longer column as it is."""
@@ -170,7 +169,7 @@ class Texts:
         """Copy the texts and nothing else: those of one length at a time."""
         if not (width := self.longest):
             return
-        if width == self.lengths.min():
+        if width == _once(self.lengths).min():
             _windows(pool, width)[places] = self._words(width)
             return
         order = stable_order(self.lengths)
@@ -181,8 +180,17 @@ class Texts:
 Part: TypeAlias = Texts | bytes
 
 
+def _once(array: Array) -> Array:
+    """An array that is a view of one value as that value alone, which is quicker to work with."""
+    return array[:1] if array.strides == (0,) else array
+
+
+def _taken(array: Array, rows: Ints) -> Array:
+    return spread(once, len(rows)) if len(once := _once(array)) == 1 else array.take(rows)
+
+
 def _longest(lengths: Ints) -> int:
-    return int((lengths[:1] if lengths.strides == (0,) else lengths).max(initial=0))
+    return int(_once(lengths).max(initial=0))
 
 
 def _is_uneven(lengths: Ints, width: int) -> bool:
@@ -215,21 +223,15 @@ def join(*parts: Part) -> Texts:
         if _is_uneven(lengths, pitch):
             return _joined_tightly([column.spread(count) for column, _ in filled], lengths)
     pool = np.empty((count + 1) * pitch, np.uint8)
-    starts, ends = np.arange(0, count * pitch, pitch), None
-    reached = 0  # while it is the same in every row, a strided copy does, which is much faster
+    starts, reached = np.arange(0, count * pitch, pitch), ZERO_INT
     for column, width in filled:
-        if ends is None:
-            word = width if width > _WORD else _WORD
-            np.ndarray(count, f"V{word}", pool, reached, (pitch,))[:] = column._words(word)
-            if column.lengths.strides == (0,) or column.lengths.min() == width:
-                reached += width
-            else:
-                ends = starts + reached + column.lengths
+        if len(reached) == 1 or reached.min() == reached.max():  # a strided copy is much faster
+            reached, word = reached[:1], max(width, _WORD)
+            np.ndarray(count, f"V{word}", pool, reached[0], (pitch,))[:] = column._words(word)
         else:
-            _windows(pool, width)[ends] = column._words(width)
-            ends += column.lengths
-    lengths = spread(ZERO_INT + reached, count) if ends is None else ends - starts
-    return Texts(pool, starts, lengths, pitch)
+            _windows(pool, width)[starts + reached] = column._words(width)
+        reached = reached + _once(column.lengths)
+    return Texts(pool, starts, spread(reached, count), pitch)
 
 
 def _joined_tightly(columns: Sequence[Texts], lengths: Ints) -> Texts:
@@ -259,8 +261,8 @@ def padding(texts: Texts, width: int) -> Texts:
     return constant(b" " * width).cut(np.maximum(width - texts.lengths, 0))
 
 
-def padded(texts: Texts, width: int, before: bytes = b"", after: bytes = b"") -> Texts:
-    return join(before, texts, padding(texts, width), after)
+def padded(texts: Texts, width: int) -> list[Texts]:
+    return [texts, padding(texts, width)]
 
 
 @cache
@@ -296,7 +298,7 @@ def tabled(numbers: Numbers, spell: Callable[[Numbers], Texts]) -> Texts:
     """`spell(numbers)`, by way of a table where they keep to a narrow range."""
     if not isinstance(numbers.den, int) or len(numbers) < 2:
         return spell(numbers)
-    num = numbers.num[:1] if numbers.num.strides == (0,) else numbers.num
+    num = _once(numbers.num)
     low, high = int(num.min()), int(num.max())
     if high - low >= len(numbers) // 2:
         return spell(numbers)
@@ -313,7 +315,7 @@ def spelt_doubles(numbers: Numbers, spell: Callable[[float], str]) -> Texts:
 
 def spelt_strings(strings: Strings, spell: Callable[[str], str] = str) -> Texts:
     """`spell` of the strings, called once for each that differs."""
-    if len(strings) and (strings.codes == strings.codes[0]).all():
+    if len(strings) and (_once(strings.codes) == strings.codes[0]).all():
         return Texts.of([spell(strings.value(0))]).spread(len(strings))
     texts, places = strings.distinct()
     return Texts.of(map(spell, texts)).take(places)

@@ -45,11 +45,11 @@ def pieces(job: Job, format: str) -> Pieces:
     yield b"End\n"
 
 
-def _line_breaks(places: Ints, per_line: int) -> Part:
-    """What goes before the items at these places of their rows."""
+def _line_ends(places: Ints, per_line: int) -> Part:
+    """What follows the items at these places of their rows."""
     if places.max(initial=0) < per_line:
         return b""
-    return constant(b"\n ").where((places == places // per_line * per_line) & (places > 0))
+    return constant(b"\n ").where(places // per_line * per_line - places == 1 - per_line)
 
 
 class _Writer:
@@ -61,8 +61,8 @@ class _Writer:
         self.per_line = min(6, max(1, _ROOM // (self.name_width + _NUMBER_WIDTH)))
 
     def _terms(self, coefficients: Numbers, columns: Ints, places: Ints) -> list[Part]:
-        breaks = _line_breaks(places, self.per_line)
-        return [breaks, factors(coefficients, self.spell), self.names.take(columns)]
+        line_ends = _line_ends(places, self.per_line)
+        return [factors(coefficients, self.spell), self.names.take(columns), line_ends]
 
     def objective(self) -> Pieces:
         job = self.job
@@ -74,7 +74,7 @@ class _Writer:
         yield b" %s:%s " % (job.names.objective, b"\n" * (len(job.names.objective) > _SHORT_NAME))
         yield from job.lines(
             np.arange(len(columns)),
-            lambda terms: self._terms(coefficients.take(terms), columns.take(terms), terms),
+            lambda terms: self._terms(coefficients.take(terms), columns[terms], terms),
         )
         if products and self.has_brackets:
             doubled = arithmetic.multiply(products.coefficients, Numbers.constant(2))
@@ -96,10 +96,7 @@ class _Writer:
         def make(chunk: slice) -> Texts:
             own = all_factors[chunk]
             places = np.arange(chunk.start, chunk.stop) - rows.searchsorted(rows[chunk])
-            parts = [
-                _line_breaks(places, per_line or 1),
-                factors(coefficients.take(chunk), self.spell),
-            ]
+            parts = [factors(coefficients.take(chunk), self.spell)]
             is_new = (np.diff(own, prepend=-1) != 0) & (own >= 0)
             for place in is_new.any(axis=0).nonzero()[0].tolist():
                 shown, powers = is_new[:, place], (own == own[:, place, None]).sum(axis=1)
@@ -108,7 +105,7 @@ class _Writer:
                     self.names.take(own[:, place]).where(shown),
                     join(b"^", digits(powers)).where(shown & (powers > 1)),
                 ]
-            return join(*parts).packed()
+            return join(*parts, _line_ends(places, per_line or 1)).packed()
 
         return list(in_chunks(len(rows), make, "Writing"))
 
@@ -164,7 +161,7 @@ class _Writer:
         if not len(chosen):
             return iter(())
         names = self.job.names.rows.take(slice(rows.first, rows.first + rows.count))
-        senses = rows.relations.take(chosen)
+        senses = rows.relations[chosen]
         is_half = senses == Sense.RANGE
         if self.job.format != "hum":
             chosen, senses, is_half = halved(chosen, senses)
@@ -198,7 +195,7 @@ class _Writer:
             lower = framed(b" ", rows.exact_lower.take(own), b" <=", self.spell).where(is_range)
             return [constant(letter).where(~is_range), b":\n ", lower]
         # A range that is in two sections needs other letters the second time.
-        again = (rows.flags.take(own) & Flag.SEPARATE != 0) & (letter == b"Z")
+        again = (rows.flags[own] & Flag.SEPARATE != 0) & (letter == b"Z")
         halves = _HALVES.take((senses == Sense.AT_LEAST) + 2 * again)
         return [either(is_range, halves, letter), b":\n "]
 
@@ -224,8 +221,8 @@ class _Writer:
         def members(chunk: slice, counts: Ints, places: Ints) -> list[Part]:
             terms = (sets.starts[1:][chunk] - 1).repeat(counts) - places
             weights = framed(b":", sets.coefficients.take(terms), b"", self.spell)
-            breaks = _line_breaks(places, self.per_line)
-            return [breaks, b" ", self.names.take(sets.columns_of(terms)), weights]
+            names = self.names.take(sets.columns_of(terms))
+            return [b" ", names, weights, _line_ends(places, self.per_line)]
 
         return ragged(np.diff(sets.starts), head, members, lambda _: [b"\n"])
 

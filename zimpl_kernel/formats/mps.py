@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import chain
 
 import numpy as np
 
+from zimpl_kernel import progress
 from zimpl_kernel.columns import arithmetic
-from zimpl_kernel.columns.arrays import Floats, Ints
-from zimpl_kernel.columns.chunks import in_chunks
+from zimpl_kernel.columns.arrays import Array, Floats, Ints, starts_of
+from zimpl_kernel.columns.chunks import SIZE, in_chunks
 from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.text import Part, Texts, join, padded, spelt_doubles, tabled
 from zimpl_kernel.diagnostics import Diagnostic
@@ -69,7 +70,7 @@ def _fields(names: Texts) -> Texts:
     """Each name with the blanks that follow it, for any number of lines to share."""
 
     def make(chunk: slice) -> Texts:
-        return padded(names.take(chunk), _NAME_WIDTH, after=b"  ").packed()
+        return join(*padded(names.take(chunk), _NAME_WIDTH), b"  ").packed()
 
     return Texts.concatenate(list(in_chunks(len(names), make, "Writing")))
 
@@ -107,7 +108,7 @@ class _Writer:
         names, senses = self.job.names.rows, rows.relations
         return self.job.lines(
             np.arange(rows.count),
-            lambda own: [_ROW_TYPES.take(senses.take(own)), names.take(own + rows.first), b"\n"],
+            lambda own: [_ROW_TYPES.take(senses[own]), names.take(own + rows.first), b"\n"],
         )
 
     def matrix(self) -> Pieces:
@@ -125,29 +126,29 @@ class _Writer:
         )
         sizes = np.append(np.diff(problem.rows.starts), len(costly) + len(bare))
         owners = np.arange(len(sizes), dtype=np.min_scalar_type(len(sizes))).repeat(sizes)
+        sequence = np.append(is_integer.nonzero()[0], (~is_integer).nonzero()[0])
+        costs_in_chunks = np.array_split(np.append(costly, bare), len(costly) // SIZE + 1)
+        starts, entries = _transposed(
+            lambda: chain(*map(Rows.all_columns, job.row_groups), costs_in_chunks), sequence
+        )
 
-        # One sort of (is continuous, column, entries to come) puts the entries in order.
-        count, column_bits = len(values), problem.columns.count.bit_length()
-        bits = count.bit_length()
-        ranks = (np.arange(problem.columns.count) + (~is_integer * (1 << column_bits))) << bits
-        keys, done = np.empty(count, np.int64), 0
-        for columns in chain(*map(Rows.all_columns, job.row_groups), [costly, bare]):
-            to_come = np.arange(count - done - 1, count - done - 1 - len(columns), -1)
-            np.add(ranks.take(columns), to_come, out=keys[done : done + len(columns)])
-            done += len(columns)
-        keys.sort()
+        def lines(start: int, stop: int) -> Pieces:
+            def make(chunk: slice) -> Array:
+                low, high = start + chunk.start, start + chunk.stop
+                first, last = starts.searchsorted(low, "right") - 1, starts.searchsorted(high)
+                counts = np.diff(starts[first : last + 1].clip(low, high))
+                own = entries[low:high].astype(np.int64)
+                names = self.column_fields.take(sequence[first:last].repeat(counts))
+                rows = self.row_fields.take(owners.take(own).astype(np.int64))
+                return join(b"    ", names, rows, self._numbers(values.take(own))).data()
 
-        def lines(own: Ints) -> list[Part]:
-            entries = count - 1 - (own & ((1 << bits) - 1))
-            names = self.column_fields.take((own >> bits) & ((1 << column_bits) - 1))
-            rows = self.row_fields.take(owners.take(entries))
-            return [b"    ", names, rows, self._numbers(values.take(entries))]
+            return in_chunks(stop - start, make, "Writing")
 
-        if integers := int(keys.searchsorted(1 << (column_bits + bits))):
+        if integers := int(starts[is_integer.sum()]):
             yield _MARKER % (0, b"INTORG")
-            yield from job.lines(keys[:integers], lines)
+            yield from lines(0, integers)
             yield _MARKER % (1, b"INTEND")
-        yield from job.lines(keys[integers:], lines)
+        yield from lines(integers, len(entries))
 
     def right_sides(self, rows: Rows) -> Pieces:
         is_upper = rows.relations == Sense.AT_MOST
@@ -253,6 +254,33 @@ class _Writer:
             return [b" IF ", names, self.column_fields.take(found.variables[own]), values]
 
         return self.job.lines(np.arange(len(found.rows)), lines)
+
+
+def _transposed(chunks: Callable[[], Iterable[Ints]], sequence: Ints) -> tuple[Ints, Array]:
+    """A counting sort of the entries whose columns come in `chunks`, later entries first.
+
+    The result has where each column of `sequence` starts, and the entries' numbers.
+    """
+    counts = np.zeros(len(sequence), np.int64)
+    for columns in chunks():
+        np.add.at(counts, columns, 1)
+    starts = starts_of(counts.take(sequence))
+    free, done = np.empty_like(counts), 0
+    free[sequence] = starts[1:]
+    entries = np.empty(starts[-1], np.min_scalar_type(starts[-1]))
+    for columns in filter(len, chunks()):
+        # NumPy sorts 16-bit keys by radix.
+        keys = columns - columns.min()
+        order = (keys.astype(np.uint16) if keys.max() < 1 << 16 else keys).argsort(kind="stable")
+        ordered = columns.take(order)
+        firsts = np.append(0, (ordered[1:] != ordered[:-1]).nonzero()[0] + 1)
+        present, sizes = ordered.take(firsts), np.diff(firsts, append=len(columns))
+        ends = free.take(present)
+        free[present] = ends - sizes
+        entries[(ends - 1 + firsts).repeat(sizes) - np.arange(len(columns))] = order + done
+        done += len(columns)
+        progress.report("Sorting by columns", done / len(entries))
+    return starts, entries
 
 
 def _range_widths(rows: Rows) -> tuple[Ints, Floats]:

@@ -10,14 +10,13 @@ import numpy as np
 
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import NO_INTS, Array, Ints, Mask, runs, starts_of
-from zimpl_kernel.columns.chunks import in_chunks
+from zimpl_kernel.columns.chunks import SIZE, in_chunks
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part, join, woven
 from zimpl_kernel.problem.blocks import RowBlock, Sense
 from zimpl_kernel.problem.model import ColumnTable, RowTable
 
 _SMALL_BLOCK = 1 << 14
-_SCAN = 1 << 16
 
 
 class Rows(RowTable):
@@ -67,8 +66,8 @@ class Rows(RowTable):
 
     def all_columns(self) -> Iterator[Ints]:
         """The columns of the linear terms, in chunks."""
-        for start in range(0, self.nonzeros, _SCAN):
-            yield self.columns_of(slice(start, start + _SCAN))
+        for start in range(0, self.nonzeros, SIZE):
+            yield self.columns_of(slice(start, start + SIZE))
 
 
 def in_groups(table: RowTable, columns: ColumnTable) -> list[Rows]:

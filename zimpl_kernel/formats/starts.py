@@ -30,7 +30,7 @@ def pieces(job: Job, format: str) -> Pieces:
     width = min(max(8, names.longest), 32)
 
     def lines(columns: Ints) -> list[Part]:
-        parts: list[Part] = [padded(names.take(columns), width, b"    ", b"  ")]
+        parts: list[Part] = [b"    ", *padded(names.take(columns), width), b"  "]
         if format == "ord":
             parts.append(spelt_doubles(priorities.take(columns), "{:10.0f}  ".format))
         return [*parts, spelt_doubles(starts.take(columns), _start_text)]

@@ -21,7 +21,7 @@ def pieces(job: Job, format: str) -> Pieces:
         counted = digits(numbers)
         return [
             b"zimpl\t%s " % kind, padding(counted, _NUMBER_WIDTH), counted,
-            padded(short, width, b"\t", b'\t"'), full,
+            b"\t", *padded(short, width), b'\t"', full,
         ]  # fmt: skip
 
     full_columns = _on_one_line(told_apart(names.full_columns), names.columns)
