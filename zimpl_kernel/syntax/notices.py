@@ -1,0 +1,20 @@
+"""The warnings that reading a model can give."""
+
+from __future__ import annotations
+
+from zimpl_kernel.diagnostics import Diagnostic, Span
+
+NOT_PORTABLE = 1001
+PASTED_CHARACTER = 1002
+TRAP = 1003
+
+
+def not_portable(span: Span, form: str, remedy: str) -> Diagnostic:
+    message = f"the model is no longer portable: zimpl 3.8.0 rejects {form}"
+    return Diagnostic(NOT_PORTABLE, message, span, remedy=remedy)
+
+
+def brief(span: Span, most: int = 40) -> str:
+    """The span's text on one line, cut to fit into a message."""
+    text = " ".join(span.source.text[span.start : min(span.end, span.start + 4 * most)].split())
+    return text if len(text) <= most else text[: most - 4] + " ..."
