@@ -1,0 +1,175 @@
+"""Runs a solver on a thread of its own, so that the calling thread can report and be interrupted.
+
+No signal handler is involved: this works on any thread and on every platform.
+"""
+
+from __future__ import annotations
+
+import importlib
+import math
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from zimpl_kernel import progress
+from zimpl_kernel.columns.arrays import Floats
+from zimpl_kernel.solve.answer import Incumbent, Status, gap_between
+from zimpl_kernel.solve.program import Program
+
+_SECONDS_BETWEEN_LOOKS = 0.05
+# A solver that has not heeded a stop after this long is left to end by itself.
+_PATIENCE = 0.7
+
+
+class Outcome(NamedTuple):
+    """What a solver claims. "unbounded" may also mean infeasible. `reason` is for "failed"."""
+
+    status: Status
+    values: Floats | None = None
+    bound: float | None = None
+    reduced_costs: Floats | None = None
+    duals: Floats | None = None
+    reason: str = ""
+
+
+@dataclass(eq=False)
+class Job:
+    """What both threads share. The solver keeps `best`, `objective` and `bound` up to date."""
+
+    program: Program
+    deadline: float
+    gap: float = 0.0
+    strict: bool = False  # with the tightest tolerances that the solver can work to
+    log_file: Path | None = None
+    stopping: bool = False
+    best: Floats | None = None
+    objective: float | None = None
+    bound: float | None = None
+    _halt: Callable[[], object] | None = None
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    @contextmanager
+    def halted_by(self, halt: Callable[[], object]) -> Iterator[None]:
+        """Within this, a stop calls `halt` from the other thread, again and again."""
+        self._halt = halt
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._halt = None
+
+    def stop(self) -> None:
+        self.stopping = True
+        with self._lock:
+            if self._halt:
+                self._halt()
+
+
+class Runner:
+    """Runs one solver after another, under one time limit."""
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        on_progress: Callable[[Incumbent], None] | None = None,
+        on_log: Callable[[str], None] | None = None,
+        task: str = "solving",
+    ) -> None:
+        self._began = time.monotonic()
+        self.deadline = self._began + (math.inf if time_limit is None else time_limit)
+        self.interrupted = False
+        self._on_progress, self._on_log, self._task = on_progress, on_log, task
+        self._shown: Job | None = None
+        self._report_due = self._began + progress.SECONDS_BETWEEN
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def stopped(self) -> Status | None:
+        if self.interrupted:
+            return "interrupted"
+        return "time limit" if time.monotonic() >= self.deadline else None
+
+    def run(self, solver: str, program: Program, gap: float = 0, strict: bool = False) -> Outcome:
+        if stopped := self.stopped:
+            return Outcome(stopped)
+        job = Job(program, self.deadline, gap, strict)
+        # Later runs only check or vary the first, so their objectives would mislead.
+        self._shown = self._shown or job
+        return self.call(importlib.import_module(f"{__package__}.{solver}").run, job)
+
+    def call(self, work: Callable[[Job], Outcome], job: Job) -> Outcome:
+        future: Future[Outcome] = Future()
+        with ExitStack() as stack:
+            stack.callback(job.stop)
+            relay_log = stack.enter_context(self._log_of(job))
+            threading.Thread(target=_fulfil, args=(future, work, job), daemon=True).start()
+            give_up = math.inf
+            while not future.done() and time.monotonic() < give_up:
+                try:
+                    if self.stopped:
+                        give_up = min(give_up, time.monotonic() + _PATIENCE)
+                        job.stop()
+                    wait([future], _SECONDS_BETWEEN_LOOKS)
+                    relay_log()
+                    self._report()
+                except KeyboardInterrupt:
+                    self.interrupted = True
+            with suppress(KeyboardInterrupt):
+                relay_log()
+        outcome = future.result() if future.done() else Outcome("time limit", job.best, job.bound)
+        if self.interrupted or outcome.status == "interrupted":
+            return outcome._replace(status=self.stopped or "time limit")
+        return outcome
+
+    def raise_if_interrupted(self) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+
+    def _report(self) -> None:
+        if not self._on_progress or not self._shown:
+            progress.report(self._task)
+        elif (now := time.monotonic()) >= self._report_due:
+            self._report_due = now + progress.SECONDS_BETWEEN
+            objective, bound = self._shown.objective, self._shown.bound
+            gap = gap_between(objective, bound)
+            self._on_progress(Incumbent(self.seconds, objective, bound, gap))
+
+    @contextmanager
+    def _log_of(self, job: Job) -> Iterator[Callable[[], None]]:
+        """Has the solver write to a file, and gives a function that passes on its new lines."""
+        if not (on_log := self._on_log):
+            yield lambda: None
+            return
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            job.log_file = Path(folder, "solver.log")
+            job.log_file.touch()
+            with job.log_file.open(encoding="utf-8", errors="replace") as file:
+                unfinished = ""
+
+                def relay() -> None:
+                    nonlocal unfinished
+                    *lines, unfinished = (unfinished + file.read()).split("\n")
+                    for line in lines:
+                        on_log(line)
+
+                yield relay
+
+
+def _fulfil(future: Future[Outcome], work: Callable[[Job], Outcome], job: Job) -> None:
+    try:
+        future.set_result(work(job))
+    except BaseException as fault:
+        future.set_exception(fault)
