@@ -69,10 +69,11 @@ def test_the_limit_on_digits(text):
 
 
 @pytest.mark.parametrize("count", [0, 1, 60, 20_000])
-def test_strings(count):
+@pytest.mark.parametrize("letters", ["aaab\nö", "aaab\0"])
+def test_strings(count, letters):
     rng = random.Random(count)
     sizes = rng.choices([0, 1, 2, 7, 8, 9, 16, 64, 65], k=count)
-    texts = ["".join(rng.choices("aaab\0ö", k=size)) for size in sizes]
+    texts = ["".join(rng.choices(letters, k=size)) for size in sizes]
     assert parse_strings(*fields(texts)).to_list() == texts
 
 

@@ -3,54 +3,36 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from zimpl_kernel import limits
-from zimpl_kernel.columns.arrays import NO_INTS, Array, Ints, Mask
+from zimpl_kernel.columns.arrays import NO_INTS, Array, Ints, Mask, runs
 from zimpl_kernel.columns.numbers import LIMIT, Numbers, Rational
 from zimpl_kernel.columns.strings import Strings
 
 NUMBER = re.compile(r"([-+]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([-+]?\d+))?", re.ASCII)
 
-_NUMBER_CHUNK = 1 << 15  # the scanner's arrays stay in the processor's cache
+_CHUNK = 1 << 15  # arrays of this size stay in the processor's cache
 _STRING_CHUNK = 1 << 20
+_FEW = 64
 _LONGEST_SCANNED = 26
 _LONGEST_HASHED = 64
 _POWERS = 10 ** np.arange(19)
 _BYTE_MASKS = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
-# NUMBER as an automaton. The first two states are those that have just read a mantissa digit.
-_WHOLE, _FRACTION, _START, _SIGN, _BARE_POINT, _POINT, _E, _E_PLUS, _E_MINUS = range(9)
-_UP, _DOWN, _ACCEPTED, _REFUSED = range(9, 13)
-_END = 0xFF  # never part of UTF-8
 
+class _Decimals(NamedTuple):
+    """How fields start: with a sign, digits and at most one point, which end before `stops`."""
 
-def _transitions() -> Array:
-    digit, end = b"0123456789", bytes([_END])
-    moves = {
-        _START: {digit: _WHOLE, b"+-": _SIGN, b".": _BARE_POINT},
-        _SIGN: {digit: _WHOLE, b".": _BARE_POINT},
-        _WHOLE: {digit: _WHOLE, b".": _POINT, b"eE": _E, end: _ACCEPTED},
-        _BARE_POINT: {digit: _FRACTION},
-        _POINT: {digit: _FRACTION, b"eE": _E, end: _ACCEPTED},
-        _FRACTION: {digit: _FRACTION, b"eE": _E, end: _ACCEPTED},
-        _E: {digit: _UP, b"+": _E_PLUS, b"-": _E_MINUS},
-        _E_PLUS: {digit: _UP},
-        _E_MINUS: {digit: _DOWN},
-        _UP: {digit: _UP, end: _ACCEPTED},
-        _DOWN: {digit: _DOWN, end: _ACCEPTED},
-        _ACCEPTED: {end: _ACCEPTED},
-    }
-    table = np.full((_REFUSED + 1, 256), _REFUSED, np.uint8)
-    for state, targets in moves.items():
-        for characters, target in targets.items():
-            table[state, list(characters)] = target
-    return table
-
-
-_TRANSITIONS = _transitions()
+    mantissas: Ints
+    places: Array  # digits after the point
+    stops: Ints
+    has_digits: Mask
+    has_point: Mask
+    overflows: Mask
 
 
 def parse_numbers(buffer: Array, starts: Ints, ends: Ints) -> tuple[Numbers, Mask]:
@@ -58,47 +40,66 @@ def parse_numbers(buffer: Array, starts: Ints, ends: Ints) -> tuple[Numbers, Mas
     if not len(starts) or not len(buffer):
         return Numbers(np.zeros(len(starts), np.int64)), np.zeros(len(starts), bool)
     chunks = (
-        _scan(buffer, starts[first : first + _NUMBER_CHUNK], ends[first : first + _NUMBER_CHUNK])
-        for first in range(0, len(starts), _NUMBER_CHUNK)
+        _scan(buffer, starts[first : first + _CHUNK], ends[first : first + _CHUNK])
+        for first in range(0, len(starts), _CHUNK)
     )
     parts, masks = zip(*chunks)
     return Numbers.concatenate(parts), np.concatenate(masks)
 
 
+def _decimals(buffer: Array, starts: Ints, ends: Ints) -> _Decimals:
+    """Step through all fields together, one character at a time, in the narrowest arrays."""
+    count, first = len(starts), buffer.take(starts, mode="clip")
+    negative = first == ord("-")
+    starts = starts.astype(np.int64) + (negative | (first == ord("+")))
+    lengths = (ends - starts).clip(0, _LONGEST_SCANNED).astype(np.uint8)
+    going, has_point, overflows = np.ones(count, bool), np.zeros(count, bool), np.zeros(count, bool)
+    size, places = np.zeros(count, np.uint8), np.zeros(count, np.uint8)
+    mantissas, longest = np.zeros(count, np.int64), int(lengths.max())
+    for group in range(0, longest, 4):
+        value, scale = np.zeros(count, np.uint16), np.ones(count, np.uint16)
+        for step in range(group, min(group + 4, longest)):
+            characters = buffer[step:].take(starts, mode="clip")
+            digits = characters - ord("0")
+            is_digit, is_point = digits < 10, (characters == ord(".")) & ~has_point
+            going &= (is_digit | is_point) & (lengths > step)
+            counts = (is_digit & going).view(np.uint8)
+            has_point |= is_point & going
+            size += going.view(np.uint8)
+            places += counts & has_point.view(np.uint8)
+            factor = (counts * 9 + 1).astype(np.uint16)
+            value *= factor
+            value += digits * counts
+            scale *= factor
+        if group + 4 > 18:
+            overflows |= (mantissas + 1.0) * scale > LIMIT * 0.99
+        mantissas *= scale
+        mantissas += value
+    if negative.any():
+        mantissas *= 1 - 2 * negative.view(np.int8)
+    return _Decimals(mantissas, places, starts + size, size > has_point, has_point, overflows)
+
+
 def _scan(buffer: Array, starts: Ints, ends: Ints) -> tuple[Numbers, Mask]:
-    """Step all fields through the automaton together, one character at a time."""
-    count, places = len(starts), starts.astype(np.int64)
-    lengths = np.minimum(ends - places, _LONGEST_SCANNED + 1).astype(np.uint8)
-    hard = lengths > _LONGEST_SCANNED
-    negative = buffer.take(places, mode="clip") == ord("-")
-    state, decimals = np.full(count, _START, np.uint8), np.zeros(count, np.uint8)
-    mantissa, exponent = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    for step in range(int((lengths * ~hard).max())):
-        characters = buffer.take(places, mode="clip") | (lengths <= step) * np.uint8(_END)
-        places += 1
-        state = _TRANSITIONS.take(state.astype(np.uint16) << 8 | characters)
-        digits, counts = characters - ord("0"), state <= _FRACTION
-        if step >= 18:
-            hard |= counts & (mantissa >= LIMIT // 10)
-        mantissa *= counts * np.uint8(9) + np.uint8(1)
-        mantissa += digits * counts
-        decimals += state == _FRACTION
-        if len(rows := ((state == _UP) | (state == _DOWN)).nonzero()[0]):
-            signed = np.where(state[rows] == _UP, 1, -1) * digits[rows]
-            exponent[rows] = (exponent[rows] * 10 + signed).clip(-1000, 1000)
-    valid = _TRANSITIONS[:, _END].take(state) == _ACCEPTED
-    hard = hard & valid | (lengths > _LONGEST_SCANNED)
+    found = _decimals(buffer, starts, ends)
+    valid, exponents = found.has_digits & (found.stops == ends), -found.places.astype(np.int64)
+    hard = found.overflows | (ends - starts > _LONGEST_SCANNED)
+    rows = (found.has_digits & ~valid).nonzero()[0]
+    if len(rows := rows[buffer.take(found.stops[rows]) | 0x20 == ord("e")]):
+        powers = _decimals(buffer, found.stops[rows] + 1, ends[rows])
+        valid[rows] = powers.has_digits & ~powers.has_point & (powers.stops == ends[rows])
+        exponents[rows] += powers.mantissas
+        hard[rows] |= powers.overflows
     easy = valid & ~hard
-    mantissa *= easy * (1 - 2 * negative.view(np.int8))
-    numbers, unfit = _scaled(mantissa, (exponent - decimals) * easy)
+    numbers, unfit = _scaled(found.mantissas * easy, exponents * easy)
     if not len(rows := (hard | unfit).nonzero()[0]):
         return numbers, valid
     texts, which = _distinct_texts(buffer, starts[rows], ends[rows])
     matches = list(map(NUMBER.fullmatch, texts))
     valid[rows] = np.array(list(map(bool, matches)))[which]
     exact = Numbers.of([_exact(match) if match else 0 for match in matches])
-    order = np.arange(count)
-    order[rows] = count + which
+    order = np.arange(len(starts))
+    order[rows] = len(starts) + which
     return Numbers.concatenate([numbers, exact]).take(order), valid
 
 
@@ -106,7 +107,7 @@ def _scaled(mantissa: Ints, exponent: Ints) -> tuple[Numbers, Mask]:
     """`mantissa * 10**exponent`, and the rows where int64 cannot hold that."""
     least, most = min(int(exponent.min()), 0), int(exponent.max())
     peak = max(int(np.abs(mantissa).max()), 1)
-    if least >= -18 and peak * 10 ** (most - least) < LIMIT:
+    if least >= -18 and most <= 18 and peak * 10 ** (most - least) < LIMIT:
         num = mantissa if least == most else mantissa * _POWERS.take(exponent - least)
         return Numbers(num, 10**-least), np.zeros(len(num), bool)
     factors = _POWERS.take(exponent, mode="clip")
@@ -139,13 +140,26 @@ def parse_strings(buffer: Array, starts: Ints, ends: Ints) -> Strings:
 def _distinct_texts(buffer: Array, starts: Ints, ends: Ints) -> tuple[list[str], Ints]:
     """The texts, short ones without repeats, and for every field its place in that list."""
     twins = np.arange(len(starts))
-    if len(starts) > 64:
+    if len(starts) > _FEW:
         twins = _first_twins(buffer, starts, ends)
     is_new = twins == np.arange(len(twins))
-    view = np.ascontiguousarray(buffer).data
-    bounds = zip(starts[is_new].tolist(), ends[is_new].tolist())
-    texts = [str(view[start:end], "utf-8", "replace") for start, end in bounds]
+    starts, ends, texts = starts[is_new], ends[is_new], []
+    for first in range(0, len(starts), _CHUNK):
+        texts += _texts(buffer, starts[first : first + _CHUNK], ends[first : first + _CHUNK])
     return texts, (is_new.cumsum() - 1).take(twins)
+
+
+def _texts(buffer: Array, starts: Ints, ends: Ints) -> list[str]:
+    sizes = ends - starts + 1
+    if len(starts) > _FEW and len(buffer) and sizes.mean() < _LONGEST_HASHED:
+        # Decoding one text and splitting it is several times quicker than decoding each.
+        together = buffer.take(runs(starts, sizes), mode="clip")
+        together[sizes.cumsum() - 1] = 0
+        texts = together.tobytes().decode(errors="replace").split("\0")[:-1]
+        if len(texts) == len(starts):
+            return texts
+    bounds = zip(starts.tolist(), ends.tolist())
+    return [buffer[start:end].tobytes().decode(errors="replace") for start, end in bounds]
 
 
 def _first_twins(buffer: Array, starts: Ints, ends: Ints) -> Ints:

@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -38,9 +39,9 @@ class _Sample:
     places: Ints
     rows: list[list[str]]
 
-    def taken(self, fields: list[str]) -> list[str]:
+    def taken(self, fields: list[str]) -> tuple[str, ...]:
         slots = self.template.slots_for(len(fields))
-        return [fields[slot.field] if slot.field < len(fields) else "" for slot in slots]
+        return tuple(fields[slot.field] if slot.field < len(fields) else "" for slot in slots)
 
     def warning(self, number: int, k: int, message: str, remedy: str) -> Diagnostic:
         details = [self.table.describe(self.places[k]), f"Its fields are {listed(self.rows[k])}"]
@@ -70,62 +71,78 @@ def _header(sample: _Sample) -> Diagnostic | None:
 
 
 def _split(sample: _Sample) -> Diagnostic | None:
+    """Compare with the separator that gives all lines the same number of fields, if one does."""
     if sample.table.fs:
         return _extra_field(sample)
-    for fs in "\t;, ":
-        rows = sample.table.rows(sample.places, fs)
-        if len(set(map(len, rows))) == 1 and any(any(fields[1:]) for fields in rows):
-            return _other_reading(sample, fs, rows)
-    whole_lines = sample.table.rows(sample.places, _WHOLE_LINE)
-    return (
-        _extra_field(sample)
-        or _blank_in_name(sample)
-        or _other_reading(sample, _WHOLE_LINE, whole_lines)
-    )
+    rivals = [_Rival(sample, fs, sample.table.rows(sample.places, fs)) for fs in "\t;, "]
+    if even := [rival for rival in rivals if rival.is_even]:
+        return next(filter(None, map(_Rival.doubt, even)), None)
+    one_column = _Rival(sample, _WHOLE_LINE, sample.table.rows(sample.places, _WHOLE_LINE))
+    return _extra_field(sample) or _blank_in_name(sample) or one_column.doubt()
 
 
-def _other_reading(sample: _Sample, fs: str, rows: list[list[str]]) -> Diagnostic | None:
-    """`rows` are the lines split at `fs` only, which gives them all the same number of fields."""
-    if max(slot.field for slot in sample.template.slots) >= len(rows[0]):
-        return None  # the template is written for the fields as they are
-    ours, theirs = ([tuple(sample.taken(row)) for row in each] for each in (sample.rows, rows))
-    differing = [k for k in range(len(rows)) if ours[k] != theirs[k]]
-    names = {fields[0] for fields in sample.rows}
-    used = {slot.field for slot in sample.template.slots_for(max(map(len, sample.rows)))}
-    is_uneven = len(differing) < len(rows)
-    merges = len(set(ours)) < len(set(theirs))
-    for k in differing:
-        pairs = enumerate(zip(rows[k], sample.rows[k] + [""] * len(rows[k])))
-        field, whole = next(((n, text) for n, (text, cut) in pairs if text != cut), (0, None))
-        if whole is None:
-            continue
-        words, is_valid = whole.split(" "), fits(rows[k], sample.template)
-        takes_a_part = not {field, field + 1} <= used
-        cause = None
+class _Rival:
+    """The sample as it would be read with `fs`."""
+
+    def __init__(self, sample: _Sample, fs: str, rows: list[list[str]]) -> None:
+        self.sample, self.fs, self.rows = sample, fs, rows
+        ours, theirs = list(map(sample.taken, sample.rows)), list(map(sample.taken, rows))
+        self.differing = [k for k in range(len(rows)) if ours[k] != theirs[k]]
+        # Where every line differs, the file may well be meant to have two kinds of separator.
+        self.some_agree = len(self.differing) < len(rows)
+        keys = slice(-1 if sample.template.has_value else None)
+        self.keeps_apart = len({row[keys] for row in theirs}) > len({row[keys] for row in ours})
+        self.is_even = len(set(map(len, rows))) == 1 and any(any(row[1:]) for row in rows)
+        widest = max(map(len, sample.rows))
+        self.used = {slot.field for slot in sample.template.slots_for(widest)}
+
+    def doubt(self) -> Diagnostic | None:
+        if max(slot.field for slot in self.sample.template.slots) >= len(self.rows[0]):
+            return None  # the template is written for the fields as they are
+        for k in self.differing:
+            pairs = enumerate(zip_longest(self.rows[k], self.sample.rows[k], fillvalue=""))
+            broken = [(field, whole) for field, (whole, piece) in pairs if whole != piece]
+            if broken and (cause := self._cause(k, *broken[0])):
+                option = fs_option(";" if self.fs == _WHOLE_LINE else self.fs)
+                remedy = f"To read them as {listed(self.rows[k])}, add {option} to the read."
+                return self.sample.warning(1211, k, cause, remedy)
+        return None
+
+    def _cause(self, k: int, field: int, whole: str) -> str | None:
+        """Why it matters that `whole` is not one field, if it does."""
+        is_alone, takes_a_part = self.fs == _WHOLE_LINE, not {field, field + 1} <= self.used
         if not whole:
-            if is_uneven:
-                cause = f"field {field + 1} is empty, and the fields after it move up"
+            suspect = self.some_agree and not all(self.rows[k][:-1])
+            cause = f"field {field + 1} is empty, and the fields after it move up"
         elif _DECIMAL_COMMA.fullmatch(whole):
-            alone = fs == _WHOLE_LINE and not (is_uneven and max(map(len, sample.rows)) == 2)
-            if fs in "\t;" or takes_a_part and not alone:
-                cause = f"{whole} is read as two fields, but may have a decimal comma"
+            is_pair = self.some_agree and max(map(len, self.sample.rows)) == 2
+            suspect = self.fs in "\t;" or takes_a_part and (is_pair if is_alone else field > 0)
+            cause = f"{whole} is read as two fields, but may have a decimal comma"
+        elif self.fs == ";" and is_numeral(whole):
+            suspect = takes_a_part
+            cause = f"{whole} is read as several fields, but may have a thousands separator"
+        elif not fits(self.rows[k], self.sample.template):
+            return None
         elif time := _TIME.fullmatch(whole):
-            if is_valid and (takes_a_part or fs != _WHOLE_LINE and len(time[1]) == 2):
-                cause = f"{whole} is split at the colon, but looks like a time"
-        elif is_valid and all(words) and not (sample.template.is_stream and fs == _WHOLE_LINE):
-            # "a b c" may list what belongs to a, and "a 3" give its size.
-            is_name_like = is_name(words[-1]) and len(words) > 1 and not set(words[1:]) <= names
-            if fs == _WHOLE_LINE:
-                suspect = is_uneven and len(words) > 1 and (is_name_like or merges)
+            suspect = takes_a_part or not is_alone and len(time[1]) == 2
+            cause = f"{printable(whole, 40)} is split at the colon, but looks like a time"
+        else:
+            if is_alone:
+                is_list = self.sample.template.is_stream
+                suspect = self.some_agree and not is_list and self._is_name(whole)
             else:
-                suspect = is_uneven or takes_a_part and (is_name_like or merges)
-            if suspect:
-                cause = f"{printable(whole, 40)} is read as several fields, but may be one"
-        if cause:
-            option = fs_option(";" if fs == _WHOLE_LINE else fs)
-            remedy = f"To read them as {listed(rows[k])}, add {option} to the read."
-            return sample.warning(1211, k, cause, remedy)
-    return None
+                suspect = (
+                    self.some_agree or (takes_a_part or self.keeps_apart) and self._is_name(whole)
+                )
+            cause = f"{printable(whole, 40)} is read as several fields, but may be one"
+        return cause if suspect else None
+
+    def _is_name(self, whole: str) -> bool:
+        """New York is one name. "a b c" may list what belongs to a, and "a 3" give its size."""
+        words, leaders = whole.split(" "), {fields[0] for fields in self.sample.rows}
+        is_list = set(words[1:]) <= leaders
+        is_wordy = is_name(words[-1]) or self.keeps_apart and is_name(words[0]) and len(words) == 2
+        return len(words) > 1 and all(words) and is_wordy and not is_list
 
 
 def _extra_field(sample: _Sample) -> Diagnostic | None:
@@ -144,7 +161,9 @@ def _extra_field(sample: _Sample) -> Diagnostic | None:
     long = next((k for k, extra in enumerate(surplus) if extra > 0), None)
     if long is None or width < 2:
         return None
-    if explained and any(slot.is_number for slot in sample.template.slots):
+    # 1,200 after another field is a likelier number than 101,102, which may list nodes.
+    likely = has_header or re.search(r",[1-9]\d?,\d{3}", lines[long])
+    if explained and likely and any(slot.is_number for slot in sample.template.slots):
         cause = "a thousands separator"
     elif has_header and surplus.count(0) * 2 >= len(rows) and max(surplus) == 1:
         cause = "a decimal comma, or a comma in a name"

@@ -36,7 +36,8 @@ class Fields:
         return np.diff(self.firsts)
 
     def strings(self, chosen: Ints) -> Strings:
-        strings = parse_strings(bytes_of(self.text), self.starts[chosen], self.ends[chosen])
+        starts, ends = self.starts.take(chosen), self.ends.take(chosen)
+        strings = parse_strings(bytes_of(self.text), starts, ends)
         if QUOTE not in self.text or b'""' not in self.text:
             return strings
         texts, places = strings.distinct()
@@ -62,20 +63,24 @@ def separators(fs: str | None) -> tuple[bytes, bytes]:
 
 def split(text: bytes, fs: str | None) -> Fields:
     """`text` is whole lines."""
-    texts, starts, ends, firsts, unclosed = [], [NO_INTS], [NO_INTS], [ZERO_INT], [NO_INTS]
+    offset = np.int32 if len(text) < 1 << 28 else np.int64  # requoting can lengthen the text
+    starts, ends, firsts = [np.zeros(0, offset)], [np.zeros(0, offset)], [ZERO_INT]
+    texts, unclosed, has_quotes = [], [NO_INTS], QUOTE in text
     done = size = fields = lines = 0
     while done < len(text):
         progress.report("reading data", done / len(text))
         stop = text.find(b"\n", done + _BLOCK) + 1 or len(text)
         block = _split_block(text[done:stop], fs)
-        texts.append(block.text)
-        starts.append(block.starts + size)
-        ends.append(block.ends + size)
+        if has_quotes:
+            texts.append(block.text)
+        starts.append(np.add(block.starts, size, dtype=offset))
+        ends.append(np.add(block.ends, size, dtype=offset))
         firsts.append(block.firsts[1:] + fields)
         unclosed.append(block.unclosed + lines)
         done, size = stop, size + len(block.text)
         fields, lines = fields + len(block.starts), lines + len(block.firsts) - 1
-    return Fields(b"".join(texts), *map(np.concatenate, (starts, ends, firsts, unclosed)))
+    text = b"".join(texts) if has_quotes else text
+    return Fields(text, *map(np.concatenate, (starts, ends, firsts, unclosed)))
 
 
 def _split_block(text: bytes, fs: str | None) -> Fields:
@@ -84,12 +89,11 @@ def _split_block(text: bytes, fs: str | None) -> Fields:
     if has_quotes:
         text, unclosed = _with_regular_quotes(text, hard, soft)
     buffer = bytes_of(text)
-    is_cut = among(buffer, bytes(byte for byte in b"\n" + hard + soft if byte in text))
+    ends = among(buffer, bytes(byte for byte in b'\n"' + hard + soft if byte in text)).nonzero()[0]
     if has_quotes:
-        is_cut &= ~np.bitwise_xor.accumulate(buffer == QUOTE)
-    ends = is_cut.nonzero()[0]
-    starts = np.append(0, ends[:-1] + 1)
-    cuts = buffer.take(ends)
+        is_quote = buffer.take(ends) == QUOTE
+        ends = ends.compress(~(is_quote | np.bitwise_xor.accumulate(is_quote)))
+    starts, cuts = np.append(-1, ends[:-1]) + 1, buffer.take(ends)
     lasts = (cuts == NEWLINE).nonzero()[0]
     if not soft:
         starts, ends = _trimmed(buffer, starts, ends, _BLANKS.replace(hard, b""))

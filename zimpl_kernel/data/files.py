@@ -25,7 +25,7 @@ _MARKS = {
 }
 # What other code pages look like when read as Windows-1252: signs inside words, runs of accents.
 _NOT_WESTERN = (
-    r"[\ufffd\u0178\u017d\u017e\u0160\u0161]|[À-ÿ]{4}|[£¥¯][a-zÀ-ÿ]"
+    r"[\ufffd\u0178\u017d\u017e\u0160\u0161]|[À-ÿ]{4}|[¡-ª¬-º¼-¾][¡-ÿ]{2}|[£¥¯][a-zÀ-ÿ]"
     r"|(?<=[A-Za-z])[¡-¬®-³µ¶¸-¿‚ƒ„†‡ˆ‰‹”˜™›][A-Za-z]"
 )
 _digests: dict[Path, tuple[object, bytes]] = {}
@@ -112,13 +112,17 @@ def _missing(path: Path, span: Span | None) -> ZimplError:
         names = sorted(os.listdir(folder))
         step = path.relative_to(folder).parts[0]
         # Windows hides the last suffix, so that data.txt is often data.txt.txt.
-        alike = [name for name in names if name.split(".")[0] == step.split(".")[0]]
+        alike = [name for name in names if _stem(name) == _stem(step)]
         near = [(folder / name).as_posix() for name in near_names(step, names) or alike]
         below = [folder / name / step for name in names]
         near += [found.as_posix() for found in below if os.path.exists(found)]
         if near:
             remedy = f"Did you mean {' or '.join(near[:3])}?"
     return ZimplError(1200, f"there is no file {path}", span, details, remedy)
+
+
+def _stem(name: str) -> str:
+    return name.split(".")[0].casefold()
 
 
 def as_utf8(data: bytes, path: Path, warn: Warn, span: Span | None) -> bytes:

@@ -19,6 +19,7 @@ _SEPARATOR_LINE = re.compile(rb'"?sep=([,;:|\t])"?[,;\t ]*$', re.IGNORECASE | re
 _EMPTY_CELLS = re.compile(rb'^""(?:[,;\t]"")++[,;\t]?$', re.MULTILINE)
 _ODD_BLANKS = (b"\xc2\xa0", b"\xe2\x80\xaf")  # no-break spaces, wide and narrow
 _ODD_RUN = re.compile(b"(?:%s|%s)++" % _ODD_BLANKS)
+_ALL_BUT_QUOTES = bytes(set(range(256)) - {QUOTE, NEWLINE})
 _CELL = rb'(?<![^,;\t\n])"(?:[^"]++|"")*+"(?=[,;\t\n])'
 _ROW_OF_SEVERAL_LINES = re.compile(
     rb'^(?:[^"\n]++|"(?:[^"\n]++|"")*+")*+%s(?:%s|[^"\n]++)*+$' % (_CELL, _CELL), re.MULTILINE
@@ -48,7 +49,7 @@ class Lines:
     def joined(self) -> bytes:
         if len(self) and (self.starts[1:] - self.ends[:-1] == 1).all():
             return self.text[self.starts[0] : self.ends[-1] + 1]
-        if len(self) < 1000:
+        if len(self) < 1000:  # perhaps far apart
             return b"".join(
                 self.text[start : end + 1] for start, end in zip(self.starts, self.ends)
             )
@@ -97,8 +98,7 @@ def _tidied(text: bytes, comment: str | None) -> bytes:
     if QUOTE in text:
         if text.startswith(b'""') or b'\n""' in text:
             text = _EMPTY_CELLS.sub(FILLER, text)
-        buffer = bytes_of(text)
-        if (np.bitwise_xor.accumulate(buffer == QUOTE) & (buffer == NEWLINE)).any():
+        if QUOTE in text.translate(None, _ALL_BUT_QUOTES).replace(b'""', b""):  # an odd number
             text = _ROW_OF_SEVERAL_LINES.sub(_on_one_line, text)
     return text
 

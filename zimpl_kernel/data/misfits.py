@@ -14,10 +14,10 @@ _LONGEST_HEADER = 30
 _REMEDIES = {
     r"": "Fill in the number, or leave out the line and give the parameter a default.",
     r"(?i:#.*[A!?0]|n/?a|nan|null|none|[-–?])": (
-        "That marks a missing value. Fill in the number, or leave out the line."
+        "Put a number in place of the missing value, or leave out the line."
     ),
     r".*%": "Write a percentage as a plain number: 5% is 0.05, or 5.",
-    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}.*|\d+:\d\d.*": (
+    r"\d{4}-\d\d-\d\d.*|\d\d?([-/.])\d\d?\1\d\d.*|\d+:\d\d.*": (
         "To read a date or a time, make it a string: s in the template."
     ),
     r"-?\d+/\d+": "Write the decimal, or give numerator and denominator a field each.",
@@ -25,7 +25,7 @@ _REMEDIES = {
     r"[-+]?[\d.,' ]+": (
         "Use either a decimal point or a decimal comma in a column, and no thousands separator."
     ),
-    r".*\d\xa0\d.*": "The gap in it is a no-break space. To separate fields, use a plain blank.",
+    r".*\d\xa0\d.*": "Separate fields with a plain blank: the gap here is a no-break space.",
     r"\W{0,3}\d.*": "A number is the whole field: take out units and currency signs.",
 }
 
@@ -52,7 +52,7 @@ def too_few_fields(table: Table, template: Template, row: int, position: int) ->
     message = f"the template asks for field {wanted}, but this line has {counted(width, 'field')}"
     remedy = "Complete the line, or change the field number in the template."
     if "\xa0" in table.describe(row):
-        remedy = "The line has a no-break space, which separates no fields. Use a plain blank."
+        remedy = "Separate fields with a plain blank: a gap here is a no-break space."
     return _error(157 if is_value else 156, message, table, template, row, "", remedy)
 
 
@@ -62,7 +62,7 @@ def not_a_number(table: Table, template: Template, row: int, field: int) -> Zimp
     remedies = (remedy for shape, remedy in _REMEDIES.items() if re.fullmatch(shape, text[:100]))
     remedy = next(remedies, "To read it as a string, write s for n in the template.")
     if table.file.is_sheet and not text:
-        remedy = f"A cell that shows an error, such as #N/A, counts as empty. {remedy}"
+        found += ", or shows an error such as #N/A"
     message = f"field {field + 1} should be a number, but is {found}"
     return _error(174, message, table, template, row, text, remedy)
 
@@ -70,13 +70,16 @@ def not_a_number(table: Table, template: Template, row: int, field: int) -> Zimp
 def _error(
     number: int, message: str, table: Table, template: Template, row: int, text: str, remedy: str
 ) -> ZimplError:
-    """`remedy` is for the field's `text`, and gives way to advice on the line as a whole."""
+    """`remedy` is for the field's `text`; the fault may also lie with the line as a whole."""
     fields = table.rows(slice(row, row + 1), table.fs)[0]
     details = [table.describe(row), f"Its fields are {listed(fields)}"]
-    advice = None if fits(fields, template) else _separator_advice(table, template, row)
-    if not advice and (not text or is_name(text) and not re.match(r"\W{0,3}\d", text)):
-        advice = _layout_advice(table, template, row, fields)
-    return ZimplError(number, message, None, details, advice or remedy)
+    if not fits(fields, template) and (advice := _separator_advice(table, template, row)):
+        remedy = advice
+    elif not re.match(r"\W{0,3}\d", text) and (
+        advice := _layout_advice(table, template, row, fields)
+    ):
+        remedy = f"{advice}\nIf not, {remedy[0].lower()}{remedy[1:]}"
+    return ZimplError(number, message, None, details, remedy)
 
 
 def _separator_advice(table: Table, template: Template, row: int) -> str | None:
@@ -98,10 +101,11 @@ def _layout_advice(table: Table, template: Template, row: int, fields: list[str]
         return f"If {subject} a header or title, write skip {table.skips[last - 1]}."
     name = next((slot.field for slot in template.slots if not slot.is_number), len(fields))
     shortened = (fields[:name] + fields[name + extra :] for extra in (1, 2, 3))
-    if not table.fs and any(fits(rest, template) for rest in shortened) and not template.is_stream:
+    may_be_cut = not table.fs and not template.is_stream and all(fields)
+    if may_be_cut and any(fits(rest, template) for rest in shortened):
         return 'If a name has a blank, put it in double quotes, or separate by ; and add fs ";".'
     if 0 < row == len(table) - 1 and not any(map(is_numeral, fields)):
-        return f"If this last line is not data, add use {row} to the read. Otherwise, complete it."
+        return f"If this last line is not data, add use {row} to the read."
     return None
 
 
@@ -117,4 +121,4 @@ def _end_of_header(table: Table, template: Template, row: int) -> int:
     words = readings[end - 1][0]
     is_wordy = sum(map(is_name, words)) > 1 and not is_numeral(words[-1])
     is_top = row == 0 and (end > 1 or not any(map(is_numeral, words[1:])))
-    return end if is_wordy or is_top else 0
+    return end if is_top or is_wordy and (row == 0 or not table.fs) else 0

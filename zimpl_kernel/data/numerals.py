@@ -35,7 +35,11 @@ def is_numeral(field: str) -> bool:
 
 def read_numbers(fields: Fields, chosen: Ints, fs: str | None) -> Reading:
     """The whole column follows one convention: decimal point or decimal comma."""
-    buffer, starts, ends = bytes_of(fields.text), fields.starts[chosen], fields.ends[chosen]
+    buffer, starts, ends = (
+        bytes_of(fields.text),
+        fields.starts.take(chosen),
+        fields.ends.take(chosen),
+    )
     comma_is_free = fs not in (None, ",")
     comma_seen = comma_is_free and b"," in fields.text and _DECIMAL_COMMA.search(fields.text)
     if not comma_seen and (plain := Reading(*parse_numbers(buffer, starts, ends))).valid.all():

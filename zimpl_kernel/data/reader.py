@@ -100,7 +100,10 @@ def _columns(
         if len(picked) < len(rows):
             faults.append((len(picked), position, None))
         if not slot.is_number:
-            columns.append(table.fields.strings(picked))
+            decoded = {} if template.is_stream else table.decoded
+            if slot.field not in decoded:
+                decoded[slot.field] = table.fields.strings(picked)
+            columns.append(decoded[slot.field])
             continue
         reading = read_numbers(table.fields, picked, table.fs)
         columns.append(reading.numbers)

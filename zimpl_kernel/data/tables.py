@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from zimpl_kernel.columns.arrays import Ints
+from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.data import files, sheets
 from zimpl_kernel.data.fields import Fields, separators, split
 from zimpl_kernel.data.lines import FILLER, Lines, counted_lines, declared_separator
@@ -57,6 +58,7 @@ class Table:
     fs: str | None
     fields: Fields
     warnings: list[Diagnostic]
+    decoded: dict[int, Strings] = field(default_factory=dict)  # by field, for the next read
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -146,7 +148,7 @@ def header_size(rows: list[list[str]]) -> int:
 
 def is_name(text: str) -> bool:
     """Whether the text could head a column, and does not rather mark a missing value."""
-    missing = text.casefold() in ("na", "n/a", "nan", "null", "none", "inf") or text[:2] == "#N"
+    missing = text.casefold() in ("na", "n/a", "nan", "null", "none", "inf") or text[:1] == "#"
     return any(map(str.isalpha, text)) and not missing
 
 
