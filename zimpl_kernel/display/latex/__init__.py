@@ -1,0 +1,9 @@
+r"""The indexed model as LaTeX that MathJax and pdflatex (with amsmath and amssymb) both accept.
+
+Commands that MathJax defines as macros, such as `\substack`, `\bmod` and `\implies`, are
+avoided: it refuses to expand them in a formula of more than 5 KB.
+"""
+
+from zimpl_kernel.display.latex.statements import model_latex
+
+__all__ = ["model_latex"]
