@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from zimpl_kernel import limits
 from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError, counted, did_you_mean
-from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax import pasted, tree
 from zimpl_kernel.syntax.keywords import FUNCTIONS
 from zimpl_kernel.syntax.notices import TRAP, brief, not_portable
 from zimpl_kernel.syntax.tree import Expression, Loop
@@ -299,7 +299,7 @@ class ExpressionBuilder:
 
 def _is_tuple(item: Expression) -> bool:
     if isinstance(item, tree.Literals):
-        return item.span.source.text[item.span.start] in "<⟨＜"
+        return pasted.first_sign(item.span) == "<"
     return isinstance(item, tree.Tuple)
 
 

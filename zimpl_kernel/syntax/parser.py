@@ -11,7 +11,7 @@ from zimpl_kernel.syntax.keywords import RESERVED
 from zimpl_kernel.syntax.statement_builder import StatementBuilder
 from zimpl_kernel.syntax.tables import END, tables
 from zimpl_kernel.syntax.tokens import Tokens, tokenize
-from zimpl_kernel.syntax.tree import Expression, Node, Statement
+from zimpl_kernel.syntax.tree import Expression, Literals, Node, Statement
 
 _ACTIONS, _VALUED, _ENDS = tables().actions, tables().valued, tables().ends
 _RULES = [
@@ -38,9 +38,9 @@ def parse_expression(span: Span, warn: Warn) -> Expression:
     return cast(Expression, _parse("display", span, warn))
 
 
-def _parse(start: str, span: Span, warn: Warn) -> Node:
+def _parse(start: str, span: Span, warn: Warn, with_runs: bool = True) -> Node:
     builder = StatementBuilder()
-    tokens = tokenize(span, builder.warnings.append)
+    tokens = tokenize(span, builder.warnings.append, with_runs)
     if start == "statement":
         _settle_first_words(tokens)
     try:
@@ -48,7 +48,14 @@ def _parse(start: str, span: Span, warn: Warn) -> Node:
     except _Stuck as stuck:
         from zimpl_kernel.syntax.mistakes import syntax_error
 
-        raise syntax_error(start, tokens, stuck.args[0], span) from None
+        (place,) = stuck.args
+        if any(
+            isinstance(value, Literals) for value in tokens.values[max(place - 1, 0) : place + 1]
+        ):
+            return _parse(
+                start, span, warn, with_runs=False
+            )  # not data after all: `max(1, 2, ...)`
+        raise syntax_error(start, tokens, place, span) from None
     for warning in builder.warnings:
         warn(warning)
     return node

@@ -42,6 +42,10 @@ def plain(piece: str) -> str:
     return quote + piece[1:-1] + quote
 
 
+def first_sign(span: Span) -> str:
+    return plain(span.source.text[span.start])
+
+
 def mend(span: Span, warn: Warn) -> tuple[str, Callable[[int], int]]:
     """The span's text in plain characters, and the way from a place in it back to the source."""
     text = span.text

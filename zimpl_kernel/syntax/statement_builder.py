@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from zimpl_kernel.diagnostics import Span, ZimplError
-from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax import pasted, tree
 from zimpl_kernel.syntax.expression_builder import ExpressionBuilder, Relation
 from zimpl_kernel.syntax.keywords import RESERVED
 from zimpl_kernel.syntax.notices import brief
@@ -104,7 +104,7 @@ class StatementBuilder(ExpressionBuilder):
     ) -> _ParameterValue:
         for later in entries[1:]:
             if isinstance(later, tree.Table | tree.Read) or (
-                isinstance(later, tree.Literals) and span.source.text[later.span.start] in "|∣｜"
+                isinstance(later, tree.Literals) and pasted.first_sign(later.span) == "|"
             ):
                 remedy = "Keep to one table or read, and put it before the other entries."
                 self._not_portable(later.span, "a table or read that is not first", remedy)

@@ -116,7 +116,7 @@ def _trimmed(span: Span) -> Span:
 
 def _misfit(span: Span) -> str | None:
     """The kind of the first token that keeps the text from being an expression."""
-    kinds = tokenize(span, _ignore).kinds
+    kinds = tokenize(span, _ignore, with_runs=False).kinds
     count, _ = read_ahead("display", kinds)
     return kinds[count] if count < len(kinds) else None
 

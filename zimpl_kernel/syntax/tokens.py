@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 from zimpl_kernel.diagnostics import Span, Warn
 from zimpl_kernel.syntax import pasted
 from zimpl_kernel.syntax.tables import END, tables
+from zimpl_kernel.syntax.tree import Literals
 
 STRING = r""""[^"\n]*+"|'[^'\n]*+'"""
 STRAY = "STRAY"
+_FEWEST_LITERALS = 50
 
 _TOKEN = re.compile(
     r"(\s*+(?:#.*+\s*+)*+)"
@@ -25,7 +27,7 @@ _KIND_BY_START = {
     **dict.fromkeys(string.digits + ".", "NUMBER"),
     **dict.fromkeys("\"'", "STRING"),
 }
-_KINDS = {**tables().kinds, **dict.fromkeys(".\"'", STRAY)}
+_KINDS = {**tables().kinds, **dict.fromkeys(".\"'", STRAY), "": END}
 
 
 class Tokens(NamedTuple):
@@ -37,21 +39,43 @@ class Tokens(NamedTuple):
     ends: list[int]
 
 
-def tokenize(span: Span, warn: Warn) -> Tokens:
-    text = span.text
-    if text.isascii():
-        return scan(text, span.start)
-    text, source_place = pasted.mend(span, warn)
-    kinds, values, starts, ends = scan(text, 0)
-    return Tokens(kinds, values, list(map(source_place, starts)), list(map(source_place, ends)))
+def tokenize(span: Span, warn: Warn, with_runs: bool = True) -> Tokens:
+    text, source_place = span.text, None
+    if not text.isascii():
+        text, source_place = pasted.mend(span, warn)
+    offset = 0 if source_place else span.start
+    tokens, done, runs = Tokens([], [], [], []), 0, []
+    if with_runs and _may_have_runs(text):
+        from zimpl_kernel.syntax.literals import find_runs
+
+        for run in find_runs(text, _FEWEST_LITERALS):
+            _scan(text[done : run.start], offset + done, tokens)
+            runs.append((len(tokens.kinds) - 1, run))
+            tokens.starts[-1], tokens.ends[-1], done = offset + run.start, offset + run.end, run.end
+    _scan(text[done:], offset + done, tokens)
+    if source_place:
+        tokens.starts[:] = map(source_place, tokens.starts)
+        tokens.ends[:] = map(source_place, tokens.ends)
+    for place, (_, _, keys, values) in runs:  # each takes the place of the END before it
+        where = Span(span.source, tokens.starts[place], tokens.ends[place])
+        tokens.kinds[place] = "LITERAL_MEMBERS" if values is None else "LITERAL_ENTRIES"
+        tokens.values[place] = Literals(where, keys, values)
+    return tokens
 
 
-def scan(text: str, offset: int) -> Tokens:
+def _may_have_runs(text: str) -> bool:
+    return (":=" in text or "{" in text) and any(
+        len(text.split(separator, _FEWEST_LITERALS)) >= _FEWEST_LITERALS for separator in ",|"
+    )
+
+
+def _scan(text: str, offset: int, tokens: Tokens) -> None:
     parts = _TOKEN.split(text)
     places = list(accumulate(map(len, parts), initial=offset))
     texts = parts[2::3]
-    del texts[texts.index("") :]
+    del texts[texts.index("") + 1 :]
     known, by_start = _KINDS.get, _KIND_BY_START.get
-    kinds = [known(token) or by_start(token[0], STRAY) for token in texts]
-    stop = 3 * len(texts) + 4
-    return Tokens([*kinds, END], [*texts, ""], places[2:stop:3], places[3:stop:3])
+    tokens.kinds.extend([known(token) or by_start(token[0], STRAY) for token in texts])
+    tokens.values.extend(texts)
+    tokens.starts.extend(places[2 : 3 * len(texts) : 3])
+    tokens.ends.extend(places[3 : 3 * len(texts) + 1 : 3])
