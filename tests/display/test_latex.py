@@ -18,12 +18,12 @@ GIVEN = "set I := {1}; set J := {1}; set E := I * J; param k := 1; var x[I]; var
 
 # Each is in MathJax, as no macro, and in LaTeX with amsmath and amssymb.
 COMMANDS = """
-    acute arccos arcsin arctan backslash begin bigcap bigcup biggl biggr bigtriangleup bullet cap
-    cdot cdots cos cup displaystyle dots emptyset end exists exp forall frac ge grave hat in infty
+    acute arccos arcsin arctan backprime backslash begin bigcap bigcup biggl biggr bigtriangleup
+    bullet cap cdot cdots cos cup displaystyle dots emptyset end exists exp forall frac ge in infty
     land lceil le left lfloor ln lnot log Longleftrightarrow Longrightarrow lor lvert mathbb mathbin
     mathcal mathit mathord mathrm mathtt max mid min ne notin operatorname prod qquad quad rceil
     rfloor right rvert setminus sim sin sqrt subseteq subsetneq sum supseteq supsetneq tan text
-    times veebar alpha beta gamma delta epsilon eta theta lambda mu nu pi rho sigma tau
+    times veebar wedge alpha beta gamma delta epsilon eta theta lambda mu nu pi rho sigma tau
 """
 
 
@@ -189,7 +189,7 @@ def test_if_gives_cases():
         ("Müller 2", r"\text{Müller 2}"),
         ("a_b", r"\mathord{\text{a}{\_}\text{b}}"),
         ("$%&#{}", r"\mathord{{\$}{\%}{\&}{\#}{\{}{\}}}"),
-        ("\\^~<", r"\mathord{{\backslash}{\hat{\ }}{\sim}{<}}"),
+        ("\\^~<", r"\mathord{{\backslash}{{}^{\wedge}}{\sim}{<}}"),
         ("a--b  c", r"\mathord{\text{a-}\text{-b }\text{ c}}"),
         ("α\n", r"\mathord{{\alpha}\text{ }}"),
     ],
