@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from zimpl_kernel.columns.arrays import Floats, Ints
+from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.problem.blocks import Functions
-from zimpl_kernel.solve.program import Program, of_rows, product_values
+from zimpl_kernel.solve.program import Program, product_values
 
 # Ten times what the solvers allow themselves.
 TOLERANCE = 1e-5
@@ -46,14 +46,6 @@ def tidied(values: Floats) -> Floats:
     whole = values.round()
     with np.errstate(invalid="ignore"):
         return np.where(np.abs(values - whole) <= 1e-10, whole, values) + 0.0
-
-
-def activities(program: Program, values: Floats, rows: Ints) -> Floats:
-    """The left-hand sides of these ascending rows, which have no functions."""
-    products = of_rows(program.products, rows)
-    nonlinear = np.bincount(products.rows, product_values(products, values), len(rows))
-    sums: Floats = program.matrix.take(rows).times(values) + nonlinear
-    return sums
 
 
 def violation(program: Program, values: Floats) -> Violation | None:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
-from zimpl_kernel.columns.arrays import Floats, sizes_of, starts_of
+from zimpl_kernel.columns.arrays import Floats, Mask, sizes_of, starts_of
 from zimpl_kernel.solve.answer import Status
 from zimpl_kernel.solve.program import Program
 from zimpl_kernel.solve.runner import Job, Outcome
@@ -30,11 +30,76 @@ _STRICT = {
 }
 
 
+class Basis(NamedTuple):
+    """An optimal vertex, and how far each cost and each binding limit can move while it lasts.
+
+    `is_basic` has the columns, then the rows.
+    """
+
+    values: Floats
+    reduced_costs: Floats
+    duals: Floats
+    is_basic: Mask
+    lowest_costs: Floats
+    highest_costs: Floats
+    lowest_limits: Floats
+    highest_limits: Floats
+
+
+class Proof(NamedTuple):
+    """The rows and bounds that add up to a contradiction."""
+
+    rows: Mask
+    lower: Mask
+    upper: Mask
+
+
 def run(job: Job) -> Outcome:
-    return solved(loaded(job), job)
+    return _solved(_loaded(job), job)
 
 
-def loaded(job: Job) -> Any:
+def optimal_basis(job: Job) -> Basis | None:
+    """Of an LP."""
+    program = job.program
+    width, height = program.width, program.matrix.height
+    # HiGHS has no ranges for an LP without entries, so there is a spare column with a free row.
+    job.program = program.with_columns(np.zeros(1)).with_row(
+        np.array([width]), np.ones(1), -np.inf, np.inf
+    )
+    highs = _loaded(job)
+    _, values, _, reduced_costs, duals, _ = _solved(highs, job)
+    if values is None or reduced_costs is None or duals is None:
+        return None
+    status, ranging = highs.getRanging()
+    if status == highspy.HighsStatus.kError:
+        return None
+    basis = highs.getBasis()
+    statuses = np.fromiter(map(int, basis.col_status[:width] + basis.row_status[:height]), int)
+    return Basis(
+        values[:width], reduced_costs[:width], duals[:height],
+        statuses == int(highspy.HighsBasisStatus.kBasic),
+        *(_floats(own.value_[:width]) for own in (ranging.col_cost_dn, ranging.col_cost_up)),
+        *(_floats(own.value_[:height]) for own in (ranging.row_bound_dn, ranging.row_bound_up)),
+    )  # fmt: skip
+
+
+def infeasibility_proof(job: Job) -> Proof | None:
+    """Of an LP."""
+    highs = _loaded(job)
+    highs.setOptionValue("presolve", "off")  # the proof comes from the simplex method
+    if _solved(highs, job).status != "infeasible":
+        return None
+    _, exists, weights = highs.getDualRay()
+    if not exists:
+        return None
+    matrix = job.program.matrix
+    terms = matrix.values * weights[matrix.entry_rows()]
+    sums, sizes = (np.bincount(matrix.columns, t, job.program.width) for t in (terms, abs(terms)))
+    rows = np.abs(weights) > 1e-12 * np.abs(weights).max()
+    return Proof(rows, sums < -1e-9 * sizes, sums > 1e-9 * sizes)
+
+
+def _loaded(job: Job) -> Any:
     program, highs = job.program, highspy.Highs()
     options = {
         "log_to_console": False,
@@ -60,7 +125,7 @@ def loaded(job: Job) -> Any:
     return highs
 
 
-def solved(highs: Any, job: Job) -> Outcome:
+def _solved(highs: Any, job: Job) -> Outcome:
     program = job.program
     if highs.getNumCol() != program.width:
         return Outcome("failed", reason="it did not accept the model")
@@ -77,16 +142,16 @@ def solved(highs: Any, job: Job) -> Outcome:
     has_point = (
         status == "optimal" or info.primal_solution_status == highspy.kSolutionStatusFeasible
     )
-    values = as_floats(solution.col_value) if has_point else job.best
+    values = _floats(solution.col_value) if has_point else job.best
     if program.integer.any():
         return Outcome(status, values, _finite(info.mip_dual_bound) if has_point else job.bound)
     if status == "optimal" and solution.dual_valid and program.is_lp:
-        prices = as_floats(solution.col_dual), as_floats(solution.row_dual)
+        prices = _floats(solution.col_dual), _floats(solution.row_dual)
         return Outcome(status, values, None, *prices)
     return Outcome(status, values)
 
 
-def as_floats(values: list[float]) -> Floats:
+def _floats(values: list[float]) -> Floats:
     return np.fromiter(values, float, len(values))
 
 

@@ -141,6 +141,39 @@ class Program:
             row_upper=np.append(self.row_upper, upper),
         )
 
+    def with_columns(self, costs: Floats) -> Program:
+        """New real columns from 0 up, after the others."""
+        return replace(
+            self,
+            costs=np.append(self.costs, costs),
+            lower=np.pad(self.lower, (0, len(costs))),
+            upper=np.pad(self.upper, (0, len(costs)), constant_values=np.inf),
+            integer=np.pad(self.integer, (0, len(costs))),
+            start=None,
+            priority=None,
+        )
+
+    def used_columns(self) -> Ints:
+        """Those in rows and special ordered sets, ascending."""
+        factors = self.products.factors
+        parts = self.matrix.columns, self.ordered_sets.columns, factors[factors >= 0]
+        others = self.functions.arguments, self.indicators.variables
+        return np.unique(np.concatenate([*parts, *others]))
+
+    def only_columns(self, columns: Ints) -> Program:
+        """Without an objective. `columns` is ascending, and has all that are used."""
+        place, factors = columns.searchsorted, self.products.factors
+        return replace(
+            self, costs=np.zeros(len(columns)), cost_products=NO_PRODUCTS,
+            start=None, priority=None,
+            lower=self.lower[columns], upper=self.upper[columns], integer=self.integer[columns],
+            matrix=self.matrix._replace(columns=place(self.matrix.columns)),
+            ordered_sets=self.ordered_sets._replace(columns=place(self.ordered_sets.columns)),
+            products=self.products._replace(factors=np.where(factors < 0, -1, place(factors))),
+            functions=self.functions._replace(arguments=place(self.functions.arguments)),
+            indicators=self.indicators._replace(variables=place(self.indicators.variables)),
+        )  # fmt: skip
+
     def only_rows(self, rows: Ints) -> Program:
         """`rows` is ascending."""
         return replace(

@@ -27,12 +27,6 @@ def runners_up(
 
     A verdict that is not "optimal" is the last: the search could not go on.
     """
-    whole = replace(
-        program,
-        lower=np.where(program.integer, np.ceil(program.lower), program.lower),
-        upper=np.where(program.integer, np.floor(program.upper), program.upper),
-        start=None,
-    )
     tickets = itertools.count()
     # An unsolved region goes by its parent's objective, and after solved ones that tie with that.
     queue: list[tuple[float, bool, int, _Region, Verdict | None]] = []
@@ -44,7 +38,7 @@ def runners_up(
         for part in _regions_without(region, point.values, columns):
             heapq.heappush(queue, (rank(point), True, next(tickets), part, None))
 
-    split(whole, best)
+    split(replace(program, start=None), best)
     while queue:
         *_, region, verdict = heapq.heappop(queue)
         if verdict and verdict.point:

@@ -15,7 +15,7 @@ from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from zimpl_kernel import progress
 from zimpl_kernel.columns.arrays import Floats
@@ -25,6 +25,7 @@ from zimpl_kernel.solve.program import Program
 _SECONDS_BETWEEN_LOOKS = 0.05
 # A solver that has not heeded a stop after this long is left to end by itself.
 _PATIENCE = 0.7
+_Result = TypeVar("_Result")
 
 
 class Outcome(NamedTuple):
@@ -108,10 +109,15 @@ class Runner:
         job = Job(program, self.deadline, gap, strict)
         # Later runs only check or vary the first, so their objectives would mislead.
         self._shown = self._shown or job
-        return self.call(importlib.import_module(f"{__package__}.{solver}").run, job)
+        outcome = self.call(importlib.import_module(f"{__package__}.{solver}").run, job)
+        outcome = outcome or Outcome("interrupted", job.best, job.bound)
+        if outcome.status in ("interrupted", "time limit"):
+            return outcome._replace(status=self.stopped or "time limit")
+        return outcome
 
-    def call(self, work: Callable[[Job], Outcome], job: Job) -> Outcome:
-        future: Future[Outcome] = Future()
+    def call(self, work: Callable[[Job], _Result], job: Job) -> _Result | None:
+        """None if the work was told to stop, and did not in time."""
+        future: Future[_Result] = Future()
         with ExitStack() as stack:
             stack.callback(job.stop)
             relay_log = stack.enter_context(self._log_of(job))
@@ -129,10 +135,15 @@ class Runner:
                     self.interrupted = True
             with suppress(KeyboardInterrupt):
                 relay_log()
-        outcome = future.result() if future.done() else Outcome("time limit", job.best, job.bound)
-        if self.interrupted or outcome.status == "interrupted":
-            return outcome._replace(status=self.stopped or "time limit")
-        return outcome
+        return future.result() if future.done() else None
+
+    @contextmanager
+    def limited_to(self, seconds: float) -> Iterator[None]:
+        overall, self.deadline = self.deadline, min(self.deadline, time.monotonic() + seconds)
+        try:
+            yield
+        finally:
+            self.deadline = overall
 
     def raise_if_interrupted(self) -> None:
         if self.interrupted:
@@ -168,7 +179,7 @@ class Runner:
                 yield relay
 
 
-def _fulfil(future: Future[Outcome], work: Callable[[Job], Outcome], job: Job) -> None:
+def _fulfil(future: Future[_Result], work: Callable[[Job], _Result], job: Job) -> None:
     try:
         future.set_result(work(job))
     except BaseException as fault:

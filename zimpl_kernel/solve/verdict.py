@@ -30,8 +30,6 @@ class Verdict(NamedTuple):
 
 def decide(runner: Runner, solvers: list[str], program: Program, gap: float = 0) -> Verdict:
     """The first sound verdict of these solvers, or else the best of the others."""
-    if ((program.lower > program.upper).any()) or (program.row_lower > program.row_upper).any():
-        return Verdict(solvers[0], "infeasible")
     if not program.width:
         nothing = np.zeros(0)
         if check.violation(program, nothing):

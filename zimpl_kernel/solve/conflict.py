@@ -1,0 +1,180 @@
+"""Narrows an infeasible program down to parts that conflict, none of which can be spared."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from zimpl_kernel.columns.arrays import Ints, Mask
+from zimpl_kernel.problem.blocks import Flag
+from zimpl_kernel.problem.model import Problem
+from zimpl_kernel.solve import highs
+from zimpl_kernel.solve.capabilities import able_solvers
+from zimpl_kernel.solve.program import Program
+from zimpl_kernel.solve.runner import Job, Runner
+from zimpl_kernel.solve.user_rows import generated_rows, groups_of
+from zimpl_kernel.solve.verdict import decide
+
+# The proof from a simplex basis is minimal but for rounding. Up to this size we confirm that.
+_MOST_CONFIRMED = 200
+
+
+class Parts(NamedTuple):
+    """Which groups of rows, special ordered sets, bounds and integralities are in."""
+
+    groups: Mask
+    sets: Mask
+    lower: Mask
+    upper: Mask
+    integer: Mask
+
+
+def drop_needless(candidates: Ints, try_dropping: Callable[[Ints], bool], runner: Runner) -> None:
+    """Offers all candidates at once, then halves of what was refused, down to single ones."""
+    chunks = deque([candidates] if len(candidates) else [])
+    while chunks and not runner.stopped:
+        chunk = chunks.popleft()
+        if not try_dropping(chunk) and len(chunk) > 1:
+            chunks.extend(np.array_split(chunk, 2))
+
+
+class ConflictSearch:
+    """What `parts` has in is infeasible at all times. Rows of one group come and go together."""
+
+    def __init__(self, problem: Problem, program: Program, runner: Runner) -> None:
+        self._program, self._runner = program.without_objective(), runner
+        self.groups = groups = groups_of(problem.rows)
+        self._auxiliary = auxiliary = problem.columns.auxiliary
+        self._generated = generated_rows(problem.rows)
+        self._seconds_per_test = 2 + 10 * runner.seconds
+        self.is_binary = _is_binary(program)
+        self._reliances = _reliances(problem, program, groups)
+        self.is_minimal = True
+        self.parts = Parts(
+            np.ones(groups.max(initial=-1) + 1, bool),
+            np.ones(program.ordered_sets.height, bool),
+            np.isfinite(program.lower) & ~auxiliary,
+            np.isfinite(program.upper) & ~auxiliary,
+            program.integer & ~auxiliary,
+        )
+
+    def narrow(self) -> None:
+        """Bounds go last: a big-M row would stand in for the bounds that it was made from."""
+        parts = self.parts
+        if not self._take_linear_proof():
+            if parts.integer.any():
+                self._try_dropping(parts.integer, parts.integer.nonzero()[0])
+            for mask in (parts.sets, parts.groups):
+                self._thin_out(mask)
+            used = np.zeros(self._program.width, bool)
+            used[self._trial()[1]] = True
+            for kind in ("integer", "upper", "lower"):
+                mask = getattr(parts, kind)
+                mask &= used & ~getattr(self.implied(), kind)
+                self._thin_out(mask)
+        self.is_minimal &= not self._runner.stopped
+
+    def implied(self) -> Parts:
+        """What the parts that are in were built on. A binary variable brings its bounds."""
+        parts = self.parts
+        lower, upper, integer = np.zeros((3, self._program.width), bool)
+        for mask, (groups, columns) in zip((lower, upper, integer), self._reliances):
+            mask[columns[parts.groups[groups]]] = True
+        binary = self.is_binary & (parts.integer | integer)
+        return parts._replace(lower=lower | binary, upper=upper | binary, integer=integer)
+
+    def _thin_out(self, mask: Mask) -> None:
+        drop_needless(mask.nonzero()[0], partial(self._try_dropping, mask), self._runner)
+
+    def _try_dropping(self, mask: Mask, chunk: Ints) -> bool:
+        mask[chunk] = False
+        status = self._status()
+        mask[chunk] = status != "infeasible"
+        self.is_minimal &= len(chunk) > 1 or status in ("optimal", "infeasible")
+        return status == "infeasible"
+
+    def _status(self) -> str:
+        trial = self._trial()[0]
+        with self._runner.limited_to(self._seconds_per_test):
+            verdict = decide(self._runner, able_solvers(trial), trial)
+        self._runner.raise_if_interrupted()
+        return verdict.status
+
+    def _trial(self) -> tuple[Program, Ints]:
+        """The program of the parts that are in, and the columns that it uses."""
+        parts, implied, whole = self.parts, self.implied(), self._program
+        kept = whole.only_rows(parts.groups[self.groups].nonzero()[0])
+        kept = kept.with_sets(parts.sets.nonzero()[0])
+        columns = kept.used_columns()
+        kept = kept.only_columns(columns)
+        lower, upper, integer = (
+            own[columns] | also[columns] | self._auxiliary[columns]
+            for own, also in zip(parts[2:], implied[2:])
+        )
+        return replace(
+            kept,
+            lower=np.where(lower, kept.lower, -np.inf),
+            upper=np.where(upper, kept.upper, np.inf),
+            integer=integer & kept.integer,
+        ), columns
+
+    def _take_linear_proof(self) -> bool:
+        """Keeps only what the LP relaxation needs to be infeasible. True if that settles it."""
+        program, parts = self._program, self.parts
+        curved = np.append(program.products.rows, program.functions.rows)
+        linear = np.delete(np.arange(program.matrix.height), curved)
+        job = Job(program.relaxed().only_rows(linear), self._runner.deadline)
+        proof = self._runner.call(highs.infeasibility_proof, job)
+        self._runner.raise_if_interrupted()
+        if not proof:
+            return False
+        before = [mask.copy() for mask in parts]
+        rows = linear[proof.rows]
+        for mask in (parts.groups, parts.sets, parts.integer):
+            mask[:] = False
+        parts.groups[self.groups[rows]] = True
+        parts.lower[~proof.lower] = parts.upper[~proof.upper] = False
+        if self._status() != "infeasible":
+            for mask, old in zip(parts, before):
+                mask[:] = old
+            return False
+        is_plain = not self._generated[parts.groups[self.groups]].any()
+        return is_plain and sum(mask.sum() for mask in parts) > _MOST_CONFIRMED
+
+
+def _reliances(problem: Problem, program: Program, groups: Ints) -> list[tuple[Ints, Ints]]:
+    """For lower bounds, upper bounds and integrality: groups, and a column that each is built on.
+
+    A big M is as large as its row's left side can get, so it rests on the bounds on that side.
+    """
+    auxiliary = problem.columns.auxiliary
+    is_helper = problem.rows.flags & Flag.HELPER != 0
+    has_big_m = generated_rows(problem.rows)
+    has_big_m[program.indicators.rows] = False
+    chosen = has_big_m.nonzero()[0]
+    matrix = program.matrix.take(chosen)
+    rows, columns = chosen[matrix.entry_rows()], matrix.columns
+    of_functions = rows[is_helper[rows] & auxiliary[columns] & ~program.integer[columns]]
+    counts = ~auxiliary[columns] & ~np.isin(rows, of_functions)
+    has_upper, has_lower = np.isfinite([program.row_upper[rows], program.row_lower[rows]])
+    is_switch = is_helper[rows] | _is_binary(program)[columns]
+    switched, switches, _ = program.indicators
+    own = ~auxiliary[switches]
+    return [
+        (groups[np.append(rows[kept], switched[own])], np.append(columns[kept], switches[own]))
+        for kept in (
+            counts & np.where(matrix.values > 0, has_lower, has_upper),
+            counts & np.where(matrix.values > 0, has_upper, has_lower),
+            counts & program.integer[columns] & is_switch,
+        )
+    ]
+
+
+def _is_binary(program: Program) -> Mask:
+    binary: Mask = program.integer & (program.lower == 0) & (program.upper == 1)
+    return binary

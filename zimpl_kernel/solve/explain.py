@@ -1,0 +1,194 @@
+"""Why a model is infeasible or unbounded, in the user's own terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from zimpl_kernel.columns.arrays import Floats, Mask
+from zimpl_kernel.columns.column import number_text, value_text
+from zimpl_kernel.diagnostics import Span, Warn
+from zimpl_kernel.formats.readable import row_text
+from zimpl_kernel.problem.blocks import Flag
+from zimpl_kernel.problem.model import Problem, RowTable
+from zimpl_kernel.problem.names import column_label, row_label
+from zimpl_kernel.solve import magnitudes
+from zimpl_kernel.solve.answer import Point
+from zimpl_kernel.solve.capabilities import able_solvers
+from zimpl_kernel.solve.conflict import ConflictSearch
+from zimpl_kernel.solve.options import SolveOptions
+from zimpl_kernel.solve.program import Program
+from zimpl_kernel.solve.runaway import growing_signs, improving_ray
+from zimpl_kernel.solve.runner import Runner
+from zimpl_kernel.solve.user_rows import generated_rows, groups_of, user_rows
+from zimpl_kernel.solve.verdict import decide
+
+_MOST_TERMS = 20
+_MOST_PRINTED = 100
+
+
+class Item(NamedTuple):
+    """`is_relied_on` marks what a `vif` or `vabs` among the items was built on.
+
+    `step` is how far a runaway moves, in proportion to the others; only its sign counts in a
+    model that is not linear. The text of a bound, integrality or runaway includes its label.
+    """
+
+    kind: Literal["row", "set", "bound", "integrality", "runaway"]
+    label: str
+    text: str
+    span: Span
+    is_relied_on: bool = False
+    step: float | None = None
+
+    def __str__(self) -> str:
+        text = f"{self.label}: {self.text}" if self.kind in ("row", "set") else self.text
+        remark = "a vif or vabs relies on this; " * self.is_relied_on
+        return f"{text}   ({remark}{self.span.source.name} line {self.span.line})"
+
+
+@dataclass(eq=False)
+class Explanation:
+    """`is_minimal` says that no item of a conflict can be spared, apart from those relied on."""
+
+    status: Literal["infeasible", "unbounded", "solvable", "unknown"]
+    headline: str
+    items: list[Item] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    is_minimal: bool = True
+
+    def __str__(self) -> str:
+        lines = [f"  {item}" for item in self.items[:_MOST_PRINTED]]
+        if len(self.items) > _MOST_PRINTED:
+            lines.append(f"  ... and {len(self.items) - _MOST_PRINTED:,} more")
+        return "\n".join([self.headline, *lines, *self.notes])
+
+
+def explain(problem: Problem, warn: Warn, time_limit: float | None = 60) -> Explanation:
+    """After `time_limit` seconds a conflict comes as it stands, perhaps with items to spare."""
+    runner = Runner(SolveOptions(time_limit=time_limit).time_limit, task="explaining")
+    program = Program.of(problem)
+    doubts = magnitudes.examine(problem, program)
+    for doubt in (*doubts.coefficients, *doubts.limits):
+        warn(doubt)
+    explanation = _explained(problem, program, runner)
+    runner.raise_if_interrupted()
+    return explanation
+
+
+def _explained(problem: Problem, program: Program, runner: Runner) -> Explanation:
+    aimless = program.without_objective()
+    verdict = decide(runner, able_solvers(aimless), aimless)
+    if verdict.status == "infeasible":
+        return _conflict(problem, program, runner)
+    cause = "The solver had numerical trouble"
+    if not verdict.point:
+        cause = "The time ran out" if runner.stopped else cause
+        return Explanation("unknown", f"{cause} before it was clear whether there is a solution.")
+    # With linear rows, a feasible integer model is unbounded exactly if its relaxation is.
+    is_simple = program.is_linear and not program.has_logic
+    aimed = program.relaxed() if is_simple else program
+    status, _, bound = decide(runner, able_solvers(aimed), aimed)[1:4]
+    if status == "unbounded":
+        return _runaways(problem, program, verdict.point, runner)
+    if bound is None:
+        cause = "The time ran out" if runner.stopped else cause
+        headline = f"The model is feasible. {cause} before it was clear whether it is bounded."
+        return Explanation("unknown", headline)
+    return Explanation("solvable", "The model is neither infeasible nor unbounded.")
+
+
+def _conflict(problem: Problem, program: Program, runner: Runner) -> Explanation:
+    search = ConflictSearch(problem, program, runner)
+    search.narrow()
+    sets = problem.ordered_sets
+    items = [
+        *_row_items(problem, problem.rows, search.parts.groups[search.groups], "row"),
+        *_row_items(problem, sets, search.parts.sets, "set"),
+        *_variable_items(problem, search),
+    ]
+    notes = []
+    if search.parts.integer.any():
+        notes.append("With fractional values allowed, these would not conflict.")
+    if search.is_minimal:
+        notes.append("Change any one of them to end this conflict. There may be other conflicts.")
+    else:
+        notes.append("The search ran out of time, so some of these may play no part.")
+    headline = "The model is infeasible, because these cannot all hold:"
+    return Explanation("infeasible", headline, items, notes, search.is_minimal)
+
+
+def _row_items(
+    problem: Problem, table: RowTable, kept: Mask, kind: Literal["row", "set"]
+) -> Iterator[Item]:
+    groups = groups_of(table)
+    is_rewritten = np.zeros(table.count, bool)
+    is_rewritten[groups[generated_rows(table)]] = True
+    for own in user_rows(table):
+        chosen = kept[own.rows].nonzero()[0]
+        for place, label in zip(chosen.tolist(), own.labels(chosen) if len(chosen) else ()):
+            row = int(own.rows[place])
+            if is_rewritten[groups[row]]:
+                values = [
+                    f"{level.name} = {value_text(level.values.value(place))}"
+                    for level in own.levels
+                    if level.inside[place]
+                ]
+                text = _as_written(table.span(row)) + f", with {', '.join(values)}" * bool(values)
+            else:
+                text = row_text(problem, table, row, _MOST_TERMS)
+            yield Item(kind, label, text, table.span(row))
+    # Helpers alone can conflict too: sqrt(x) in the objective keeps x from being negative.
+    alone = (kept & ~np.isin(groups, groups[table.flags & Flag.HELPER == 0])).nonzero()[0]
+    for row in alone[np.unique(groups[alone], return_index=True)[1]].tolist():
+        yield Item(kind, row_label(table, row), _as_written(table.span(row)), table.span(row))
+
+
+def _as_written(statement: Span) -> str:
+    """The expanded rows would show auxiliary variables and big Ms."""
+    lines = (line.strip() for line in statement.text.partition(":")[2].split("\n"))
+    return " ".join(line for line in lines if not line.startswith("#")).strip("; ")
+
+
+def _variable_items(problem: Problem, search: ConflictSearch) -> Iterator[Item]:
+    needed, implied = search.parts, search.implied()
+    lower, upper, integer = (own | also for own, also in zip(needed[2:], implied[2:]))
+    for column in np.flatnonzero(lower | upper | integer).tolist():
+        label, span = column_label(problem, column), problem.columns.span(column)
+        is_binary = integer[column] and search.is_binary[column]
+        if integer[column]:
+            text = f"{label} is {'binary' if is_binary else 'integer'}"
+            yield Item("integrality", label, text, span, not needed.integer[column])
+        block, position = problem.columns.place(column)
+        sides = (">=", block.lower, lower, needed.lower), ("<=", block.upper, upper, needed.upper)
+        for sign, bounds, is_in, is_needed in sides:
+            if is_in[column] and bounds.finite[position] and not is_binary:
+                text = f"{label} {sign} {number_text(bounds.values.value(position))}"
+                yield Item("bound", label, text, span, not is_needed[column])
+
+
+def _runaways(problem: Problem, program: Program, feasible: Point, runner: Runner) -> Explanation:
+    columns = np.flatnonzero(~problem.columns.auxiliary)
+    is_simple = program.is_linear and not program.has_logic
+    steps: Floats | None = (
+        improving_ray(program, runner)
+        if is_simple
+        else growing_signs(program, feasible, columns, runner)
+    )
+    headline = f"The model is unbounded: the objective {'rises' if program.maximize else 'falls'}"
+    if steps is None or not len(moving := columns[steps[columns] != 0]):
+        note = "The search for the variables behind that ended without a result."
+        return Explanation("unbounded", f"{headline} without limit.", notes=[note])
+    items = []
+    for column, step in zip(moving.tolist(), steps[moving] / np.abs(steps[moving]).min()):
+        label = column_label(problem, column)
+        text = f"{label} {'increases' if step > 0 else 'decreases'}"
+        text += f" by {abs(step):.6g} a step" if is_simple and len(moving) > 1 else ""
+        items.append(Item("runaway", label, text, problem.columns.span(column), step=float(step)))
+    note = (
+        "Look for a missing bound or row, a reversed inequality, or a wrong sign in the objective."
+    )
+    return Explanation("unbounded", f"{headline} without limit as", items, [note])

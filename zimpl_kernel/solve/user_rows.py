@@ -1,0 +1,139 @@
+"""Rows as the user wrote them. A `vif`, or a row with its helpers, is one such row."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from zimpl_kernel.columns.arrays import (
+    Array,
+    Floats,
+    Ints,
+    Mask,
+    inverse_of,
+    sizes_of,
+    spread,
+    stable_order,
+    starts_of,
+)
+from zimpl_kernel.columns.column import Column, concatenate, pick, value_text
+from zimpl_kernel.columns.keys import distinct
+from zimpl_kernel.columns.numbers import Numbers
+from zimpl_kernel.columns.strings import Strings
+from zimpl_kernel.problem.blocks import Flag, RowBlock
+from zimpl_kernel.problem.model import RowTable
+
+
+class Level(NamedTuple):
+    """The values of one loop name. They count only in the rows that are `inside` its loop."""
+
+    name: str
+    values: Column
+    inside: Mask
+
+
+class UserRows:
+    """Those of one block, or those among them with this name. `first` is the block's first row."""
+
+    def __init__(self, block: RowBlock, first: int, name: str | None = None) -> None:
+        self.block = block
+        shown = block.flags & Flag.HELPER == 0
+        if name is not None and len(block.spans) > 1:
+            shown &= block.names.codes == Strings.of([name]).codes[0]
+        positions = shown.nonzero()[0]
+        # Whether the solver has the row as it was written, so that its activity and dual are true.
+        self.is_plain: Mask = np.ones(len(positions), bool)
+        if block.suffixes:
+            self.is_plain = block.suffixes.codes[positions] == Strings.of([""]).codes[0]
+            firsts, _ = distinct([block.names.codes[positions], block.numbers[positions]])
+            positions, self.is_plain = positions[firsts], self.is_plain[firsts]
+        if block.indicators:
+            self.is_plain &= ~np.isin(positions, block.indicators.rows)
+        self.positions: Ints = positions
+        self.rows: Ints = positions + first
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def scales(self) -> Floats:
+        """What `scale` has multiplied each row by."""
+        if not self.block.scales:
+            return spread(np.ones(1), len(self))
+        scales = self.block.scales.take(self.positions).to_floats()
+        return np.where(scales == 0, 1, scales)
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        places = np.full(self.block.count, -1)
+        places[self.positions] = np.arange(len(self))
+        pieces: dict[tuple[str, type], list[tuple[Ints, Column]]] = {}
+        for bound in self.block.loop_values:
+            if len(own := (places[bound.rows] >= 0).nonzero()[0]):
+                for name, column in (pair for loop in bound.loops for pair in loop):
+                    piece = places[bound.rows[own]], pick(column, own).spread(len(own))
+                    pieces.setdefault((name, type(column)), []).append(piece)
+        levels = []
+        for (name, _), parts in pieces.items():
+            filled = np.concatenate([where for where, _ in parts])
+            sources = np.full(len(self), -1)
+            sources[filled] = np.arange(len(filled))
+            values = concatenate([column for _, column in parts]).take(sources.clip(0))
+            levels.append(Level(name, values, sources >= 0))
+        return levels
+
+    @cached_property
+    def parts(self) -> Ints:
+        """Counts from 1 through rows with the same name and loop values; 0 if there is only one."""
+        keys = [self.block.names.codes[self.positions]]
+        for level in self.levels:
+            keys.append(level.values.keys())
+            keys += [] if level.inside.all() else [level.inside.astype(np.int64)]
+        firsts, groups = distinct(keys)
+        if len(firsts) == len(self):
+            return np.zeros(len(self), np.int64)
+        sizes = sizes_of(groups, len(firsts))
+        ranks = inverse_of(stable_order(groups)) - starts_of(sizes)[groups]
+        return np.where(sizes[groups] > 1, ranks + 1, 0)
+
+    def labels(self, chosen: Ints | slice) -> Array:
+        """Such as need["Energy"], and need["Energy"] (2) for the row after an `and`."""
+        parts, names = self.parts[chosen], self.block.names.take(self.positions[chosen])
+        inner = np.full(len(parts), "", object)
+        for level in self.levels:
+            texts, inside = _texts(level.values.take(chosen)), level.inside[chosen]
+            inner[inside] += np.where(inner[inside] == "", "[", ",") + texts[inside]
+        inner[inner != ""] += "]"
+        inner[parts > 0] += " (" + _texts(Numbers(parts[parts > 0])) + ")"
+        labels: Array = np.array(names.to_list(), object) + inner
+        return labels
+
+
+def _texts(column: Column) -> Array:
+    rows, places = distinct([column.keys()])
+    return np.array(list(map(value_text, column.take(rows).to_list())), object)[places]
+
+
+def user_rows(table: RowTable) -> list[UserRows]:
+    return [UserRows(block, first) for block, first in zip(table.blocks, table.offsets.tolist())]
+
+
+def generated_rows(table: RowTable) -> Mask:
+    """Helpers and the rows of a `vif`."""
+    generated, none = np.zeros(table.count, bool), Strings.of([""]).codes[0]
+    for block, first in zip(table.blocks, table.offsets):
+        if block.suffixes:
+            generated[first : first + block.count] = block.suffixes.codes != none
+    return generated
+
+
+def groups_of(table: RowTable) -> Ints:
+    """For each row, a number from 0 that it shares with the rest of what the user wrote as one."""
+    groups, count = np.zeros(table.count, np.int64), 0
+    for block, first in zip(table.blocks, table.offsets):
+        firsts, own = distinct([block.names.codes, block.numbers])
+        groups[first : first + block.count] = own + count
+        count += len(firsts)
+    return groups
