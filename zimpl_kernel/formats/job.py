@@ -12,12 +12,12 @@ from zimpl_kernel import __version__
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Array, Ints, Mask
 from zimpl_kernel.columns.chunks import in_chunks
-from zimpl_kernel.columns.numbers import Numbers
+from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.text import Part, join
 from zimpl_kernel.diagnostics import Warn
 from zimpl_kernel.formats.naming import FileNames
 from zimpl_kernel.formats.rows import Rows, in_groups
-from zimpl_kernel.problem.blocks import Bounds
+from zimpl_kernel.problem.blocks import Bounds, VariableType
 from zimpl_kernel.problem.model import Problem
 
 if TYPE_CHECKING:
@@ -67,9 +67,35 @@ class Job:
         for rows in self.row_groups:
             if rows.functions:
                 found[rows.functions.arguments] = True
+        return found[:-1] | self.is_switch
+
+    @cached_property
+    def is_switch(self) -> Mask:
+        """Which columns turn an indicator row on."""
+        found = np.zeros(self.problem.columns.count, bool)
+        for rows in self.row_groups:
             if rows.indicators:
                 found[rows.indicators.variables] = True
-        return found[:-1]
+        return found
+
+    @cached_property
+    def is_integer(self) -> Mask:
+        """Implicit integers are written as continuous, unless a reader needs them as switches."""
+        is_integer: Mask = self.problem.columns.types == VariableType.INTEGER
+        return is_integer | self.is_switch
+
+    def costs(self, needed: Ints) -> tuple[Ints, Numbers]:
+        """The objective's linear terms, with a 0 for each needed column that no linear term has.
+
+        Readers know a column only from such a term.
+        """
+        columns, coefficients, _, _ = self.problem.objective
+        missing = np.zeros(self.problem.columns.count, bool)
+        missing[needed] = True
+        missing[columns] = False
+        if not len(bare := (missing & ~self.in_matrix).nonzero()[0]):
+            return columns, coefficients
+        return np.append(columns, bare), Numbers.concatenate([coefficients, ZERO.spread(len(bare))])
 
     @cached_property
     def lower(self) -> Bounds:

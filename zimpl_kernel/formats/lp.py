@@ -12,7 +12,7 @@ from zimpl_kernel.columns.text import Part, Texts, constant, digits, join, spelt
 from zimpl_kernel.formats.job import Job, Pieces
 from zimpl_kernel.formats.numerals import decimals, either, factors, fractions, framed
 from zimpl_kernel.formats.rows import Rows, halved, ragged
-from zimpl_kernel.problem.blocks import Flag, Functions, Monomials, Sense, VariableType
+from zimpl_kernel.problem.blocks import Flag, Functions, Monomials, Sense
 
 _ROOM = 440  # of a line's 510 characters, what the terms may take
 _NUMBER_WIDTH = 28
@@ -35,7 +35,7 @@ def pieces(job: Job, format: str) -> Pieces:
     yield from writer.constraints()
     yield b"Bounds\n"
     yield from job.lines(job.used.nonzero()[0], writer.bounds)
-    integers = (job.used & (job.problem.columns.types == VariableType.INTEGER)).nonzero()[0]
+    integers = (job.used & job.is_integer).nonzero()[0]
     if len(integers):
         yield b"General\n"
         yield from job.lines(integers, lambda columns: [b" ", writer.names.take(columns), b"\n"])
@@ -66,7 +66,8 @@ class _Writer:
 
     def objective(self) -> Pieces:
         job = self.job
-        columns, coefficients, products, _ = job.problem.objective
+        columns, coefficients = job.costs(job.ordered_sets.columns)
+        products = job.problem.objective.products
         if not len(columns) and not products:  # GLPK wants a term
             columns = job.used.nonzero()[0][:1]
             coefficients = Numbers(np.zeros(len(columns), np.int64))

@@ -11,17 +11,18 @@ from zimpl_kernel import progress
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Array, Floats, Ints, starts_of
 from zimpl_kernel.columns.chunks import SIZE, in_chunks
-from zimpl_kernel.columns.numbers import ZERO, Numbers
+from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part, Texts, join, padded, spelt_doubles, tabled
 from zimpl_kernel.diagnostics import Diagnostic
 from zimpl_kernel.formats.job import Job, Pieces
 from zimpl_kernel.formats.numerals import decimals, either
 from zimpl_kernel.formats.rows import Rows, ragged
-from zimpl_kernel.problem.blocks import Sense, VariableType
+from zimpl_kernel.problem.blocks import Bounds, Sense
 
 _NAME_WIDTH, _NUMBER_WIDTH = 8, 12
 _ROW_TYPES = Texts.of([" L  ", " G  ", " E  ", " E  "])  # by Sense
 _SET_TYPES = Texts.of([" S1 ", " S2 "])
+_BOUND = b" %s BOUND     "
 _MARKER = b"    MARK000%d  'MARKER'                 '%s'\n"
 
 
@@ -114,20 +115,16 @@ class _Writer:
     def matrix(self) -> Pieces:
         """Integer columns first; in a column the objective, then the rows from last to first."""
         job, problem = self.job, self.job.problem
-        is_integer = problem.columns.types == VariableType.INTEGER
-        costs, costly = problem.objective.coefficients, problem.objective.variables
-        # A column exists only if it has an entry.
-        has_entry = job.in_matrix.copy()
-        has_entry[costly] = True
-        bare = (job.used & ~has_entry).nonzero()[0]
+        is_integer = job.is_integer
+        costly, costs = job.costs(job.used.nonzero()[0])
         values = Numbers.concatenate(
             [rows.coefficients for rows in job.row_groups]
-            + [arithmetic.negate(costs) if problem.maximize else costs, ZERO.spread(len(bare))]
+            + [arithmetic.negate(costs) if problem.maximize else costs]
         )
-        sizes = np.append(np.diff(problem.rows.starts), len(costly) + len(bare))
+        sizes = np.append(np.diff(problem.rows.starts), len(costly))
         owners = np.arange(len(sizes), dtype=np.min_scalar_type(len(sizes))).repeat(sizes)
         sequence = np.append(is_integer.nonzero()[0], (~is_integer).nonzero()[0])
-        costs_in_chunks = np.array_split(np.append(costly, bare), len(costly) // SIZE + 1)
+        costs_in_chunks = np.array_split(costly, len(costly) // SIZE + 1)
         starts, entries = _transposed(
             lambda: chain(*map(Rows.all_columns, job.row_groups), costs_in_chunks), sequence
         )
@@ -172,24 +169,19 @@ class _Writer:
         return self.job.lines(np.arange(len(ranged)), lines)
 
     def bounds(self, columns: Ints) -> list[Part]:
-        job, is_fixed = self.job, self.job.is_fixed.take(columns)
-        fields = self.column_fields.take(columns)
-        has_lower, has_upper = job.lower.finite.take(columns), job.upper.finite.take(columns)
-        first = either(
-            is_fixed, b" FX BOUND     ", either(has_lower, b" LO BOUND     ", b" MI BOUND     ")
-        )
-        lower = either(has_lower, self._numbers(job.lower.values.take(columns)), b"\n")
-        second: list[Part] = [
-            either(has_upper, b" UP BOUND     ", b" PL BOUND     "),
-            fields,
-            either(has_upper, self._numbers(job.upper.values.take(columns)), b"\n"),
-        ]
-        return [
-            first,
-            fields,
-            lower,
-            *([join(*second).where(~is_fixed)] if is_fixed.any() else second),
-        ]
+        job, fields = self.job, self.column_fields.take(columns)
+
+        def line(bounds: Bounds, finite: bytes, infinite: bytes) -> list[Part]:
+            is_finite, values = bounds.finite[columns], self._numbers(bounds.values.take(columns))
+            kinds = either(is_finite, _BOUND % finite, _BOUND % infinite)
+            return [kinds, fields, either(is_finite, values, b"\n")]
+
+        parts = line(job.lower, b"LO", b"MI") + line(job.upper, b"UP", b"PL")
+        if (is_fixed := job.is_fixed[columns]).any():
+            parts = [either(is_fixed, join(*line(job.lower, b"FX", b"")), join(*parts))]
+        if (is_switch := job.is_switch[columns] & ~is_fixed).any():  # SCIP insists on BV
+            parts = [either(is_switch, join(_BOUND % b"BV", fields, b"\n"), join(*parts))]
+        return parts
 
     def ordered_sets(self) -> Pieces:
         sets, names = self.job.ordered_sets, self.job.names.ordered_sets

@@ -83,16 +83,17 @@ class _Speller:
 
     def value(self, column: Column, before: str = "") -> Texts:
         if isinstance(column, Strings):
-            return spelt_strings(column, lambda text: before + self._string(text))
+            return spelt_strings(column, lambda text: before + self.string(text))
         numbers = column.reduced()
         if numbers.is_plain and numbers.peak <= _EXACT_IN_NAMES:
             return tabled(numbers, lambda own: join(before.encode(), digits(own.num)))
         self.may_repeat = True
         return spelt_doubles(numbers, lambda value: f"{before}{value:.16g}")
 
-    def _string(self, text: str) -> str:
-        self.may_repeat |= "$" in text or "#" in text
-        return self.respell(text)
+    def string(self, text: str) -> str:
+        spelt = self.respell(text)
+        self.may_repeat |= spelt != text or "$" in text or "#" in text
+        return spelt
 
     def component(self, column: Column, place: int, dimension: int) -> Texts:
         return self.value(column, "$" if isinstance(column, Strings) else "#")
@@ -151,7 +152,7 @@ def _names_of(blocks: Sequence[VariableBlock], speller: _Speller) -> Texts:
         for factor in factors
     ]
     names = blocks[0].names if len(blocks) == 1 else Strings.concatenate([b.names for b in blocks])
-    stems = spelt_strings(names, speller.respell)
+    stems = spelt_strings(names, speller.string)
 
     def parts(chunk: slice) -> list[Part]:
         later: list[Part] = []
@@ -174,9 +175,10 @@ def row_names(problem: Problem, table: RowTable, style: RowStyle, respell: Respe
     names = Strings.concatenate([block.names for block in table.blocks])
     own_numbers = np.concatenate([block.numbers for block in table.blocks])
     firsts = _run_starts(names.codes)
-    stems = spelt_strings(names.take(firsts), lambda name: respell(name) + "_")
+    speller = _Speller(respell, may_repeat=style == "cf")
+    stems = spelt_strings(names.take(firsts), lambda name: speller.string(name) + "_")
     suffixes = _suffixes(table)
-    loops = _loop_texts(table, _Speller(respell)) if style == "cf" else None
+    loops = _loop_texts(table, speller) if style == "cf" else None
     overall = _counted(problem, table, own_numbers, firsts, True) if style == "cm" else None
 
     def parts(chunk: slice) -> list[Part]:
@@ -189,7 +191,7 @@ def row_names(problem: Problem, table: RowTable, style: RowStyle, respell: Respe
         return [stem, digits(own_numbers[chunk]) if loops is None else loops.take(chunk), suffix]
 
     # With suffixes, row 1 of a_1 may meet row 1 of a.
-    may_repeat = style == "cf" or (
+    may_repeat = speller.may_repeat or (
         suffixes.longest > 0 and any(re.search(r"_\d", stem) for stem in stems.to_list())
     )
     numbers = np.arange(table.count)
