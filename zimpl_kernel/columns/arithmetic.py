@@ -220,6 +220,24 @@ def product_by(
     return _fold(values.spread(len(owners)), owners, count, times, ONE)
 
 
+def _common_measure(a: Numbers, b: Numbers) -> Numbers:
+    if aligned := _aligned(a, b):
+        return Numbers(np.gcd(aligned[0], aligned[1]), aligned[2])
+    from gmpy2 import gcd, lcm, mpq
+
+    pairs = zip(*np.broadcast_arrays(a.to_mpq(), b.to_mpq()))
+    return Numbers.of(
+        [mpq(gcd(x.numerator, y.numerator), lcm(x.denominator, y.denominator)) for x, y in pairs]
+    )
+
+
+def measure_by(values: Numbers, owners: Ints, count: int, also: Numbers) -> Numbers:
+    """The largest number of which each owner's numbers and `also` are whole multiples, or 1."""
+    measures = _fold(absolute(values), owners, count, _common_measure, Numbers.constant(0))
+    measures = _common_measure(measures, also)
+    return choose(measures.signs() == 0, ONE, measures).reduced()
+
+
 def least_by(ranks: Ints, owners: Ints, count: int) -> Ints:
     """The first row with each owner's least rank, or -1 for an owner without rows."""
     least = np.full(count, np.iinfo(np.int64).max)

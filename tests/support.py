@@ -1,0 +1,41 @@
+"""Short ways from ZIMPL text to what the tests look at."""
+
+import pytest
+
+from zimpl_kernel.diagnostics import Source, ZimplError
+from zimpl_kernel.session.workspace import Workspace
+
+
+class Recorded(Workspace):
+    """A workspace that keeps what it prints and warns."""
+
+    def __init__(self, **options):
+        self.output, self.warnings = [], []
+        super().__init__(self.output.append, self.warnings.append, **options)
+
+    @property
+    def printed(self):
+        return "".join(self.output).splitlines()
+
+    def do(self, text):
+        return self.run(Source("cell", text))[0]
+
+
+def ran(text, **options):
+    workspace = Recorded(**options)
+    workspace.do(text)
+    return workspace
+
+
+def problem_of(text, **options):
+    return ran(text, **options).problem()
+
+
+def printed_by(text):
+    return ran(text).printed
+
+
+def error_of(text):
+    with pytest.raises(ZimplError) as caught:
+        ran(text)
+    return caught.value

@@ -1,0 +1,341 @@
+"""Before a statement runs: what each name means, and what sort of thing each expression gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from zimpl_kernel.diagnostics import Diagnostic, Span, Warn, ZimplError, counted, did_you_mean
+from zimpl_kernel.evaluate.mistakes import brief
+from zimpl_kernel.evaluate.symbols import (
+    COSTLY,
+    DRAWS,
+    KINDS,
+    SOLVED,
+    Fact,
+    FunctionSymbol,
+    ParameterSymbol,
+    SetSymbol,
+    Sort,
+    Symbol,
+    VariableSymbol,
+)
+from zimpl_kernel.evaluate.wrong_sorts import undeclared_remedy, wrong_sort
+from zimpl_kernel.syntax import tree
+
+VALUE, TERM, SET, TRUTH = Sort.VALUE, Sort.TERM, Sort.SET, Sort.TRUTH
+CONDITION, TUPLE, FAMILY = Sort.CONDITION, Sort.TUPLE, Sort.FAMILY
+
+_SET_OPERATORS = frozenset(["union", "without", "inter", "symdiff", "cross"])
+_OF_TERMS = {"sqrt", "log", "ln", "exp", "sin", "cos", "tan", "abs", "sgn", "pow", "sgnpow"}
+# The result, then the arguments; the last of them repeats. Others map values to a value.
+_SIGNATURES = {
+    "card": (VALUE, SET),
+    "ord": (VALUE, SET, VALUE),
+    "proj": (SET, SET, TUPLE),
+    "permute": (SET, SET),
+    "powerset": (FAMILY, SET),
+    "subsets": (FAMILY, SET, VALUE),
+}
+_PLAIN_VALUE = Fact(VALUE)
+
+
+class Analysis:
+    """`lookups` has every name that was looked up, with None where nothing was declared.
+
+    With `solved`, variables stand for their values.
+    """
+
+    def __init__(
+        self, symbols: Mapping[str, Symbol], warn: Warn, declared: str | None, solved: bool
+    ) -> None:
+        self.symbols, self.warn, self.declared, self.solved = symbols, warn, declared, solved
+        self.facts: dict[tree.Node, Fact] = {}
+        self.lookups: dict[str, Symbol | None] = {}
+        self._binders: dict[str, tree.Node] = {}
+
+    def look_up(self, name: str) -> Symbol | None:
+        symbol = self.lookups[name] = self.lookups.get(name) or self.symbols.get(name)
+        return symbol
+
+    def not_portable(self, span: Span, what: str, remedy: str | None = None) -> None:
+        message = f"zimpl 3.8.0 rejects {what}, so this model is no longer portable"
+        self.warn(Diagnostic(1001, message, span, remedy=remedy))
+
+    def unknown(
+        self, number: int, node: tree.Name | tree.Subscript | tree.Call, bound: Iterable[str] = ()
+    ) -> ZimplError:
+        name = node.name
+        span = Span(node.span.source, *_name_place(node))
+        if name == self.declared:
+            remedy = "For values that build on each other, write a recursive function with defnumb."
+            return ZimplError(number, f"{name} is used in its own declaration", span, (), remedy)
+        if (owner := self._binders.get(name)) and isinstance(node, tree.Name):
+            return ZimplError(
+                number,
+                f"the loop name {name} is used outside its loop",
+                span,
+                [f"{name} is known only within: {brief(owner, 70)}"],
+                "A sum ends at the next + or -, and prod, min and max take one factor. "
+                "To make the body longer, put it in brackets.",
+            )
+        remedy = did_you_mean(name, [*self.symbols, *bound]) or undeclared_remedy(node)
+        return ZimplError(number, f"{name} is not declared", span, remedy=remedy)
+
+    def expect(self, node: tree.Expression, *sorts: Sort) -> Fact:
+        fact = self.expression(node)
+        self._require(node, *sorts)
+        return fact
+
+    def _require(self, node: tree.Expression, *sorts: Sort) -> None:
+        fact = self.facts[node]
+        if fact.sort in sorts:
+            return
+        if isinstance(node, tree.Name) and fact.symbol is None and SET in sorts:
+            raise self.unknown(800, node)
+        raise wrong_sort(node, sorts, self.facts)
+
+    def _combined(self, sort: Sort, parts: Iterable[Fact], traits: int = 0) -> Fact:
+        names: frozenset[str] = frozenset()
+        for part in parts:
+            traits |= part.traits
+            if part.names:
+                names |= part.names
+        return Fact(sort, names, traits)
+
+    def loop(self, loop: tree.Loop, owner: tree.Node) -> Fact:
+        parts = [self.expect(loop.set, SET)]
+        if loop.pattern:
+            parts.append(self.expect(loop.pattern, TUPLE))
+            fresh = [c.name for c in loop.pattern.components if self.may_bind(c)]  # type: ignore[attr-defined]
+            self._binders.update(dict.fromkeys(fresh, owner))
+            if len(set(fresh)) < len(fresh):
+                self.warn(
+                    Diagnostic(
+                        1031,
+                        "a name that stands twice in a pattern takes its last value",
+                        loop.pattern.span,
+                        remedy="To ask for equal components, write <i,j> in S with i == j.",
+                    )
+                )
+        if loop.condition:
+            parts.append(self.expect(loop.condition, TRUTH))
+        fact = self.facts[loop] = self._combined(SET, parts, COSTLY)
+        return fact
+
+    def may_bind(self, component: tree.Expression) -> bool:
+        return isinstance(component, tree.Name) and self.facts[component].symbol is None
+
+    def expression(self, node: tree.Expression) -> Fact:
+        fact = self.facts[node] = self._fact_of(node)
+        return fact
+
+    def _fact_of(self, node: tree.Expression) -> Fact:
+        expect, combined = self.expect, self._combined
+        match node:
+            case tree.Name() | tree.Subscript():
+                return self._reference(node)
+            case tree.Number() | tree.String():
+                return _PLAIN_VALUE
+            case tree.Addition() | tree.Multiplication():
+                return self._chain(node)
+            case tree.Sign(operand=operand):
+                return expect(operand, VALUE, TERM)._replace(symbol=None)
+            case tree.Comparison():
+                return self._comparison(node)
+            case tree.Tuple(components=components):
+                return combined(TUPLE, [expect(component, VALUE) for component in components])
+            case tree.Builtin():
+                return self._builtin(node)
+            case tree.Call():
+                return self._call(node)
+            case tree.Factorial(operand=operand):
+                return combined(VALUE, [expect(operand, VALUE)])
+            case tree.Power(base=base, exponent=exponent):
+                parts = [expect(base, VALUE, TERM), expect(exponent, VALUE)]
+                return combined(parts[0].sort, parts)
+            case tree.Membership():
+                return combined(TRUTH, [expect(node.element, TUPLE), expect(node.set, SET)])
+            case tree.Not(operand=operand):
+                return expect(operand, TRUTH, CONDITION)._replace(symbol=None)
+            case tree.Logic(operands=operands):
+                parts = [expect(operand, TRUTH, CONDITION) for operand in operands]
+                if len({part.sort for part in parts}) == 1:
+                    return combined(parts[0].sort, parts)
+                self.not_portable(node.span, "a condition without variables in a vif")
+                return combined(CONDITION, parts)
+            case tree.Conditional():
+                return self._conditional(node)
+            case tree.Iterated():
+                return self._iterated(node)
+            case tree.Best(count=count):
+                parts = [self.loop(node.loop, node), expect(node.body, VALUE)]
+                return combined(SET, [*parts, expect(count, VALUE)] if count else parts)
+            case tree.Exists(loop=loop):
+                return combined(TRUTH, [self.loop(loop, node)])
+            case tree.Selection(loop=loop, image=image):
+                parts = [self.loop(loop, node)]
+                return combined(SET, [*parts, expect(image, VALUE, TUPLE)] if image else parts)
+            case tree.Range():
+                limits = [node.first, node.last, *([node.step] if node.step else [])]
+                return combined(SET, [expect(limit, VALUE) for limit in limits])
+            case tree.Listing(read=read, items=items):
+                parts = [expect(item, VALUE, TUPLE) for item in items]
+                return combined(SET, [*parts, self.read(read)] if read else parts, COSTLY)
+            case tree.Literals():
+                return Fact(TUPLE)
+        raise ZimplError(
+            800,
+            "infinity can only be a variable's bound",
+            node.span,
+            remedy="Leave out a limit that does not hold, or use a large number.",
+        )
+
+    def read(self, read: tree.Read) -> Fact:
+        values = [read.file, read.template, *(option.value for option in read.options)]
+        return self._combined(SET, [self.expect(value, VALUE) for value in values])
+
+    def _reference(self, node: tree.Name | tree.Subscript) -> Fact:
+        symbol = self.look_up(node.name)
+        if symbol is None:
+            if isinstance(node, tree.Subscript):
+                raise self.unknown(800, node)
+            return Fact(VALUE, frozenset([node.name]))
+        if isinstance(symbol, FunctionSymbol):
+            remedy = f"Call it with round brackets: {node.name}(...)."
+            raise ZimplError(800, f"{node.name} is a function", node.span, remedy=remedy)
+        sort, traits = VALUE if isinstance(symbol, ParameterSymbol) else SET, 0
+        if isinstance(symbol, VariableSymbol):
+            sort, traits = (VALUE, SOLVED) if self.solved else (TERM, 0)
+        if isinstance(node, tree.Name):
+            return Fact(sort, frozenset(), traits, symbol)
+        indices = [self.expect(index, VALUE) for index in node.indices]
+        return self._combined(sort, indices, traits)._replace(symbol=symbol)
+
+    def _call(self, node: tree.Call) -> Fact:
+        function = self.look_up(node.name)
+        if function is None:
+            raise self.unknown(800, node)
+        if not isinstance(function, FunctionSymbol):
+            written = ", ".join(map(brief, node.arguments))
+            form = f"{node.name}[{written}]" if function.index else f"{node.name} * ({written})"
+            message = f"{node.name} is a {KINDS[type(function)]}, not a function"
+            raise ZimplError(800, message, node.span, remedy=f"Did you mean {form}?")
+        if function.facts is not self.facts:
+            self.facts.update(function.facts)
+        arguments = [self.expect(argument, VALUE) for argument in node.arguments]
+        fact = self._combined(function.call.sort, [function.call, *arguments], COSTLY)
+        return fact._replace(symbol=function)
+
+    def _chain(self, node: tree.Addition | tree.Multiplication) -> Fact:
+        parts = [self.expect(operand, VALUE, TERM, SET) for operand in node.operands]
+        sorts = {part.sort for part in parts}
+        if SET in sorts or not _SET_OPERATORS.isdisjoint(node.operators):
+            numeric = parts[0].sort is not SET and _SET_OPERATORS.isdisjoint(node.operators)
+            numeric &= parts[0].symbol is not None or not isinstance(node.operands[0], tree.Name)
+            numeric |= not {"/", "mod", "div"}.isdisjoint(node.operators)
+            for operand in node.operands:
+                self._require(operand, *((VALUE, TERM) if numeric else (SET,)))
+            return self._combined(SET, parts, COSTLY if isinstance(node, tree.Addition) else 0)
+        has_variables = parts[0].sort is TERM
+        for operator, operand, part in zip(node.operators, node.operands[1:], parts[1:]):
+            if operator in ("mod", "div") and has_variables:
+                raise ZimplError(
+                    800,
+                    f"{operator} cannot be applied to variables",
+                    node.span,
+                    remedy="Write x == n * q + r, with integer variables q and r, and r <= n - 1.",
+                )
+            if operator in ("/", "mod", "div") and part.sort is TERM:
+                remedy = "Multiply both sides of the row by the divisor."
+                raise ZimplError(800, "a divisor cannot have variables", operand.span, (), remedy)
+            has_variables |= part.sort is TERM
+        return self._combined(TERM if has_variables else VALUE, parts)
+
+    def _comparison(self, node: tree.Comparison) -> Fact:
+        parts = [self.expect(side, VALUE, TERM, SET) for side in (node.left, node.right)]
+        sorts = {part.sort for part in parts}
+        if SET in sorts:
+            self._require(node.left, SET)
+            self._require(node.right, SET)
+        return self._combined(CONDITION if TERM in sorts else TRUTH, parts)
+
+    def _conditional(self, node: tree.Conditional) -> Fact:
+        condition = self.expect(node.condition, TRUTH)
+        then = self.expect(node.then, VALUE, TERM, SET, TRUTH, CONDITION)
+        otherwise = self.expression(node.otherwise)
+        sort = then.sort
+        if {then.sort, otherwise.sort} == {VALUE, TERM}:
+            sort = TERM
+            remedy = "Write the constant with a variable in it, as in 5 + 0 * x."
+            self.not_portable(node.span, "an if with variables in one branch only", remedy)
+        elif otherwise.sort is SET:
+            self._require(node.then, SET)
+        else:
+            self._require(node.otherwise, sort)
+        if sort is CONDITION:
+            raise wrong_sort(node.then, [TRUTH], self.facts)
+        return self._combined(sort, [condition, then, otherwise])
+
+    def _iterated(self, node: tree.Iterated) -> Fact:
+        loop = self.loop(node.loop, node)
+        allowed = {"sum": (VALUE, TERM), "prod": (VALUE, TERM), "union": (SET,), "inter": (SET,)}
+        body = self.expect(node.body, *allowed.get(node.operator, (VALUE,)))
+        if node.operator == "prod" and body.sort is TERM:
+            self.not_portable(node.span, "prod over variables")
+        return self._combined(body.sort, [loop, body])
+
+    def _builtin(self, node: tree.Builtin) -> Fact:
+        name, arguments = node.name, node.arguments
+        if name == "indexset":
+            return self._index_set(arguments[0])
+        if name in ("min", "max") and len(arguments) == 1:
+            part = self.expect(arguments[0], VALUE, SET)
+            return self._combined(VALUE, [part], COSTLY if part.sort is SET else 0)
+        if name in _OF_TERMS or name == "vabs":
+            parts = [self.expect(arguments[0], VALUE, TERM)]
+            parts += [self.expect(argument, VALUE) for argument in arguments[1:]]
+            if parts[0].sort is VALUE and name in ("vabs", "pow", "sgnpow") and not self.solved:
+                self.not_portable(node.span, f"{name} without variables")
+            return self._combined(parts[0].sort, parts)
+        result, *wanted = _SIGNATURES.get(name, (VALUE, VALUE))
+        sorts = [*wanted, *wanted[-1:] * len(arguments)]
+        parts = [self.expect(argument, sort) for argument, sort in zip(arguments, sorts)]
+        traits = DRAWS if name == "random" else COSTLY if result is SET else 0
+        return self._combined(result, parts, traits)
+
+    def _index_set(self, argument: tree.Expression) -> Fact:
+        symbol = self.look_up(argument.name) if isinstance(argument, tree.Name) else None
+        if isinstance(argument, tree.Name) and symbol is None:
+            raise self.unknown(800, argument)
+        if symbol is None or symbol.index is None:
+            raise ZimplError(800, "indexset takes the name of an indexed set", argument.span)
+        if not isinstance(symbol, SetSymbol):
+            self.not_portable(argument.span, f"indexset of a {KINDS[type(symbol)]}")
+        return Fact(SET, symbol=symbol)
+
+    def function(self, node: tree.FunctionDeclaration) -> FunctionSymbol:
+        for parameter in node.parameters:
+            if taken := self.look_up(parameter.name):
+                message = f"the argument {parameter.name} has the name of a {KINDS[type(taken)]}"
+                raise ZimplError(800, message, parameter.span, remedy="Give it another name.")
+        sort = {"defbool": TRUTH, "defset": SET}.get(node.keyword, VALUE)
+        function = self.lookups[node.name] = FunctionSymbol(node.name, node, self.facts, Fact(sort))
+        # The second pass tells recursive calls what the first has learnt of the body.
+        for _ in range(2):
+            body = self.expect(node.body, sort)
+            own = {parameter.name for parameter in node.parameters}
+            function.call = Fact(sort, body.names - own, body.traits)
+        del self.lookups[node.name]
+        return function
+
+
+def _name_place(node: tree.Name | tree.Subscript | tree.Call) -> tuple[int, int]:
+    start = max(node.span.source.text.find(node.name, node.span.start), node.span.start)
+    return start, start + len(node.name)
+
+
+def argument_count_error(node: tree.Call, parameters: Sequence[tree.Name]) -> ZimplError:
+    wanted = counted(len(parameters), "argument")
+    declared = f"It is declared as {node.name}({', '.join(p.name for p in parameters)})."
+    message = f"{node.name} takes {wanted}, not {len(node.arguments)}"
+    return ZimplError(171, message, node.span, [declared])

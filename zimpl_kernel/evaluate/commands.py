@@ -1,0 +1,157 @@
+"""`do print` and `do check`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from zimpl_kernel import limits
+from zimpl_kernel.columns.arrays import spread, starts_of
+from zimpl_kernel.columns.column import Column, number_text, value_text
+from zimpl_kernel.columns.numbers import Numbers, Rational, nearest_double
+from zimpl_kernel.columns.sets import Sets
+from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.evaluate import loops, mistakes
+from zimpl_kernel.evaluate.evaluator import Evaluator
+from zimpl_kernel.evaluate.frames import Diverged, Frame
+from zimpl_kernel.evaluate.operators import per_distinct
+from zimpl_kernel.evaluate.symbols import DRAWS, SOLVED, Sort, VariableSymbol
+from zimpl_kernel.problem.blocks import Bounds, VariableType
+from zimpl_kernel.syntax import tree
+
+_TYPE_NAMES = {
+    VariableType.REAL: "real",
+    VariableType.INTEGER: "integer",
+    VariableType.IMPLICIT: "implicit integer",
+}
+
+
+def run_command(evaluator: Evaluator, node: tree.Command, root: Frame) -> None:
+    analysis = evaluator.analysis
+    for loop in node.loops:
+        analysis.loop(loop, node)
+    for item in node.items:
+        if node.action == "check":
+            analysis.expect(item, Sort.TRUTH)
+        elif analysis.expression(item).sort is not Sort.TERM or not isinstance(item, tree.Name):
+            sort = analysis.expect(item, Sort.VALUE, Sort.SET, Sort.TRUTH, Sort.TUPLE).sort
+            if sort is not Sort.VALUE and len(node.items) > 1:
+                analysis.not_portable(item.span, f"{sort.value} in a list to print")
+    _within(evaluator, node, 0, root)
+
+
+def _within(evaluator: Evaluator, node: tree.Command, depth: int, frame: Frame) -> None:
+    if depth < len(node.loops):
+
+        def body(chunk: loops.Chunk) -> None:
+            _within(evaluator, node, depth + 1, chunk.frame)
+
+        keeps = "printed" if node.action == "print" else None
+        loops.over(evaluator, node.loops[depth], frame, body, keeps)
+    elif node.action == "check":
+        _check(evaluator, node.items[0], frame)
+    else:
+        parts = [_texts(evaluator, item, frame) for item in node.items[::-1]][::-1]
+        evaluator.output.add_lines(frame, "\n".join(map("".join, zip(*parts))) + "\n")
+
+
+def solved_text(value: Rational) -> str:
+    """A value from a solver, without the digits that are only its noise."""
+    return number_text(value) if value.denominator == 1 else f"{nearest_double(value):.10g}"
+
+
+def _spelt(column: Column, count: int, bare: bool = False, solved: bool = False) -> list[str]:
+    spell: Callable[[Any], str] = value_text
+    if isinstance(column, Numbers) and solved:
+        spell = solved_text
+    elif bare and not isinstance(column, Numbers):
+        spell = str
+    texts, places = per_distinct(spell, column) if count else ([], np.zeros(0, int))
+    return list(map(texts.__getitem__, spread(places, count).tolist()))
+
+
+def _tuples(components: Sequence[Sequence[str]]) -> list[str]:
+    return list(map("<{}>".format, map(",".join, zip(*components))))
+
+
+def _set_texts(evaluator: Evaluator, sets: Sets) -> list[str]:
+    limits.check("printed", 4 * sets.sizes().sum(dtype=float), "this set, printed,")
+    owners, members = loops.flatten(evaluator, sets, len(sets))
+    tuples = _tuples([_spelt(column, len(owners)) for column in members])
+    starts = starts_of(spread(sets.sizes(), len(sets))).tolist()
+    return ["{" + ",".join(tuples[first:end]) + "}" for first, end in zip(starts, starts[1:])]
+
+
+def _bound_texts(bounds: Bounds, infinity: str) -> list[str]:
+    texts = np.array(_spelt(bounds.values, len(bounds.finite)), object)
+    return list(np.where(bounds.finite, texts, infinity))
+
+
+def _variable_text(evaluator: Evaluator, symbol: VariableSymbol) -> str:
+    block, name = symbol.block, symbol.name
+    first, count = symbol.first - block.first, symbol.index.set.size if symbol.index else 1
+    limits.check("printed", 30 * count, "this variable, printed,")
+    members = symbol.index.set.columns() if symbol.index else []
+    keys = _tuples([_spelt(column, count) for column in members]) or ["<>"] * count
+    marked = [
+        map(partial(str.__add__, "#" if isinstance(c, Numbers) else "$"), _spelt(c, count, True))
+        for c in members
+    ]
+    names = map("".join, zip([name] * count, *marked))
+    own = slice(first, first + count)
+    lower, upper = _bound_texts(block.lower, "-inf")[own], _bound_texts(block.upper, "inf")[own]
+    kind = _TYPE_NAMES[VariableType(block.types[first])] if count else ""
+    line = f'\t{{:3}}: {{}} -> "{{}}" {kind} [{{}},{{}}] '.format
+    index = _set_texts(evaluator, symbol.index.set)[0] if symbol.index else "{<>}"
+    head = [f"Name  : {name}", "Type  : Var", f"Index : {index}", "Entries:"]
+    return "\n".join([*head, *map(line, range(count), keys, names, lower, upper)])
+
+
+def _texts(
+    evaluator: Evaluator, node: tree.Expression, frame: Frame, bare: bool = True
+) -> list[str]:
+    """What `print` shows for the node in each row."""
+    fact, count = evaluator.facts[node], frame.size
+    if isinstance(node, tree.Name) and evaluator.is_unknown(node, frame):
+        error = evaluator.analysis.unknown(133, node, frame.names)
+        if evaluator.solution:
+            raise error
+        message = f"{error.diagnostic.message}, so the name itself is printed"
+        evaluator.warn(frame, None, 1035, message, node.span, error.diagnostic.remedy)
+        return [node.name] * count
+    if isinstance(node, tree.Tuple):
+        return _tuples([_texts(evaluator, c, frame, False) for c in node.components[::-1]][::-1])
+    if isinstance(fact.symbol, VariableSymbol) and fact.sort is Sort.TERM:
+        return [_variable_text(evaluator, fact.symbol)] * count
+    if fact.sort is Sort.SET:
+        texts = _set_texts(evaluator, evaluator.sets(node, frame))
+        return texts if len(texts) == count else texts * count
+    if fact.sort is Sort.TRUTH:
+        return list(np.where(spread(evaluator.truth(node, frame), count), "true", "false").tolist())
+    return _spelt(evaluator.value(node, frame), count, bare, bool(fact.traits & SOLVED))
+
+
+def _findings(evaluator: Evaluator, node: tree.Node, frame: Frame) -> list[str]:
+    """The values on both sides of the comparisons in a condition."""
+    if isinstance(node, tree.Logic | tree.Not):
+        return [line for part in node.children() for line in _findings(evaluator, part, frame)]
+    lines = []
+    for side in (node.left, node.right) if isinstance(node, tree.Comparison) else ():
+        fact = evaluator.facts[side]
+        is_plain = not fact.symbol and isinstance(side, tree.Number | tree.String | tree.Name)
+        if fact.sort is Sort.VALUE and not fact.traits & DRAWS and not is_plain:
+            try:
+                shown = _texts(evaluator, side, frame.trial(), False)[0]
+            except (ZimplError, Diverged):
+                continue
+            lines.append(f"{mistakes.brief(side)} is {shown}.")
+    return lines
+
+
+def _check(evaluator: Evaluator, condition: tree.Expression, frame: Frame) -> None:
+    if not evaluator.truth(condition, frame).all():
+        details = _findings(evaluator, condition, frame) if frame.alone else []
+        raise ZimplError(900, "this check does not hold", condition.span, details)

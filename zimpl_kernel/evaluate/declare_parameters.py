@@ -1,0 +1,177 @@
+"""`param` statements."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from zimpl_kernel.columns.arrays import NO_INTS, inverse_of, is_increasing, starts_of
+from zimpl_kernel.columns.column import Column, concatenate, tuple_text, value_text
+from zimpl_kernel.columns.keys import KeyIndex
+from zimpl_kernel.columns.numbers import Numbers
+from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError, counted
+from zimpl_kernel.evaluate import mistakes, reading
+from zimpl_kernel.evaluate.analysis import Analysis
+from zimpl_kernel.evaluate.evaluator import Evaluator
+from zimpl_kernel.evaluate.frames import Frame
+from zimpl_kernel.evaluate.indices import Indexing, check_form, entry_positions
+from zimpl_kernel.evaluate.symbols import Index, ParameterSymbol, Sort
+from zimpl_kernel.syntax import tree
+
+
+class _Entries(NamedTuple):
+    """Some entries that were written together. `describe` says where one stands in a file."""
+
+    keys: Sequence[Column]
+    values: Column
+    span: Span
+    describe: Callable[[int], str] | None = None
+
+
+def _analyse(analysis: Analysis, node: tree.Node) -> None:
+    if isinstance(node, tree.Loop):
+        analysis.loop(node, node)
+    elif isinstance(node, tree.Tuple | tree.Literals):
+        analysis.expect(node, Sort.TUPLE)
+    elif isinstance(node, tree.Expression):
+        analysis.expect(node, Sort.VALUE)
+    else:
+        for child in node.children():
+            _analyse(analysis, child)
+
+
+def declare_parameter(
+    evaluator: Evaluator, node: tree.ParameterDeclaration, root: Frame
+) -> ParameterSymbol:
+    _analyse(evaluator.analysis, node)
+    value = node.value
+    if node.index is None:
+        if value:
+            return ParameterSymbol(node.name, None, evaluator.value(value, root))
+        return _scalar_from_file(evaluator, node, root)
+    indexing = Indexing(evaluator, node.index, root)
+    if value is None:
+        return _from_entries(evaluator, node, root, indexing.index)
+    seen: list[Column] = []
+
+    def body(frame: Frame) -> Column:
+        values = evaluator.value(value, frame)
+        _check_one_type(node, seen[0] if seen else values, values, value.span)
+        seen.append(values)
+        return values.spread(frame.size)
+
+    values = concatenate(indexing.each(body) or [Numbers(NO_INTS)])
+    return ParameterSymbol(node.name, indexing.index, values)
+
+
+def _check_one_type(node: tree.Declaration, first: Column, other: Column, span: Span) -> None:
+    if type(first) is not type(other):
+        both = f"It has both {value_text(first.value(0))} and {value_text(other.value(0))}."
+        raise ZimplError(173, f"{node.name} cannot hold both numbers and strings", span, [both])
+
+
+def _scalar_from_file(
+    evaluator: Evaluator, node: tree.ParameterDeclaration, root: Frame
+) -> ParameterSymbol:
+    if len(node.entries) != 1 or not isinstance(source := node.entries[0], tree.Read):
+        message = f"{node.name} is given entries, but has no index set"
+        raise ZimplError(
+            800, message, node.name_span, remedy=f"Write param {node.name}[SET] := ..."
+        )
+    values = reading.read(evaluator, source, root, "scalar").values
+    if not values:
+        message = f"the file has no line for {node.name}, so it has no value"
+        evaluator.warn(root, None, 1034, message, source.span)
+        return ParameterSymbol(node.name, None, Numbers(NO_INTS), NO_INTS)
+    if len(values) > 1:
+        message = f"the file has {len(values):,} values for {node.name}; the first stays"
+        evaluator.warn(root, None, 166, message, source.span, "Pick the line with skip and use 1.")
+    return ParameterSymbol(node.name, None, values.take(slice(1)))
+
+
+def _table(evaluator: Evaluator, table: tree.Table, root: Frame) -> list[_Entries]:
+    head, cells = evaluator.values(table.head, root), []
+    for row in table.rows:
+        if len(row.cells) != len(head):
+            found, wanted = counted(len(row.cells), "value"), counted(len(head), "column")
+            message = f"this line has {found}, but the table has {wanted}"
+            raise ZimplError(172, message, row.span, remedy="Is a comma or a value missing?")
+        key = evaluator.values(row.key, root)
+        for last, value, cell in zip(head, evaluator.values(row.cells, root), row.cells):
+            cells.append(_Entries([*key, last], value, cell.span))
+    return cells
+
+
+def _read(
+    evaluator: Evaluator, node: tree.Read, root: Frame, name: str, index: Index
+) -> list[_Entries]:
+    records = reading.read(evaluator, node, root, "parameter")
+    keys, values = records.keys, records.values
+    if not values:
+        return []
+    if not keys:
+        size = min(index.set.size, len(values))
+        if size < len(values):
+            extra = counted(len(values) - size, "more value")
+            message = f"the file has {extra} than {name} has indices; the rest is ignored"
+            evaluator.warn(root, None, 205, message, node.span)
+        keys, values = index.set.members(np.arange(size)), values.take(slice(size))
+    return [_Entries(keys, values, node.span, records.describe)] if len(values) else []
+
+
+def _entries(
+    evaluator: Evaluator, node: tree.ParameterDeclaration, root: Frame, index: Index
+) -> list[_Entries]:
+    groups: list[list[_Entries]] = []
+    for entry in node.entries[::-1]:
+        if isinstance(entry, tree.Entry):
+            key = evaluator.values(entry.key.components, root)
+            groups.append([_Entries(key, evaluator.value(entry.value, root), entry.span)])
+        elif isinstance(entry, tree.Table):
+            groups.append(_table(evaluator, entry, root))
+        elif isinstance(entry, tree.Read):
+            groups.append(_read(evaluator, entry, root, node.name, index))
+        elif entry.values:
+            groups.append([_Entries(entry.keys, entry.values, entry.span)])
+    return [entries for group in groups[::-1] for entries in group]
+
+
+def _from_entries(
+    evaluator: Evaluator, node: tree.ParameterDeclaration, root: Frame, index: Index
+) -> ParameterSymbol:
+    name, parts = node.name, _entries(evaluator, node, root, index)
+    default = [evaluator.value(node.default, root)] if node.default else []
+    if not parts:
+        return ParameterSymbol(name, index, default[0] if default else Numbers(NO_INTS), NO_INTS)
+    if node.index and not index.set.size:
+        message = f"{name} is given values, but its index set is empty"
+        raise ZimplError(
+            135, message, node.index.span, [f"{mistakes.brief(node.index)} has no members."]
+        )
+    for part in parts:
+        check_form(name, index, part.keys, part.span)
+        _check_one_type(node, parts[0].values, part.values, part.span)
+    if node.default:
+        _check_one_type(node, parts[0].values, default[0], node.default.span)
+    starts = starts_of(np.array([len(part.values) for part in parts]))
+
+    def place(row: int) -> tuple[Span, list[str]]:
+        number = int(starts.searchsorted(row, "right")) - 1
+        _, _, span, describe = parts[number]
+        return span, [describe(row - int(starts[number]))] if describe else []
+
+    keys = [concatenate(pieces) for pieces in zip(*(part.keys for part in parts))]
+    values = concatenate([part.values for part in parts])
+    positions = entry_positions(134, name, index, keys, place)
+    if not is_increasing(positions):
+        is_first = KeyIndex([positions]).first == np.arange(len(positions))
+        if not is_first.all():
+            row, count = int(is_first.argmin()), int((~is_first).sum())
+            message = f"{name} has a second value for {tuple_text(keys, row)}; the first stays"
+            root.warnings.append(Diagnostic(166, message, *place(row), count=count))
+            positions, values = positions[is_first], values.take(np.flatnonzero(is_first))
+    if len(positions) == index.set.size:
+        return ParameterSymbol(name, index, values.take(inverse_of(positions)))
+    return ParameterSymbol(name, index, concatenate([values, *default]), positions)

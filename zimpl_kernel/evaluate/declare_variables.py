@@ -1,0 +1,154 @@
+"""`var` statements."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from zimpl_kernel.columns import arithmetic
+from zimpl_kernel.columns.arrays import NO_INTS, inverse_of, spread
+from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
+from zimpl_kernel.columns.strings import Strings
+from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.evaluate.analysis import Analysis
+from zimpl_kernel.evaluate.evaluator import Evaluator, first_value
+from zimpl_kernel.evaluate.frames import Frame
+from zimpl_kernel.evaluate.indices import Indexing
+from zimpl_kernel.evaluate.output import UNBOUNDED
+from zimpl_kernel.evaluate.references import split
+from zimpl_kernel.evaluate.relations import finite
+from zimpl_kernel.evaluate.symbols import Sort, VariableSymbol
+from zimpl_kernel.problem.blocks import Bounds, VariableBlock, VariableType
+from zimpl_kernel.syntax import tree
+
+
+class _Attributes(NamedTuple):
+    count: int  # type: ignore[assignment]
+    lower: Bounds
+    upper: Bounds
+    priority: Numbers
+    start: Numbers
+
+
+def _infinity_sign(node: tree.Expression) -> int:
+    """1 for infinity, -1 for -infinity, else 0."""
+    if isinstance(node, tree.Sign):
+        return _infinity_sign(node.operand) * (-1 if node.negative else 1)
+    return int(isinstance(node, tree.Infinity))
+
+
+def _has_infinity(node: tree.Expression) -> bool:
+    if isinstance(node, tree.Conditional):
+        return _has_infinity(node.then) or _has_infinity(node.otherwise)
+    return bool(_infinity_sign(node))
+
+
+def _analyse_bound(analysis: Analysis, node: tree.Expression, side: int, depth: int = 0) -> None:
+    if not _has_infinity(node):
+        analysis.expect(node, Sort.VALUE)
+    elif isinstance(node, tree.Conditional):
+        if depth == 1:
+            analysis.not_portable(node.span, "infinity inside a second if")
+        analysis.expect(node.condition, Sort.TRUTH)
+        _analyse_bound(analysis, node.then, side, depth + 1)
+        _analyse_bound(analysis, node.otherwise, side, depth + 1)
+    elif _infinity_sign(node) != side:
+        remedy = "For no limit, write >= -infinity or <= infinity."
+        raise ZimplError(800, "no value meets this bound", node.span, remedy=remedy)
+
+
+def _stacked(parts: Sequence[tuple[Bounds, int]]) -> Bounds:
+    values = Numbers.concatenate([bounds.values.spread(count) for bounds, count in parts])
+    masks = [bounds.finite for bounds, _ in parts]
+    if masks and all(len(mask) == 1 and mask[0] == masks[0][0] for mask in masks):
+        return Bounds(values, spread(masks[0], len(values)))
+    sized = [spread(mask, count) for mask, (_, count) in zip(masks, parts)]
+    return Bounds(values, np.concatenate([np.zeros(0, bool), *sized]))
+
+
+def _bound(evaluator: Evaluator, node: tree.Expression, frame: Frame) -> Bounds:
+    if not _has_infinity(node):
+        return finite(evaluator.numbers(node, frame))
+    if not isinstance(node, tree.Conditional):
+        return UNBOUNDED
+    sides = split(evaluator.truth(node.condition, frame), frame)
+    branches = [(b, rows) for b, rows in zip((node.then, node.otherwise), sides) if len(rows)]
+    bounds = _stacked([(_bound(evaluator, b, frame.take(rows)), len(rows)) for b, rows in branches])
+    places = inverse_of(np.concatenate(sides))
+    return Bounds(bounds.values.take(places), bounds.finite[places])
+
+
+def _attributes(evaluator: Evaluator, node: tree.VariableDeclaration, frame: Frame) -> _Attributes:
+    lower = _bound(evaluator, node.lower, frame) if node.lower else finite(ZERO)
+    upper = _bound(evaluator, node.upper, frame) if node.upper else UNBOUNDED
+    priority = evaluator.numbers(node.priority, frame) if node.priority else ZERO
+    start = evaluator.numbers(node.start, frame) if node.start else ZERO
+    if node.type != "real" and node.lower:
+        message = f"{node.name} is whole, so its lower bound is rounded up"
+        evaluator.warn(frame, ~lower.values.is_whole(), 139, message, node.lower.span)
+        lower = lower._replace(values=arithmetic.ceil(lower.values))
+    if node.type != "real" and node.upper:
+        message = f"{node.name} is whole, so its upper bound is rounded down"
+        evaluator.warn(frame, ~upper.values.is_whole(), 140, message, node.upper.span)
+        upper = upper._replace(values=arithmetic.floor(upper.values))
+    if node.type == "binary":
+        lower = finite(arithmetic.maximum(lower.values, ZERO))
+        upper = finite(arithmetic.choose(upper.finite, arithmetic.minimum(upper.values, ONE), ONE))
+    if node.priority:
+        message = "a priority must be a whole number; its fraction is dropped"
+        evaluator.warn(frame, ~priority.is_whole(), 301, message, node.priority.span)
+        priority = arithmetic.truncate(priority)
+    crossed = (
+        lower.finite & upper.finite & arithmetic.compare(lower.values, upper.values, np.greater)
+    )
+    if crossed.any():
+        low, high = first_value(lower.values, crossed), first_value(upper.values, crossed)
+        raise ZimplError(
+            141,
+            f"no value of {node.name} is at least {low} and at most {high}",
+            (node.upper or node.lower or node).span,
+            remedy=None if node.lower else "The lower bound is 0 unless given. Add >= -infinity.",
+        )
+    return _Attributes(frame.size, lower, upper, priority, start)
+
+
+def declare_variable(
+    evaluator: Evaluator, node: tree.VariableDeclaration, root: Frame
+) -> VariableSymbol:
+    analysis = evaluator.analysis
+    if node.index:
+        analysis.loop(node.index, node)
+    for bound, side in ((node.lower, -1), (node.upper, 1)):
+        if bound:
+            _analyse_bound(analysis, bound, side)
+    for value in filter(None, (node.priority, node.start)):
+        analysis.expect(value, Sort.VALUE)
+    index, parts = None, []
+    if node.index:
+        indexing = Indexing(evaluator, node.index, root)
+        index, parts = indexing.index, indexing.each(lambda f: _attributes(evaluator, node, f))
+    else:
+        parts = [_attributes(evaluator, node, root)]
+    count = sum(part.count for part in parts)
+
+    def column(values: Sequence[Numbers]) -> Numbers:
+        sized = [own.spread(part.count) for own, part in zip(values, parts)]
+        return Numbers.concatenate(sized or [Numbers(NO_INTS)])
+
+    kind = VariableType.REAL if node.type == "real" else VariableType.INTEGER
+    block = VariableBlock(
+        first=evaluator.output.first_id,
+        count=count,
+        names=Strings.of([node.name]).spread(count),
+        spans={node.name: node.span},
+        index=index.set if index else None,
+        index_names=index.names if index else (),
+        types=spread(np.array([VariableType.IMPLICIT if node.implicit else kind], np.int8), count),
+        lower=_stacked([(part.lower, part.count) for part in parts]),
+        upper=_stacked([(part.upper, part.count) for part in parts]),
+        priority=column([part.priority for part in parts]) if node.priority else None,
+        start=column([part.start for part in parts]) if node.start else None,
+    )
+    return VariableSymbol(node.name, index, block, block.first)

@@ -1,0 +1,221 @@
+"""Loops: expanding a frame by a set, in chunks, as if tuple by tuple."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from zimpl_kernel import limits, progress
+from zimpl_kernel.columns.arrays import ZERO_INT, Ints, pick, spread, starts_of
+from zimpl_kernel.columns.column import Column, tuple_text
+from zimpl_kernel.columns.ordering import empty_of
+from zimpl_kernel.columns.sets import Sets
+from zimpl_kernel.diagnostics import Span, ZimplError, counted
+from zimpl_kernel.evaluate import joins, mistakes
+from zimpl_kernel.evaluate.evaluator import Evaluator
+from zimpl_kernel.evaluate.frames import Diverged, Frame
+from zimpl_kernel.syntax import tree
+
+Result = TypeVar("Result")
+
+
+class Domain(NamedTuple):
+    """What a loop runs over: a set per row of `frame`, and the component that each name takes."""
+
+    frame: Frame
+    sets: Sets
+    binders: Mapping[str, int]
+    span: Span
+    condition: tree.Expression | None = None
+    is_whole: bool = True  # no component is fixed
+
+
+class Chunk(NamedTuple):
+    """Some tuples of a loop: row k is member `positions[k]` of the set of outer row `owners[k]`."""
+
+    frame: Frame
+    owners: Ints
+    positions: Ints
+    sets: Sets
+
+    def members(self) -> list[Column]:
+        return self.sets.pick(self.owners).members(self.positions)
+
+
+def domain_of(evaluator: Evaluator, loop: tree.Loop, frame: Frame) -> Domain:
+    components = loop.pattern.components if loop.pattern else []
+    free = [evaluator.is_unknown(component, frame) for component in components]
+    binders = {c.name: k for k, c in enumerate(components) if free[k] and isinstance(c, tree.Name)}
+    places = [k for k, is_free in enumerate(free) if not is_free]
+    fixed = dict(zip(places, evaluator.values([components[k] for k in places], frame)))
+    sets = evaluator.sets(loop.set, frame)
+    if not sets.dimension:
+        evaluator.warn(frame, None, 195, "this loop runs over {}, which is empty", loop.set.span)
+    elif loop.pattern:
+        check_dimension(loop.pattern, loop.set, sets)
+        if not binders:
+            _warn_fixed(evaluator, loop.pattern, frame)
+        if fixed:
+            sets = _selected(loop.pattern, loop.set, sets, fixed)
+    return Domain(frame, sets, binders, loop.span, loop.condition, not fixed)
+
+
+def check_dimension(pattern: tree.Tuple, source: tree.Expression, sets: Sets) -> None:
+    if len(pattern.components) != sets.dimension:
+        names = ",".join("ijklmnpqrs"[: sets.dimension])
+        raise ZimplError(
+            188,
+            f"{mistakes.brief(pattern)} has {counted(len(pattern.components), 'component')}, "
+            f"but the tuples of {mistakes.brief(source)} have {sets.dimension}",
+            pattern.span,
+            remedy=f"Give one for each, as in <{names}>.",
+        )
+
+
+def wrong_component(
+    pattern: tree.Tuple, source: tree.Expression, sets: Sets, which: int, values: Column
+) -> ZimplError:
+    return ZimplError(
+        198,
+        f"{tuple_text([values], 0)[1:-1]} is {mistakes.noun(values)}, but the tuples of "
+        f"{mistakes.brief(source)} have the form {mistakes.shape(sets.kinds)}",
+        pattern.components[which].span,
+        remedy='Check the order of the components and the quotes: 1 is a number, "1" a string. '
+        "A name that is declared, or bound by an outer loop, stands for its value.",
+    )
+
+
+def _selected(
+    pattern: tree.Tuple, source: tree.Expression, sets: Sets, fixed: Mapping[int, Column]
+) -> Sets:
+    for which, values in fixed.items():
+        if type(values) is not sets.kinds[which]:
+            if sets.sizes().any():
+                raise wrong_component(pattern, source, sets, which, values)
+            return empty_of(sets.kinds)
+    return sets.select(fixed)
+
+
+def _warn_fixed(evaluator: Evaluator, pattern: tree.Tuple, frame: Frame) -> None:
+    names = [c.name for c in pattern.components if isinstance(c, tree.Name)]
+    remedy = None
+    if names:
+        why = "bound by an outer loop" if names[0] in frame.names else "a parameter"
+        remedy = f"{names[0]} is already {why}. To run over the whole set, use another name."
+    message = f"nothing in {mistakes.brief(pattern)} is free, so this loop visits one tuple at most"
+    evaluator.warn(frame, None, 203, message, pattern.span, remedy)
+
+
+def _places(starts: Ints, first: int, end: int) -> tuple[Ints, Ints]:
+    """The owners and positions of tuples `first` up to `end`; one owner if they share it."""
+    low, high = int(starts.searchsorted(first, "right")) - 1, int(starts.searchsorted(end))
+    if high - low == 1:
+        return ZERO_INT + low, np.arange(first - starts[low], end - starts[low])
+    sizes = np.diff(starts[low : high + 1].clip(first, end))
+    positions = np.arange(first, end)
+    positions -= starts[low:high].repeat(sizes)
+    return np.arange(low, high).repeat(sizes), positions
+
+
+def run(
+    evaluator: Evaluator,
+    domain: Domain,
+    body: Callable[[Chunk], Result],
+    keeps: str | None = None,
+    until: Callable[[Result], bool] | None = None,
+) -> list[Result]:
+    """The results of `body` for chunks of the tuples that pass the condition, in their order.
+
+    `keeps` names the limit on those tuples, if the results grow with them. The outermost loop
+    that batches also retries: when a chunk fails it takes smaller ones, down to one tuple, so
+    that the error is the one that a tuple-by-tuple run meets first.
+    """
+    outer, batching = domain.frame, evaluator.batching
+    candidates = joins.candidates(evaluator, domain)
+    sizes = spread((domain.sets if candidates is None else candidates).sizes(), outer.size)
+    estimate = float(sizes.sum(dtype=float))
+    limits.check("loop_size", estimate, "this loop", domain.span)
+    starts = starts_of(sizes)
+    total = int(starts[-1])
+
+    def count_kept(count: int) -> None:
+        if keeps:
+            limits.check(keeps, count, "what this loop makes", domain.span)
+            if count > batching.kept_rows and outer.size > 1:
+                raise Diverged
+
+    def attempt(first: int, end: int) -> tuple[Frame, tuple[int, list[Result]]]:
+        owners, positions = _places(starts, first, end)
+        if candidates is not None:
+            positions = candidates.pick(owners).component(0, positions).keys()
+        sets = domain.sets.pick(owners)
+        bound = {n: partial(sets.component, k, positions) for n, k in domain.binders.items()}
+        scope = frame = Frame(end - first, outer, owners, bound, scope=True)
+        scope.is_loop = True
+        try:
+            if domain.condition:
+                passed = spread(evaluator.truth(domain.condition, scope), scope.size).nonzero()[0]
+                if not len(passed):
+                    return scope, (0, [])
+                frame, owners, positions = (
+                    scope.take(passed),
+                    pick(owners, passed),
+                    positions[passed],
+                )
+            chunk = Chunk(frame, spread(owners, frame.size), positions, domain.sets)
+            return scope, (frame.size, [body(chunk)])
+        except ZimplError as error:
+            if scope.alone:
+                error.diagnostic.loop_values = error.diagnostic.loop_values or scope.values_at(0)
+                scope.keep()
+            raise
+
+    if not domain.condition:
+        count_kept(total)
+    results: list[Result] = []
+    done = kept = streak = 0
+    step = batching.rows
+    while done < total:
+        end = min(done + step, total)
+        if outer.alone and end - done > 1:
+            try:
+                scope, (count, found) = evaluator.draws.in_order(partial(attempt, done, end))
+            except (ZimplError, Diverged):
+                step, streak = max((end - done) // 8, 1), 0
+                continue
+        else:
+            scope, (count, found) = attempt(done, end)
+        scope.keep()
+        results += found
+        done, kept, streak = end, kept + count, streak + 1
+        count_kept(kept)
+        if outer.alone:
+            evaluator.output.flush(outer)
+            if not outer.names:
+                evaluator.fraction_done = done / total
+        if until and found and until(found[0]):
+            break
+        if streak % 8 == 0:
+            step = min(4 * step, batching.rows)
+        progress.report(evaluator.output.task, evaluator.fraction_done)
+    return results
+
+
+def over(
+    evaluator: Evaluator,
+    loop: tree.Loop,
+    frame: Frame,
+    body: Callable[[Chunk], Result],
+    keeps: str | None = None,
+) -> list[Result]:
+    return run(evaluator, domain_of(evaluator, loop, frame), body, keeps)
+
+
+def flatten(evaluator: Evaluator, sets: Sets, count: int) -> tuple[Ints, list[Column]]:
+    """`sets.flat(count)`, unless fewer rows at a time would take much less memory."""
+    if count > 1 and spread(sets.sizes(), count).sum(dtype=float) > evaluator.batching.kept_rows:
+        raise Diverged
+    return sets.flat(count)

@@ -1,0 +1,203 @@
+"""Literals, names, subscripts, calls and `if`: the rules that serve every sort."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+
+from zimpl_kernel import limits
+from zimpl_kernel.columns import column as columns
+from zimpl_kernel.columns.arrays import ZERO_INT, Ints, Mask, inverse_of, pick, spread
+from zimpl_kernel.columns.column import Column, tuple_text
+from zimpl_kernel.columns.numbers import Numbers
+from zimpl_kernel.columns.ordering import common_kinds, stacked
+from zimpl_kernel.columns.sets import Sets
+from zimpl_kernel.columns.strings import Strings
+from zimpl_kernel.diagnostics import ZimplError, counted
+from zimpl_kernel.evaluate import mistakes
+from zimpl_kernel.evaluate.analysis import argument_count_error
+from zimpl_kernel.evaluate.evaluator import Evaluator, rule
+from zimpl_kernel.evaluate.frames import Diverged, Frame
+from zimpl_kernel.evaluate.linear import Linear
+from zimpl_kernel.evaluate.symbols import (
+    KINDS,
+    FunctionSymbol,
+    ParameterSymbol,
+    SetSymbol,
+    Sort,
+    Symbol,
+    VariableSymbol,
+)
+from zimpl_kernel.syntax import tree
+
+Reference = tree.Name | tree.Subscript
+_NOISE = 1e-9
+
+
+@rule(tree.Number, Sort.VALUE)
+def _number(evaluator: Evaluator, node: tree.Number, frame: Frame) -> Column:
+    return Numbers.constant(node.numerator, node.denominator)
+
+
+@rule(tree.String, Sort.VALUE)
+def _string(evaluator: Evaluator, node: tree.String, frame: Frame) -> Column:
+    return Strings.of([node.value])
+
+
+def _row(key: Sequence[Column], where: Mask) -> list[Column]:
+    return [columns.pick(column, ZERO_INT + int(where.argmax())) for column in key]
+
+
+def _positions(
+    evaluator: Evaluator, node: Reference, symbol: Symbol, frame: Frame
+) -> tuple[Ints, list[Column]]:
+    """Where the node's indices lie in the symbol's index set, and their values."""
+    name, index = symbol.name, symbol.index
+    if isinstance(node, tree.Name):
+        if index is None:
+            return ZERO_INT, []
+        wanted = counted(index.set.dimension, "index", "indices")
+        raise ZimplError(
+            142,
+            f"{name} needs {wanted}",
+            node.span,
+            [f"{name} is indexed by {index.text}, which {mistakes.extent(index.set)}."],
+            f"Write {name}[...] for one of them, or run over them with sum or forall.",
+        )
+    key = evaluator.values(node.indices, frame)
+    if index is None:
+        message = f"{name} has no index {tuple_text(key, 0)}"
+        details = [f"The {KINDS[type(symbol)]} {name} was declared without an index set."]
+        remedy = f"Write {name} alone, or declare it as {name}[SET]."
+        if isinstance(symbol, SetSymbol):
+            remedy = f"Member k of a set is ord({name}, k, 1)."
+        raise ZimplError(142, message, node.span, details, remedy)
+    fits = tuple(map(type, key)) == index.set.kinds
+    positions = index.set.locate(key) if fits else ZERO_INT - 1
+    if positions.min() < 0:
+        cure = None
+        if evaluator.facts[node].names:
+            written = ",".join(map(mistakes.brief, node.indices))
+            cure = f"To leave that case out, add to the loop: with <{written}> in {index.text}"
+        raise mistakes.outside_index(142, name, index, _row(key, positions < 0), node.span, cure)
+    return positions, key
+
+
+def _not_given(node: Reference, key: Sequence[Column], where: Mask, remedy: str) -> ZimplError:
+    shown = tuple_text(_row(key, where), 0)
+    details = [f"{shown} is in the index set, but the declaration of {node.name} leaves it out."]
+    return ZimplError(142, f"{node.name} has no value for {shown}", node.span, details, remedy)
+
+
+def _variable_ids(evaluator: Evaluator, node: Reference, frame: Frame) -> Ints:
+    symbol = cast(VariableSymbol, evaluator.facts[node].symbol)
+    return _positions(evaluator, node, symbol, frame)[0] + symbol.first
+
+
+@rule(tree.Name, Sort.VALUE)
+@rule(tree.Subscript, Sort.VALUE)
+def _value(evaluator: Evaluator, node: Reference, frame: Frame) -> Column:
+    symbol = evaluator.facts[node].symbol
+    if symbol is None:
+        return frame.column(node.name)
+    if not isinstance(symbol, ParameterSymbol):
+        assert evaluator.solution is not None
+        values = evaluator.solution(_variable_ids(evaluator, node, frame))
+        whole = values.round()
+        return Numbers.of_doubles(np.where(np.abs(values - whole) < _NOISE, whole, values))
+    positions, key = _positions(evaluator, node, symbol, frame)
+    rows = symbol.rows_at(positions)
+    if rows is not positions and rows.min() < 0:
+        remedy = "Give it a value there, or end the declaration with a default, as in: default 0"
+        raise _not_given(node, key, rows < 0, remedy)
+    return columns.pick(symbol.values, rows)
+
+
+@rule(tree.Name, Sort.TERM)
+@rule(tree.Subscript, Sort.TERM)
+def _variable(evaluator: Evaluator, node: Reference, frame: Frame) -> Linear:
+    return Linear.variables(_variable_ids(evaluator, node, frame), frame.size)
+
+
+@rule(tree.Name, Sort.SET)
+@rule(tree.Subscript, Sort.SET)
+def _set(evaluator: Evaluator, node: Reference, frame: Frame) -> Sets:
+    symbol = cast(SetSymbol, evaluator.facts[node].symbol)
+    positions, key = _positions(evaluator, node, symbol, frame)
+    if symbol.part_of is None or symbol.rows is None:
+        return symbol.parts[0].pick(positions)
+    parts = symbol.part_of.take(positions)
+    if parts.min() < 0:
+        raise _not_given(node, key, parts < 0, "Give it a set there, if only {}.")
+    if parts.min() != parts.max():
+        raise Diverged
+    return symbol.parts[int(parts[0])].pick(symbol.rows.take(positions))
+
+
+@rule("indexset", Sort.SET)
+def _index_set(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Sets:
+    symbol = evaluator.facts[node].symbol
+    assert symbol is not None and symbol.index is not None
+    return symbol.index.set
+
+
+@rule(tree.Call, Sort.VALUE, Sort.TRUTH, Sort.SET)
+def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
+    declaration = cast(FunctionSymbol, evaluator.facts[node].symbol).declaration
+    if len(node.arguments) != len(declaration.parameters):
+        raise argument_count_error(node, declaration.parameters)
+    arguments = evaluator.values(node.arguments, frame, 170)
+    bound = {p.name: (lambda c=c: c) for p, c in zip(declaration.parameters, arguments)}
+    inner = Frame(frame.size, frame, None, bound)
+    if evaluator.depth >= limits.get("recursion"):
+        error = limits.exceeded("recursion", evaluator.depth + 1, "this recursion", node.span)
+        error.diagnostic.details = [f"Does {node.name} ever reach a case that does not call it?"]
+        raise error
+    evaluator.depth += 1
+    try:
+        if evaluator.facts[node].sort is Sort.VALUE:
+            return evaluator.value(declaration.body, inner)
+        return evaluator.evaluate(declaration.body, inner)
+    except ZimplError as error:
+        diagnostic = error.diagnostic
+        if inner.alone and not diagnostic.loop_values:
+            diagnostic.loop_values = inner.values_at(0)
+        if inner.alone and evaluator.depth == 1:
+            place = f"{node.span.source.name}, line {node.span.line}"
+            called = f"This was reached from {mistakes.brief(node)} in {place}."
+            diagnostic.details = [*diagnostic.details, called]
+        raise
+    finally:
+        evaluator.depth -= 1
+
+
+def split(mask: Mask, frame: Frame) -> tuple[Ints, Ints]:
+    """The rows where the mask holds, and the others."""
+    mask = spread(mask, frame.size)
+    return mask.nonzero()[0], (~mask).nonzero()[0]
+
+
+@rule(tree.Conditional, Sort.VALUE, Sort.TRUTH, Sort.SET, Sort.TERM)
+def _conditional(evaluator: Evaluator, node: tree.Conditional, frame: Frame) -> Any:
+    sort = evaluator.facts[node].sort
+    branch: Any = {Sort.VALUE: evaluator.value, Sort.TERM: evaluator.term}.get(
+        sort, evaluator.evaluate
+    )
+    yes, no = split(evaluator.truth(node.condition, frame), frame)
+    if not len(yes) or not len(no):
+        return branch(node.then if len(yes) else node.otherwise, frame)
+    then, otherwise = branch(node.then, frame.take(yes)), branch(node.otherwise, frame.take(no))
+    if sort is Sort.TERM:
+        return then.placed(yes, frame.size).plus(otherwise.placed(no, frame.size))
+    places = inverse_of(np.concatenate([yes, no]))
+    if sort is Sort.TRUTH:
+        return pick(np.concatenate([spread(then, len(yes)), spread(otherwise, len(no))]), places)
+    if sort is Sort.SET:
+        if common_kinds([then, otherwise]) is None:
+            raise Diverged
+        return stacked([then, otherwise], [len(yes), len(no)]).pick(places)
+    if type(then) is not type(otherwise):
+        raise Diverged
+    return columns.concatenate([then.spread(len(yes)), otherwise.spread(len(no))]).take(places)

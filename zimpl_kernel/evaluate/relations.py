@@ -1,0 +1,181 @@
+"""Rows before they are written: terms between limits, and what bounds say about them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from zimpl_kernel.columns import arithmetic
+from zimpl_kernel.columns.arrays import Ints, Mask, inverse_of, sizes_of
+from zimpl_kernel.columns.column import pick
+from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
+from zimpl_kernel.evaluate.evaluator import Evaluator
+from zimpl_kernel.evaluate.frames import Frame
+from zimpl_kernel.evaluate.linear import Linear
+from zimpl_kernel.evaluate.output import NO, Piece
+from zimpl_kernel.problem.blocks import Bounds, Flag, Sense, VariableType
+from zimpl_kernel.problem.terms import Terms
+
+SENSES = {"<=": Sense.AT_MOST, ">=": Sense.AT_LEAST, "==": Sense.EQUAL}
+_FLAGS = {"separate": Flag.SEPARATE, "checkonly": Flag.CHECKONLY}
+
+
+class Relation(NamedTuple):
+    """`lower <= terms <= upper`, where the sense says which limits count."""
+
+    terms: Terms
+    sense: Sense
+    lower: Numbers
+    upper: Numbers
+
+    @staticmethod
+    def to_zero(difference: Linear, sense: Sense) -> Relation:
+        limit = arithmetic.negate(difference.constant)
+        lower = ZERO if sense is Sense.AT_MOST else limit
+        return Relation(difference.terms, sense, lower, ZERO if sense is Sense.AT_LEAST else limit)
+
+    def excesses(self) -> list[Linear]:
+        """The terms that the relation says are at most 0."""
+        excesses = []
+        if self.sense is not Sense.AT_LEAST:
+            excesses.append(Linear(self.terms, arithmetic.negate(self.upper)))
+        if self.sense is not Sense.AT_MOST:
+            excesses.append(Linear.of(self.lower).minus(Linear(self.terms, ZERO)))
+        return excesses
+
+    def piece(self, count: int, attributes: Sequence[str] = ()) -> Piece:
+        """The relation as rows. Its terms are merged already."""
+        senses = np.array([self.sense], np.int8)
+        if self.sense is Sense.RANGE:
+            is_tight = arithmetic.compare(self.lower, self.upper, np.equal)
+            senses = np.where(is_tight, Sense.EQUAL, Sense.RANGE).astype(np.int8)
+        piece = Piece(senses, self.terms, self.lower, self.upper)
+        piece.flags = sum(flag for name, flag in _FLAGS.items() if name in attributes)
+        if "scale" in attributes:
+            sizes = arithmetic.absolute(self.terms.coefficients)
+            rows = arithmetic.least_by(-sizes.ranks(), self.terms.rows, count)
+            scales = arithmetic.divide(ONE, Numbers.concatenate([sizes, ONE]).take(rows))
+            piece.terms, piece.scales = Linear(self.terms, ZERO).scaled(scales).terms, scales
+            piece.lower = arithmetic.multiply(self.lower, scales)
+            piece.upper = arithmetic.multiply(self.upper, scales)
+        return piece
+
+
+def add_helper(evaluator: Evaluator, frame: Frame, difference: Linear, sense: str) -> Piece:
+    """Add rows `difference sense 0` that define auxiliary variables."""
+    piece = Relation.to_zero(difference.merged(), SENSES[sense]).piece(frame.size)
+    piece.flags, piece.tag, piece.numbered = Flag.HELPER, "a", NO
+    evaluator.output.add_rows(frame, piece)
+    return piece
+
+
+def finite(values: Numbers) -> Bounds:
+    return Bounds(values, ~NO)
+
+
+def add_integers(evaluator: Evaluator, frame: Frame, lower: Numbers, upper: Numbers) -> Linear:
+    ids = evaluator.output.add_variables(frame, VariableType.INTEGER, finite(lower), finite(upper))
+    return Linear.variables(ids, frame.size)
+
+
+def add_binaries(evaluator: Evaluator, frame: Frame) -> Linear:
+    return add_integers(evaluator, frame, ZERO, ONE)
+
+
+class Domains(NamedTuple):
+    """The bounds and type of some variables."""
+
+    lower: Bounds
+    upper: Bounds
+    types: Ints
+
+
+def domains_of(evaluator: Evaluator, ids: Ints) -> Domains:
+    found = [(block, at, ids[at] - block.first) for block, at in evaluator.output.blocks_of(ids)]
+    if not found:
+        nothing = Bounds(Numbers(ids), ids > 0)
+        return Domains(nothing, nothing, ids)
+    order = inverse_of(np.concatenate([places for _, places, _ in found]))
+
+    def side(bounds: Sequence[Bounds]) -> Bounds:
+        values = [own.values.take(rows) for own, (_, _, rows) in zip(bounds, found)]
+        masks = [own.finite[rows] for own, (_, _, rows) in zip(bounds, found)]
+        return Bounds(Numbers.concatenate(values).take(order), np.concatenate(masks)[order])
+
+    return Domains(
+        side([block.lower for block, _, _ in found]),
+        side([block.upper for block, _, _ in found]),
+        np.concatenate([block.types[rows] for block, _, rows in found])[order],
+    )
+
+
+class Reach(NamedTuple):
+    """The least and greatest value of a term in each row, as far as bounds tell.
+
+    The last three have, for each row, a variable that spoils the property, or -1.
+    """
+
+    low: Numbers
+    high: Numbers
+    unbounded_below: Ints
+    unbounded_above: Ints
+    continuous: Ints
+
+
+def reach_of(evaluator: Evaluator, linear: Linear, count: int) -> Reach:
+    rows, factors, coefficients = linear.terms
+    lower, upper, types = domains_of(evaluator, factors[:, 0])
+    low, high, has_low, has_high = lower.values, upper.values, lower.finite, upper.finite
+    is_real, culprits = types == VariableType.REAL, factors[:, 0]
+    for ids in factors.T[1:]:
+        absent = ids < 0
+        lower, upper, types = domains_of(evaluator, np.where(absent, factors[:, 0], ids))
+        ends = [arithmetic.choose(absent, ONE, side.values) for side in (lower, upper)]
+        corners = [arithmetic.multiply(own, end) for own in (low, high) for end in ends]
+        low = high = corners[0]
+        for corner in corners[1:]:
+            low, high = arithmetic.minimum(low, corner), arithmetic.maximum(high, corner)
+        spoils = ~absent & ~(lower.finite & upper.finite & (types != VariableType.REAL))
+        bounded = has_low & has_high & lower.finite & upper.finite
+        has_low, has_high = np.where(absent, has_low, bounded), np.where(absent, has_high, bounded)
+        is_real, culprits = is_real | (types == VariableType.REAL), np.where(spoils, ids, culprits)
+    rising = coefficients.signs() > 0
+
+    def total(if_rising: Numbers, if_falling: Numbers) -> Numbers:
+        if not len(rows):
+            return linear.constant
+        shares = arithmetic.multiply(coefficients, arithmetic.choose(rising, if_rising, if_falling))
+        return arithmetic.add(arithmetic.sum_by(shares, rows, count), linear.constant)
+
+    def spoilers(where: Mask) -> Ints:
+        found = np.full(count, -1)
+        found[rows[where][::-1]] = culprits[where][::-1]
+        return found
+
+    return Reach(
+        total(low, high),
+        total(high, low),
+        spoilers(~np.where(rising, has_low, has_high)),
+        spoilers(~np.where(rising, has_high, has_low)),
+        spoilers(is_real),
+    )
+
+
+def variable_name(evaluator: Evaluator, ids: Ints) -> str | None:
+    """The name of the first of these variables, or None if they are all -1."""
+    ids = ids[ids >= 0][:1]
+    for block, _ in evaluator.output.blocks_of(ids):
+        name = block.names.value(int(ids[0]) - block.first)
+        return "a function's result" if block.auxiliary else name
+    return None
+
+
+def take(relation: Relation, rows: Ints, count: int) -> Relation:
+    terms = Linear(relation.terms, ZERO).take(rows, count).terms
+    return Relation(terms, relation.sense, pick(relation.lower, rows), pick(relation.upper, rows))
+
+
+def term_counts(linear: Linear, count: int) -> Ints:
+    return sizes_of(linear.terms.rows, count)

@@ -1,0 +1,86 @@
+"""Questions that leave the model as it is: expressions, and reports on a solution."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from zimpl_kernel.diagnostics import Source, Span, ZimplError
+from zimpl_kernel.evaluate.statement import Effect, execute
+from zimpl_kernel.evaluate.symbols import Symbol, VariableSymbol
+from zimpl_kernel.session.entries import Entry
+from zimpl_kernel.session.workspace import Workspace
+from zimpl_kernel.syntax import statements, tree
+from zimpl_kernel.syntax.parser import parse_expression, parse_statement
+
+if TYPE_CHECKING:
+    from zimpl_kernel.solve.solver import Answer
+
+
+def current_answer(workspace: Workspace, span: Span | None = None) -> Answer:
+    """The last solve, if it found a solution of the model as it stands."""
+    answer = workspace.answer
+    if answer is None:
+        cause, remedy = "the model has not been solved", "Run %solve first."
+    elif not workspace.is_current(answer):
+        cause, remedy = "the model has changed since it was solved", "Run %solve again."
+    elif not answer.points:
+        cause, remedy = f"the last solve ended as {answer.status}", "%explain may show why."
+    else:
+        return answer
+    raise ZimplError(1505, f"variables have no values: {cause}", span, remedy=remedy)
+
+
+def _with_solution(
+    workspace: Workspace, node: tree.Command | tree.Expression
+) -> tuple[Effect, bool]:
+    """The node's effect with variables standing for their values, and whether it used any."""
+
+    def solution(ids: Any) -> Any:
+        answer = current_answer(workspace)
+        return answer.points[0].values[answer.problem.columns.numbers_of(ids)]
+
+    effect = execute(node, replace(workspace.setting(), solution=solution))
+    for warning in effect.warnings:
+        workspace.warn(warning)
+    if effect.error:
+        for name in (name for name, symbol in effect.lookups.items() if symbol is None):
+            for entry in workspace.state.named(name):
+                raise workspace.state.broken.get(entry) or _not_a_value(entry, node.span)
+        raise effect.error
+    return effect, any(isinstance(symbol, VariableSymbol) for symbol in effect.lookups.values())
+
+
+def _not_a_value(entry: Entry, span: Span) -> ZimplError:
+    remedy = f"On a line of its own, {entry.name} shows it. In an expression, write out its terms."
+    return ZimplError(133, f"the {entry.kind} {entry.name} has no value here", span, remedy=remedy)
+
+
+def value_of(
+    workspace: Workspace, span: Span
+) -> tuple[Entry | Symbol | tuple[Any, ...] | bool, bool]:
+    """What a cell's last line stands for, and whether that rests on a solution.
+
+    A name gives its declaration. Otherwise a set or a value comes as a symbol without a name.
+    """
+    if entries := workspace.state.named(span.text.rstrip("; \n")):
+        return min(entries, key=lambda entry: entry.keys[0] not in entry.names), False
+    effect, is_solved = _with_solution(workspace, parse_expression(span, workspace.warn))
+    assert effect.shown is not None
+    return effect.shown, is_solved
+
+
+def report(
+    workspace: Workspace, source: Source, start: int = 0, end: int | None = None
+) -> Span | None:
+    """Run `do` statements on the solution. Gives the expression that they end in, if any."""
+    workspace.refresh()
+    current_answer(workspace)
+    spans, shown = statements.split_cell(source, workspace.warn, start, end)
+    for span in spans:
+        node = parse_statement(span, workspace.warn)
+        if not isinstance(node, tree.Command):
+            remedy = "Declare it in an ordinary cell."
+            raise ZimplError(1506, "a report takes only do print and do check", span, remedy=remedy)
+        _with_solution(workspace, node)
+    return shown

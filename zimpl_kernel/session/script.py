@@ -1,0 +1,127 @@
+"""From the text of a cell or of files to entries, by the rules of a file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from zimpl_kernel import limits
+from zimpl_kernel.data import files
+from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError
+from zimpl_kernel.session.entries import OBJECTIVE, OUTSIDE, Entry, key_of
+from zimpl_kernel.syntax import statements, tree
+from zimpl_kernel.syntax.parser import parse_statement
+
+_REST_OF_LINE = re.compile(r"[ \t]*#.*")
+_COMMENTS = re.compile(r"(?:\s*#.*)*")
+
+Reader = Callable[[Path, Warn, Span | None], str]
+
+
+def model_path(name: str | Path) -> Path:
+    """The file that a name stands for: itself, or else the same with .zpl."""
+    path, longer = Path(name), Path(f"{name}.zpl")
+    return longer if not files.locate(path).is_file() and files.locate(longer).is_file() else path
+
+
+class Script:
+    """The statements of one run. All text is cut before any of it is parsed.
+
+    A statement that cannot be parsed ends `entries` and becomes `failure`, which counts only once
+    those before it have run.
+    """
+
+    def __init__(self, warn: Warn, read: Reader = files.read_text) -> None:
+        self.entries: list[Entry] = []
+        self.failure: ZimplError | None = None
+        self.shown: Span | None = None
+        self.paths: list[Path] = []
+        self._warn, self._read = warn, read
+        self._pieces: list[tuple[Span, Span]] = []
+        self._declared: dict[str, list[Entry]] = {}
+        self._overrides: set[str] = set()
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self._pieces or self.entries)
+
+    def add_given(self, entry: Entry, overrides: bool = False) -> None:
+        """A declaration from outside the text. If it `overrides`, the text's is skipped unsaid."""
+        name = entry.names[0]
+        self.entries = [*(other for other in self.entries if other.names[0] != name), entry]
+        self._declared[name] = [entry]
+        self._overrides |= {name} if overrides else set()
+
+    def add_cell(self, source: Source, start: int = 0, end: int | None = None) -> None:
+        spans, self.shown = statements.split_cell(source, self._warn, start, end)
+        self._add(spans, start, len(source.text) if end is None else end, [])
+
+    def add_file(
+        self, name: str | Path, span: Span | None = None, within: Sequence[Path] = ()
+    ) -> None:
+        path = model_path(name)
+        if path.resolve() in within:
+            raise ZimplError(1503, f"{path.name} includes itself", span)
+        limits.check("include_depth", len(within), "this chain of includes", span)
+        source = Source(str(path), self._read(path, self._warn, span), is_file=True)
+        self.paths.append(files.locate(path).absolute())
+        spans = statements.split(source, self._warn)
+        self._add(spans, 0, len(source.text), [*within, path.resolve()])
+
+    def _add(self, spans: Sequence[Span], start: int, end: int, within: Sequence[Path]) -> None:
+        for span in spans:
+            source = span.source
+            comments = (_COMMENTS if span is spans[-1] else _REST_OF_LINE).match(
+                source.text, span.end, end
+            )
+            extent = Span(source, start, comments.end() if comments else span.end)
+            start = extent.end
+            if not source.text.startswith("include", span.start):
+                self._pieces.append((span, extent))
+            elif isinstance(node := parse_statement(span, self._warn), tree.Include):
+                folder = Path(source.name).parent if source.is_file else Path()
+                self.add_file(folder / node.file, span, within)
+
+    def parse(self) -> Script:
+        try:
+            for span, extent in self._pieces:
+                self._parse(span, extent)
+        except ZimplError as error:
+            self.failure = error
+        return self
+
+    def _parse(self, span: Span, extent: Span) -> None:
+        keyword, name = statements.head(span)
+        key = key_of(keyword, name or "")
+        earlier = self._declared.get(key, [])
+        if key in self._overrides and keyword in ("param", "set"):
+            return
+        if earlier and keyword == "param":
+            message = f"{name} is already declared, so this statement is skipped"
+            self._warn(Diagnostic(252, message, span, [_where(earlier[0])]))
+            return
+        warnings: list[Diagnostic] = []
+        node = parse_statement(span, warnings.append)
+        names = [node.name] if isinstance(node, tree.Declaration) else []
+        entry = Entry(keyword, names, node, extent, warnings)
+        if earlier and isinstance(node, tree.Declaration):
+            if key == OBJECTIVE:
+                message = f"a model has one objective, so {name} replaces {earlier[-1].name}"
+                warnings.append(Diagnostic(223, message, node.name_span))
+            elif key != name:
+                entry.twins = [*earlier]
+            else:
+                remedy = "Give one of them another name."
+                message = f"the name {name} is taken by a {earlier[0].kind}"
+                raise ZimplError(800, message, node.name_span, [_where(earlier[0])], remedy)
+        self.entries.append(entry)
+        if names:
+            self._declared.setdefault(key, []).append(entry)
+
+
+def _where(entry: Entry) -> str:
+    span = entry.node.span
+    if span.source.name == OUTSIDE:
+        return "The first value came from outside the model, as with -D."
+    return f"The first declaration is in {span.source.name}, line {span.line}."

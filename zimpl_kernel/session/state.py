@@ -1,0 +1,184 @@
+"""Evaluating an arrangement as a fresh run would, but only where something has changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from zimpl_kernel import progress
+from zimpl_kernel.data import files
+from zimpl_kernel.diagnostics import Diagnostic, Warn, ZimplError
+from zimpl_kernel.evaluate.statement import Effect, Setting, execute, without_repeats
+from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol
+from zimpl_kernel.problem.blocks import Block, RowBlock
+from zimpl_kernel.session.arrangement import Arrangement
+from zimpl_kernel.session.entries import Entry
+
+_NEEDS_BROKEN, _NAME_TAKEN = 1500, 105
+# These errors have causes that an effect does not record, so they are never reused.
+_PASSING = (_NEEDS_BROKEN, _NAME_TAKEN, 1100, 1102)
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A whole model. It never changes, so that a session moves on by one assignment."""
+
+    arrangement: Arrangement = field(default_factory=Arrangement)
+    effects: Mapping[Entry, Effect] = field(default_factory=dict)
+    symbols: Mapping[str, Symbol] = field(default_factory=dict)
+    drawn: int = 0
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        """The declarations in their order, without an objective that a later one replaces."""
+        goals = [entry for entry in self.effects if entry.kind == "objective"]
+        return [e for e in self.effects if e.kind != "command" and e not in goals[:-1]]
+
+    @cached_property
+    def broken(self) -> dict[Entry, ZimplError]:
+        return {entry: effect.error for entry, effect in self.effects.items() if effect.error}
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        return [block for entry in self.entries for block in self.effects[entry].blocks]
+
+    def named(self, name: str) -> list[Entry]:
+        """A symbol, a constraint and the objective may share a name."""
+        return [entry for entry in self.entries if name in entry.names]
+
+
+class Pass:
+    """One walk over the live entries, with the `own` statements of the run that caused it.
+
+    `earlier` are states whose effects may be reused. An error of an own statement is raised;
+    any other entry that fails is merely broken.
+    """
+
+    def __init__(
+        self,
+        setting: Setting,
+        earlier: Sequence[State],
+        own: Sequence[Entry],
+        warn: Warn,
+        unique_rows: bool,
+    ) -> None:
+        self.symbols: dict[str, Symbol] = {}
+        self.setting = replace(setting, symbols=self.symbols)
+        self.effects: dict[Entry, Effect] = {}
+        self._earlier, self._own, self._warn, self._unique_rows = earlier, own, warn, unique_rows
+        self._is_own = set(own)
+        self._broken: dict[str, Entry] = {}
+        self._fingerprints: dict[Path, object] = {}
+
+    def walk(self, arrangement: Arrangement) -> State:
+        live = arrangement.live
+        commands = self._commands_by_turn(live)
+        for turn, entry in enumerate(live):
+            for command in commands.get(turn, ()):
+                self._evaluate(command)
+            self.effects[entry] = self._evaluate(entry)
+            progress.report(entry.name, turn / len(live))
+        for command in commands.get(len(live), ()):
+            self._evaluate(command)
+        return State(arrangement, self.effects, self.symbols, self.setting.drawn)
+
+    def _commands_by_turn(self, live: Sequence[Entry]) -> dict[int, list[Entry]]:
+        """A `do` runs after the statements written before it, and after all that it mentions."""
+        after = {entry: turn + 1 for turn, entry in enumerate(live)}
+        commands: dict[int, list[Entry]] = {}
+        declarers: dict[str, Entry] | None = None
+        turn = 0
+        for entry in self._own:
+            if entry in after:
+                turn = max(turn, after[entry])
+                continue
+            declarers = declarers or {key: other for other in live for key in other.keys}
+            for name in (entry.mentions[0] | entry.mentions[1]) & declarers.keys():
+                if declarers[name] not in self._is_own:
+                    turn = max(turn, after[declarers[name]])
+            commands.setdefault(turn, []).append(entry)
+        return commands
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[Entry]]:
+        found: dict[str, list[Entry]] = {}
+        for state in self._earlier:
+            for entry in state.effects:
+                found.setdefault(entry.keys[0], []).append(entry)
+        return found
+
+    def _candidates(self, entry: Entry) -> Iterable[Effect]:
+        """Earlier effects of the entry, or of one with the same text."""
+        same = [entry]
+        if entry in self._is_own:
+            text, folder = entry.node.span.text, entry.folder
+            same = [
+                other
+                for other in self._by_key.get(entry.keys[0], ())
+                if other.node.span.text == text and other.folder == folder and not other.spell
+            ]
+        return (state.effects[e] for state in self._earlier for e in same if e in state.effects)
+
+    def _still_holds(self, effect: Effect) -> bool:
+        if effect.error and effect.error.number in _PASSING:
+            return False
+        if effect.draws and effect.first_draw != self.setting.drawn:
+            return False
+        if any(self.symbols.get(name) is not symbol for name, symbol in effect.lookups.items()):
+            return False
+        for path in effect.files.keys() - self._fingerprints.keys():
+            self._fingerprints[path] = files.fingerprint(path)
+        return all(self._fingerprints[path] == seen for path, seen in effect.files.items())
+
+    def _obstacle(self, entry: Entry) -> ZimplError | None:
+        if self._broken:
+            for name in sorted((entry.mentions[0] | entry.mentions[1]) & self._broken.keys()):
+                cause = self.effects[self._broken[name]].error
+                assert cause is not None
+                details = [f"{name} fails with: {cause.diagnostic.message}"]
+                message = f"{entry.name} needs {name}, which is broken"
+                return ZimplError(
+                    _NEEDS_BROKEN, message, entry.node.span, details, "Mend that first."
+                )
+        for twin in entry.twins if self._unique_rows else ():
+            blocks = self.effects[twin].blocks if twin in self.effects else ()
+            if any(isinstance(block, RowBlock) and block.taken for block in blocks):
+                message = f"there is already a constraint called {entry.name}"
+                remedy = "Give each its own name, or join their rows with and."
+                return ZimplError(_NAME_TAKEN, message, entry.node.span, remedy=remedy)
+        return None
+
+    def _evaluate(self, entry: Entry) -> Effect:
+        is_own = entry in self._is_own
+        effect = Effect(error=error) if (error := self._obstacle(entry)) else None
+        if effect is None and not (is_own and entry.kind == "command"):
+            usable = (e for e in self._candidates(entry) if not (is_own and e.error))
+            effect = next(filter(self._still_holds, usable), None)
+        is_fresh = effect is None
+        effect = effect or self._execute(entry, is_own)
+        if is_own or is_fresh:
+            written: list[Diagnostic] = [*entry.warnings] if is_own else []
+            for warning in without_repeats(written) + effect.warnings:
+                self._warn(warning)
+        if is_own and effect.error:
+            raise effect.error
+        if is_own:
+            entry.resolved = frozenset(name for name, found in effect.lookups.items() if found)
+        if effect.error and entry.keys[0] in entry.names:
+            self._broken.update(dict.fromkeys(entry.names, entry))
+        self.symbols.update({symbol.name: symbol for symbol in effect.symbols})
+        self.setting.drawn += effect.draws
+        return effect
+
+    def _execute(self, entry: Entry, is_own: bool) -> Effect:
+        setting = self.setting if is_own else replace(self.setting, printer=lambda text: None)
+        effect = execute(entry.node, setting)
+        self.setting.first_id += effect.new_ids
+        for symbol in effect.symbols if entry.headings else ():
+            if isinstance(symbol, ParameterSymbol) and symbol.index:
+                symbol.index = symbol.index._replace(names=entry.headings or ())
+            elif isinstance(symbol, SetSymbol):
+                symbol.names = entry.headings or ()
+        return effect

@@ -1,0 +1,279 @@
+"""The live model behind a notebook, a Session or the command."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from zimpl_kernel.diagnostics import Source, Span, Warn, ZimplError, did_you_mean
+from zimpl_kernel.evaluate.draws import DEFAULT_SEED, RandomStream
+from zimpl_kernel.evaluate.evaluator import Batching
+from zimpl_kernel.evaluate.statement import Setting
+from zimpl_kernel.evaluate.symbols import FunctionSymbol
+from zimpl_kernel.problem.model import Problem
+from zimpl_kernel.session.arrangement import Arrangement
+from zimpl_kernel.session.entries import Entry
+from zimpl_kernel.session.script import Script
+from zimpl_kernel.session.state import Pass, State
+from zimpl_kernel.syntax import tree
+
+if TYPE_CHECKING:
+    from zimpl_kernel.solve.solver import Answer, Incumbent, SolveOptions
+
+
+@dataclass
+class Change:
+    """What one step did to the model.
+
+    `declared` are the step's own declarations. `updated` are other entries that were evaluated
+    again or came back, the `mended` ones among them. `broken` are all that are broken now.
+    """
+
+    declared: list[Entry] = field(default_factory=list)
+    updated: list[Entry] = field(default_factory=list)
+    mended: list[Entry] = field(default_factory=list)
+    retracted: list[Entry] = field(default_factory=list)
+    broken: dict[Entry, ZimplError] = field(default_factory=dict)
+
+    @staticmethod
+    def between(old: State, new: State, own: Sequence[Entry] = ()) -> Change:
+        is_own, keys = set(own), {key for entry in new.entries for key in entry.keys}
+        updated = [
+            entry
+            for entry in new.entries
+            if entry not in is_own
+            and entry not in new.broken
+            and new.effects[entry] is not old.effects.get(entry)
+        ]
+        return Change(
+            [entry for entry in new.entries if entry in is_own],
+            updated,
+            [entry for entry in updated if entry in old.broken],
+            [entry for entry in old.entries if keys.isdisjoint(entry.keys)],
+            new.broken,
+        )
+
+
+class Workspace:
+    """Each step either succeeds and replaces `state`, or raises and leaves it.
+
+    `printer` gets what `do print` writes, `warn` each warning, and `on_change` every step that
+    changed something. A workspace that is not `live` runs once, and keeps less.
+    """
+
+    def __init__(
+        self,
+        printer: Callable[[str], None],
+        warn: Warn,
+        seed: int = DEFAULT_SEED,
+        row_names: Literal["cn", "cm", "cf"] = "cn",
+        live: bool = True,
+    ) -> None:
+        self.printer, self.warn, self.row_names, self.live = printer, warn, row_names, live
+        self.stream, self.batching = RandomStream(seed), Batching()
+        self.on_change: Callable[[Change], None] = lambda change: None
+        self.state = State()
+        self.answer: Answer | None = None
+        self.model_files: set[Path] = set()
+        self._next_id = self._runs = 0
+        self._problem: Problem | None = None
+        self._cell: str | None = None
+        self._before_cell: State | None = None
+        self._must_retract = False
+        self._deleted: set[str] = set()
+
+    def fork(self) -> Workspace:
+        """A copy to try changes on. It shares all that has been evaluated, and reports nothing."""
+        self.refresh()
+        twin = copy.copy(self)
+        twin.on_change, twin.printer, twin.warn = (lambda _: None,) * 3
+        twin.model_files, twin._deleted = set(self.model_files), set()
+        twin._cell = twin._before_cell = None
+        return twin
+
+    def begin_cell(self, cell: str | None, deleted: Iterable[str] = ()) -> None:
+        """What is declared from now on belongs to this cell, in place of what it had declared."""
+        self._deleted |= set(deleted) - {cell}
+        if self._deleted:
+            self._commit(self.state.arrangement.without(lambda entry: entry.cell in self._deleted))
+            self._deleted = set()
+        self._cell, self._before_cell = cell, self.state
+        places = self.state.arrangement.places
+        self._must_retract = cell is not None and any(entry.cell == cell for entry in places)
+
+    def end_cell(self, failed: bool = False) -> None:
+        try:
+            if self._must_retract and not failed:
+                self.refresh()
+        finally:
+            self._cell, self._before_cell, self._must_retract = None, None, False
+            arrangement = self.state.arrangement
+            if arrangement.retracted:
+                places = [e for e in arrangement.places if e not in arrangement.retracted]
+                self.state = replace(
+                    self.state, arrangement=Arrangement(places, arrangement.replaced)
+                )
+
+    def setting(self) -> Setting:
+        """For evaluating something after the last statement."""
+        return Setting(
+            self.state.symbols, self.stream, self.state.drawn, self._next_id, self.printer,
+            self.live, self.batching,
+        )  # fmt: skip
+
+    def _arrangement(self) -> Arrangement:
+        arrangement = self.state.arrangement
+        if self._must_retract:
+            return arrangement.without(lambda entry: entry.cell == self._cell, hold_places=True)
+        return arrangement
+
+    def _commit(
+        self, arrangement: Arrangement, script: Script | None = None, reorder: bool = True
+    ) -> Change:
+        own = script.entries if script else []
+        old = self.state
+        if reorder:
+            known = {key for entry in self._arrangement().live for key in entry.keys}
+            arrangement = arrangement.in_order(set(own), known)
+        earlier = [old, self._before_cell] if self._before_cell not in (None, old) else [old]
+        setting = replace(self.setting(), drawn=0)
+        walk = Pass(setting, [s for s in earlier if s], own, self.warn, self.row_names == "cn")
+        state = walk.walk(arrangement)
+        if script and script.failure:
+            raise script.failure
+        self._next_id = walk.setting.first_id
+        self.state, self._must_retract = state, False
+        change = Change.between(old, state, own)
+        if change.declared or change.updated or change.retracted or state.broken != old.broken:
+            self.on_change(change)
+        return change
+
+    def refresh(self) -> Change:
+        """Catch up with files that have changed, and retract what the current cell had declared."""
+        return self._commit(self._arrangement(), reorder=self._must_retract)
+
+    def run_script(self, script: Script) -> Change:
+        script.parse()
+        self._runs += 1
+        folder = Path.cwd()
+        for ordinal, entry in enumerate(script.entries):
+            entry.cell, entry.run, entry.ordinal, entry.folder = (
+                self._cell,
+                self._runs,
+                ordinal,
+                folder,
+            )
+        kept = self._kept(script.entries)
+        arrangement = self._arrangement()
+        change = self._commit(arrangement.with_run(kept), script, bool(arrangement.places))
+        self.model_files.update(script.paths)
+        return change
+
+    def _kept(self, entries: Sequence[Entry]) -> list[Entry]:
+        """A `do` is part of the model only if it draws, since that moves the random stream."""
+        if all(entry.kind != "command" for entry in entries):
+            return list(entries)
+        drawing = {
+            name
+            for name, symbol in self.state.symbols.items()
+            if isinstance(symbol, FunctionSymbol) and symbol.draws
+        }
+        kept = []
+        for entry in entries:
+            if entry.kind in ("function", "command") and (
+                _calls_random(entry.node) or drawing & entry.mentions[0]
+            ):
+                drawing.update(entry.names)
+            elif entry.kind == "command":
+                continue
+            kept.append(entry)
+        return kept
+
+    def run(
+        self, source: Source, start: int = 0, end: int | None = None
+    ) -> tuple[Change, Span | None]:
+        """Run statements. Also gives the expression that they end in, for `queries.value_of`."""
+        script = Script(self.warn)
+        script.add_cell(source, start, end)
+        return self.run_script(script), script.shown
+
+    def load(self, paths: Sequence[str | Path], given: Sequence[Entry] = ()) -> Change:
+        """Run files as one cell. `given` declarations win over the files' own."""
+        script = Script(self.warn)
+        for entry in given:
+            script.add_given(entry, overrides=True)
+        for path in paths:
+            script.add_file(path)
+        return self.run_script(script)
+
+    def assign(self, values: dict[str, Any]) -> Change:
+        """Declare sets and parameters from Python values, in one step."""
+        from zimpl_kernel.session.given import from_value
+
+        script = Script(self.warn)
+        for name, value in values.items():
+            script.add_given(from_value(name, value))
+        return self.run_script(script)
+
+    def drop(self, names: Sequence[str]) -> Change:
+        known = [name for entry in self.state.entries for name in entry.names]
+        for name in names:
+            if name not in known:
+                remedy = did_you_mean(name, known)
+                raise ZimplError(133, f"{name} is not declared", remedy=remedy)
+        keys = {key for name in names for entry in self.state.named(name) for key in entry.keys}
+        return self._commit(self._arrangement().without(lambda e: not keys.isdisjoint(e.keys)))
+
+    def reset(self) -> Change:
+        self.answer, self._problem, self._before_cell, self.model_files = None, None, None, set()
+        return self._commit(Arrangement())
+
+    def require_whole(self) -> None:
+        """Refuse to go on while anything is broken."""
+        for entry, error in self.state.broken.items():
+            names = list(dict.fromkeys(entry.name for entry in self.state.broken))
+            listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
+            raise ZimplError(
+                1502,
+                f"the model cannot be used while part of it is broken: {listed}",
+                details=[f"{entry.name} fails with:", str(error)],
+                remedy=f"Mend it or what it uses, or remove it with %drop {entry.name}",
+            )
+
+    def problem(self) -> Problem:
+        """The model as it stands now."""
+        if self.live:
+            self.refresh()
+        self.require_whole()
+        if self._problem is None or self._problem.blocks != self.state.blocks:
+            self._problem = Problem(self.state.blocks)
+        return self._problem
+
+    def solve(
+        self,
+        options: SolveOptions,
+        on_progress: Callable[[Incumbent], None] | None = None,
+        on_log: Callable[[str], None] | None = None,
+    ) -> Answer:
+        from zimpl_kernel.solve.solver import solve
+
+        self.answer = solve(self.problem(), options, self.warn, on_progress, on_log)
+        return self.answer
+
+    def is_current(self, answer: Answer | None) -> bool:
+        """Whether an answer is for the model as it stands."""
+        state = self.state
+        return answer is not None and not state.broken and answer.problem.blocks == state.blocks
+
+
+def _calls_random(node: tree.Node) -> bool:
+    waiting = [node]
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, tree.Builtin) and node.name == "random":
+            return True
+        waiting += node.children()
+    return False
