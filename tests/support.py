@@ -1,7 +1,12 @@
 """Short ways from ZIMPL text to what the tests look at."""
 
+import contextlib
+import io
+from typing import NamedTuple
+
 import pytest
 
+from zimpl_kernel.cli import command
 from zimpl_kernel.diagnostics import Source, ZimplError
 from zimpl_kernel.session.workspace import Workspace
 
@@ -39,3 +44,21 @@ def error_of(text):
     with pytest.raises(ZimplError) as caught:
         ran(text)
     return caught.value
+
+
+class Finished(NamedTuple):
+    status: int
+    output: str
+    errors: str
+
+
+def run_command(folder, *arguments):
+    """The `zimpl` command, in this process."""
+    output, errors = io.StringIO(), io.StringIO()
+    with (
+        contextlib.chdir(folder),
+        contextlib.redirect_stdout(output),
+        contextlib.redirect_stderr(errors),
+    ):
+        status = command.run([str(argument) for argument in arguments])
+    return Finished(status, output.getvalue(), errors.getvalue())
