@@ -1,0 +1,54 @@
+"""What appears below a cell: plain text, and the same as HTML."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any, Literal, NamedTuple
+
+Tone = Literal["plain", "quiet", "good", "warning", "bad"]
+
+# Text keeps the theme's own colour, so that it reads on light and on dark.
+_BAR = "border-left:3px solid {};padding-left:0.6em"
+_STYLES = {
+    "plain": "",
+    "quiet": "opacity:0.7",
+    "good": _BAR.format("#43a047"),
+    "warning": _BAR.format("#fb8c00"),
+    "bad": _BAR.format("#e53935"),
+}
+
+
+class Output(NamedTuple):
+    """`html` is a fragment in which all users' text is escaped."""
+
+    text: str
+    html: str
+
+    def bundle(self) -> dict[str, str]:
+        """The classes keep MathJax from reading the text between two $ as a formula."""
+        html = f'<div class="zimpl-output tex2jax_ignore mathjax_ignore">{self.html}</div>'
+        return {"text/plain": self.text, "text/html": html}
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return self.bundle()
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def message(text: str, tone: Tone = "plain") -> Output:
+    """Prose."""
+    return Output(text, f'<div style="white-space:pre-wrap;{_STYLES[tone]}">{escape(text)}</div>')
+
+
+def code(text: str, tone: Tone = "plain") -> Output:
+    """Text in a fixed width."""
+    style = f"margin:0;background:none;white-space:pre-wrap;{_STYLES[tone]}"
+    return Output(text, f'<pre style="{style}">{escape(text)}</pre>')
+
+
+def stacked(outputs: Iterable[Output]) -> Output:
+    parts = list(outputs)
+    return Output("\n".join(part.text for part in parts), "".join(part.html for part in parts))

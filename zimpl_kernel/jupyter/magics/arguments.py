@@ -1,0 +1,60 @@
+"""The words after a magic's name."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import NoReturn
+
+from zimpl_kernel.diagnostics import Span, ZimplError, did_you_mean
+
+# Backslashes are ordinary, for Windows paths. So is a quote without a partner, as in O'Hare.
+_QUOTED = re.compile(r""""([^"]*)"|(?<!\w)'([^']*)'""")
+_WORD = re.compile(rf"(?P<comment>#.*|;\s*(?:#.*)?$)|(?:{_QUOTED.pattern}|(?!;\s*(?:#|$))\S)+")
+
+
+def words_of(line: str) -> list[str]:
+    """As they were written, quotes included, without a closing ; or a comment."""
+    return [match[0] for match in _WORD.finditer(line) if not match["comment"]]
+
+
+def unquoted(word: str) -> str:
+    return _QUOTED.sub(lambda match: match[1] or match[2] or "", word)
+
+
+class Options(argparse.Namespace):
+    """A magic's parsed arguments, and where it stands.
+
+    `words` are the arguments as written. `body` is the rest of the cell, after a %% magic.
+    """
+
+    words: list[str]
+    span: Span
+    body: Span | None
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, add_help=False)
+
+    @property
+    def flags(self) -> list[str]:
+        return list(self._option_string_actions)
+
+    @property
+    def synopsis(self) -> str:
+        """Such as `%show [--all] NAME [NAME ...]`."""
+        return " ".join(self.format_usage().split()[1:])
+
+    def options_of(self, line: str) -> Options:
+        options = Options(words=words_of(line))
+        _, strays = self.parse_known_intermixed_args(list(map(unquoted, options.words)), options)
+        for stray in strays:
+            guess = did_you_mean(f"--{stray.lstrip('-').partition('=')[0]}", self.flags)
+            self.error(f"there is no place for {stray}", guess)
+        return options
+
+    def error(self, message: str, guess: str | None = None) -> NoReturn:
+        details = [f"It is written {self.synopsis}"]
+        remedy = guess or f"%help {self.prog.lstrip('%')} shows an example."
+        raise ZimplError(1601, f"{self.prog}: {message}", details=details, remedy=remedy)
