@@ -28,6 +28,8 @@ from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.strings import Strings
 
 _WORD = 16
+_WORTH_HASHING = 1024
+_ODD = 0x61C8864680B583EB
 
 
 class Texts:
@@ -63,10 +65,11 @@ class Texts:
         parts = [part.packed() for part in parts]
         if len(parts) == 1:
             return parts[0]
-        lengths = np.concatenate([NO_INTS, *(part.lengths for part in parts)])
-        room = np.zeros(_longest(lengths) + _WORD, np.uint8)
+        room = np.zeros(max((part.longest for part in parts), default=0) + _WORD, np.uint8)
         pool = np.concatenate([*(part.data() for part in parts), room])
-        return Texts(pool, starts_of(lengths)[:-1], lengths, is_packed=True)
+        if len(pitches := {part.pitch for part in parts}) == 1 and (pitch := pitches.pop()):
+            return _packed_in(pool, spread(ZERO_INT + pitch, sum(map(len, parts))))
+        return _packed_in(pool, np.concatenate([NO_INTS, *(part.lengths for part in parts)]))
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -80,8 +83,17 @@ class Texts:
             return Texts(
                 self.pool, self.starts[rows], self.lengths[rows], self.pitch, self.is_packed
             )
-        pitch = 0 if self.pitch == 0 or len(self) == 1 else None
-        return Texts(self.pool, _taken(self.starts, rows), _taken(self.lengths, rows), pitch)
+        lengths = _taken(self.lengths, rows)
+        if self.pitch == 0 or len(self) == 1:
+            return Texts(self.pool, spread(self.starts[:1], len(rows)), lengths, 0)
+        is_table = len(rows) > 2 * len(self) and self.longest <= 2 * _WORD
+        width = _WORD * (1 + (self.longest > _WORD)) if is_table else self.pitch
+        if not width or not (is_table or self.is_packed):
+            return Texts(self.pool, self.starts.take(rows), lengths)
+        # Gathering whole words now is several times faster than finding them in the pool later.
+        pool = np.empty((len(rows) + 1) * width + _WORD, np.uint8)
+        self._words(width).take(rows, out=np.ndarray(len(rows), f"V{width}", pool), mode="wrap")
+        return Texts(pool, np.arange(0, len(rows) * width, width), lengths, width)
 
     def spread(self, count: int) -> Texts:
         """One text as `count` rows; a longer column as it is."""
@@ -126,7 +138,7 @@ class Texts:
         """Equal for equal texts, which must not be empty, and all but surely not for others."""
         weights = np.arange(1, self.longest + 1, dtype=np.uint64)
         for _ in range(3):
-            weights *= np.uint64(0x9E3779B97F4A7C15)
+            weights *= np.uint64(_ODD)
             weights ^= weights >> np.uint64(29)
         terms = weights.take(runs(ZERO_INT, self.lengths)) * self.data()
         sums: Ints = np.add.reduceat(terms, starts_of(self.lengths)[:-1]) >> np.uint64(2)
@@ -135,8 +147,13 @@ class Texts:
     def packed(self) -> Texts:
         if self.is_packed:
             return self
+        width = self.longest
+        if width and width == _once(self.lengths).min():
+            pool = np.empty((len(self) + 1) * width + _WORD, np.uint8)
+            np.ndarray(len(self), f"V{width}", pool)[:] = self._words(width)
+            return _packed_in(pool, spread(ZERO_INT + width, len(self)))
         bounds = starts_of(self.lengths)
-        pool = np.empty(bounds[-1] + self.longest + _WORD, np.uint8)
+        pool = np.empty(bounds[-1] + width + _WORD, np.uint8)
         self._spill_into(pool, bounds[:-1])
         return Texts(pool, bounds[:-1], self.lengths, is_packed=True)
 
@@ -178,6 +195,12 @@ class Texts:
 
 
 Part: TypeAlias = Texts | bytes
+
+
+def _packed_in(pool: Array, lengths: Ints) -> Texts:
+    if lengths.strides == (0,) and len(lengths) and (pitch := int(lengths[0])):
+        return Texts(pool, np.arange(0, len(lengths) * pitch, pitch), lengths, pitch, True)
+    return Texts(pool, starts_of(lengths)[:-1], lengths, is_packed=True)
 
 
 def _once(array: Array) -> Array:
@@ -228,6 +251,9 @@ def join(*parts: Part) -> Texts:
         if len(reached) == 1 or reached.min() == reached.max():  # a strided copy is much faster
             reached, word = reached[:1], max(width, _WORD)
             np.ndarray(count, f"V{word}", pool, reached[0], (pitch,))[:] = column._words(word)
+        elif column.pitch == 0 and not _once(column.lengths).min():  # such as line ends
+            rows = (column.lengths > 0).nonzero()[0]
+            _windows(pool, width)[starts.take(rows) + reached.take(rows)] = column._words(width)[:1]
         else:
             _windows(pool, width)[starts + reached] = column._words(width)
         reached = reached + _once(column.lengths)
@@ -295,15 +321,25 @@ def digits(values: Ints, base: int = 10) -> Texts:
 
 
 def tabled(numbers: Numbers, spell: Callable[[Numbers], Texts]) -> Texts:
-    """`spell(numbers)`, by way of a table where they keep to a narrow range."""
-    if not isinstance(numbers.den, int) or len(numbers) < 2:
+    """`spell(numbers)`, by way of a table where they keep to a narrow range or to few values."""
+    if len(numbers) < 2:
         return spell(numbers)
-    num = _once(numbers.num)
-    low, high = int(num.min()), int(num.max())
-    if high - low >= len(numbers) // 2:
-        return spell(numbers)
-    table = spell(Numbers(np.arange(low, high + 1), numbers.den))
-    return table.spread(len(numbers)) if low == high else table.take(num - low)
+    if isinstance(numbers.den, int):
+        low, high = int(_once(numbers.num).min()), int(_once(numbers.num).max())
+        if high - low < len(numbers) // 2:
+            table = spell(Numbers(np.arange(low, high + 1), numbers.den))
+            return table.spread(len(numbers)) if low == high else table.take(numbers.num - low)
+    if len(numbers) > _WORTH_HASHING:
+        # Give each value a slot by its hash; a row is spelt only if its slot went to another.
+        den, rows = numbers.denominators(), np.arange(len(numbers))
+        slots = ((numbers.num * _ODD + den) * _ODD >> 50) + (1 << 13)
+        holders = np.empty(1 << 14, np.int64)
+        holders[slots] = rows
+        twins = holders.take(slots)
+        twins = np.where((numbers.num[twins] == numbers.num) & (den[twins] == den), twins, rows)
+        if (is_spelt := twins == rows).sum() < len(numbers) // 2:
+            return spell(numbers.take(is_spelt.nonzero()[0])).take((is_spelt.cumsum() - 1)[twins])
+    return spell(numbers)
 
 
 def spelt_doubles(numbers: Numbers, spell: Callable[[float], str]) -> Texts:

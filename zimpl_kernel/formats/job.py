@@ -67,7 +67,8 @@ class Job:
         for rows in self.row_groups:
             if rows.functions:
                 found[rows.functions.arguments] = True
-        return found[:-1] | self.is_switch
+        used: Mask = found[:-1] | self.is_switch
+        return used
 
     @cached_property
     def is_switch(self) -> Mask:

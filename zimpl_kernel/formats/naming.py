@@ -110,7 +110,7 @@ class FileNames:
         texts, zero = Texts.of([self.full_objective]), np.zeros(1, np.int64)
         if self._format == "hum":
             return texts.data().tobytes()
-        name = self._fitted(Names(texts, zero, zero, False)).data().tobytes()
+        name = self._fitted(Names(texts, zero, zero)).data().tobytes()
         if not any(_occurs(own, self.rows) for own in {name, name.rstrip(ROW_LETTERS.encode())}):
             return name
         mark = b"@%x" % (self.full_rows.numbers[-1] + 1)
@@ -129,7 +129,8 @@ class FileNames:
             changed[chunk][rows] = True
             return join(constant(b"_").where(reserved[chunk]), texts)
 
-        parts = list(in_chunks(count, cleaned, "Naming"))
+        is_sound = names.is_plain and not reserved.any()
+        parts = [] if is_sound else list(in_chunks(count, cleaned, "Naming"))
         changed |= reserved
         texts = Texts.concatenate(parts) if changed.any() else names.texts
         marked = texts.lengths > length

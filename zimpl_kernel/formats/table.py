@@ -9,6 +9,7 @@ from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.text import Part, Texts, digits, padded, padding, spelt_doubles, tabled
 from zimpl_kernel.formats.job import CONTROLS_AS_BLANKS, Job, Pieces
 from zimpl_kernel.formats.naming import told_apart
+from zimpl_kernel.problem.names import Names
 
 _NUMBER_WIDTH = 7
 
@@ -24,7 +25,7 @@ def pieces(job: Job, format: str) -> Pieces:
             b"\t", *padded(short, width), b'\t"', full,
         ]  # fmt: skip
 
-    full_columns = _on_one_line(told_apart(names.full_columns), names.columns)
+    full_columns = _on_one_line(names.full_columns)
 
     def column_lines(columns: Ints) -> list[Part]:
         parts = start(b"v", columns, names.columns.take(columns), full_columns.take(columns))
@@ -35,7 +36,7 @@ def pieces(job: Job, format: str) -> Pieces:
         return [*parts, b'"', values.at(fixed, len(columns)), b"\n"]
 
     yield from job.lines((job.used | job.is_fixed).nonzero()[0], column_lines)
-    full_rows = _on_one_line(told_apart(names.full_rows), names.rows)
+    full_rows = _on_one_line(names.full_rows)
     blocks = job.problem.rows.blocks
     scales = Numbers.concatenate([block.scales or ZERO.spread(block.count) for block in blocks])
 
@@ -50,8 +51,9 @@ def pieces(job: Job, format: str) -> Pieces:
         yield b'zimpl\to %7d\t%-*s\t"%s"\n' % (0, width, names.objective, full)
 
 
-def _on_one_line(full: Texts, short: Texts) -> Texts:
-    return full if full is short else full.translated(CONTROLS_AS_BLANKS)[0]
+def _on_one_line(full: Names) -> Texts:
+    texts = told_apart(full)
+    return texts if full.is_plain else texts.translated(CONTROLS_AS_BLANKS)[0]
 
 
 def _values(numbers: Numbers, template: str) -> Texts:

@@ -30,6 +30,7 @@ from zimpl_kernel.problem.model import ColumnTable, Problem, RowTable
 RowStyle: TypeAlias = Literal["cn", "cm", "cf"]
 Respell: TypeAlias = Callable[[str], str]
 
+_PLAIN = re.compile(r"\w*", re.ASCII)
 _SMALL_BLOCK = 1024
 _EXACT_IN_NAMES = 1 << 53
 
@@ -40,7 +41,8 @@ class Names(NamedTuple):
     texts: Texts
     numbers: Ints
     firsts: Ints
-    may_repeat: bool
+    may_repeat: bool = False
+    is_plain: bool = False  # nothing but ASCII letters, digits, _, # and $
 
 
 def column_label(problem: Problem, column: int) -> str:
@@ -80,18 +82,22 @@ class _Speller:
 
     respell: Respell = str
     may_repeat: bool = False
+    is_plain: bool = True
 
     def value(self, column: Column, before: str = "") -> Texts:
         if isinstance(column, Strings):
             return spelt_strings(column, lambda text: before + self.string(text))
         numbers = column.reduced()
         if numbers.is_plain and numbers.peak <= _EXACT_IN_NAMES:
+            self.is_plain &= bool(numbers.num.min(initial=0) >= 0)
             return tabled(numbers, lambda own: join(before.encode(), digits(own.num)))
-        self.may_repeat = True
+        self.may_repeat, self.is_plain = True, False
         return spelt_doubles(numbers, lambda value: f"{before}{value:.16g}")
 
     def string(self, text: str) -> str:
-        spelt = self.respell(text)
+        if _PLAIN.fullmatch(text):
+            return text
+        spelt, self.is_plain = self.respell(text), False
         self.may_repeat |= spelt != text or "$" in text or "#" in text
         return spelt
 
@@ -130,7 +136,9 @@ def column_names(columns: ColumnTable, respell: Respell = str, as_labels: bool =
         for block, offset in zip(columns.blocks, columns.offsets)
     ]
     numbers = np.arange(columns.count)
-    return Names(texts, numbers, np.concatenate([NO_INTS, *firsts]), speller.may_repeat)
+    return Names(
+        texts, numbers, np.concatenate([NO_INTS, *firsts]), speller.may_repeat, speller.is_plain
+    )
 
 
 def _run_starts(codes: Ints) -> Ints:
@@ -171,13 +179,13 @@ def _names_of(blocks: Sequence[VariableBlock], speller: _Speller) -> Texts:
 def row_names(problem: Problem, table: RowTable, style: RowStyle, respell: Respell = str) -> Names:
     """The names of the problem's rows or of its special ordered sets."""
     if not table.count:
-        return Names(Texts.of([]), NO_INTS, NO_INTS, False)
+        return Names(Texts.of([]), NO_INTS, NO_INTS)
     names = Strings.concatenate([block.names for block in table.blocks])
     own_numbers = np.concatenate([block.numbers for block in table.blocks])
     firsts = _run_starts(names.codes)
-    speller = _Speller(respell, may_repeat=style == "cf")
+    speller = _Speller(respell, may_repeat=style == "cf", is_plain=style != "cf")
     stems = spelt_strings(names.take(firsts), lambda name: speller.string(name) + "_")
-    suffixes = _suffixes(table)
+    suffixes = _suffixes(table, speller)
     loops = _loop_texts(table, speller) if style == "cf" else None
     overall = _counted(problem, table, own_numbers, firsts, True) if style == "cm" else None
 
@@ -199,7 +207,7 @@ def row_names(problem: Problem, table: RowTable, style: RowStyle, respell: Respe
         # A row whose terms all cancelled is not written, but it was counted.
         reached = np.maximum.accumulate(_counted(problem, table, own_numbers, firsts, False))
         numbers += np.maximum(np.diff(reached, prepend=0) - 1, 0).cumsum()
-    return Names(_built(table.count, parts), numbers, firsts, may_repeat)
+    return Names(_built(table.count, parts), numbers, firsts, may_repeat, speller.is_plain)
 
 
 def _blocks_like(problem: Problem, table: RowTable, with_others: bool = False) -> list[RowBlock]:
@@ -222,12 +230,12 @@ def _counted(
     return counted
 
 
-def _suffixes(table: RowTable) -> Texts:
+def _suffixes(table: RowTable, speller: _Speller) -> Texts:
     if not any(block.suffixes for block in table.blocks):
         return constant(b"").spread(table.count)
     none = Strings.of([""])
     parts = [block.suffixes or none.spread(block.count) for block in table.blocks]
-    return spelt_strings(Strings.concatenate(parts))
+    return spelt_strings(Strings.concatenate(parts), speller.string)
 
 
 def _loop_texts(table: RowTable, speller: _Speller) -> Texts:
