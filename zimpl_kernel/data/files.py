@@ -8,7 +8,9 @@ import re
 import time
 import unicodedata
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
@@ -29,6 +31,8 @@ _NOT_WESTERN = (
     r"|(?<=[A-Za-z])[¡-¬®-³µ¶¸-¿‚ƒ„†‡ˆ‰‹”˜™›][A-Za-z]"
 )
 _digests: dict[Path, tuple[object, bytes]] = {}
+# A sweep on another machine reads copies in place of the files that the model names.
+stand_in: ContextVar[Callable[[Path], Path]] = ContextVar("stand_in", default=Path)
 
 
 def read_text(path: Path, warn: Warn, span: Span | None = None) -> str:
@@ -39,6 +43,7 @@ def read_text(path: Path, warn: Warn, span: Span | None = None) -> str:
 
 def locate(path: Path) -> Path:
     """The path itself, or its compressed twin if only that exists."""
+    path = stand_in.get()(path)
     packed = Path(f"{path}.gz")
     return packed if not os.path.exists(path) and os.path.exists(packed) else path
 
