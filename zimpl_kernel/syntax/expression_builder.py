@@ -120,6 +120,8 @@ class ExpressionBuilder:
             and operand.span.end == operand.operand.span.end
         ):
             self._not_portable(span, "two signs in a row", f"Write {sign}({brief(operand.span)}).")
+        if sign == "+" and isinstance(operand, tree.Infinity):
+            self._not_portable(span, "+infinity", "Leave out the +.")
         self._check_inner(operand)
         return tree.Sign(span, sign == "-", operand)
 
@@ -279,6 +281,9 @@ class ExpressionBuilder:
         return tree.Range(span, first, last, step, word == "..")
 
     def selection(self, span: Span, loop: Loop, image: Expression | None = None) -> tree.Selection:
+        if not loop.pattern and isinstance(loop.set, tree.Number | tree.String):
+            remedy = "A range has two dots, { 1 .. 5 }, and a list has commas."
+            raise ZimplError(800, "only a loop stands before a colon in a set", span, (), remedy)
         return tree.Selection(span, loop, image)
 
     def read(

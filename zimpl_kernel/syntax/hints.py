@@ -1,9 +1,9 @@
 """The mistakes that people make within a statement, and how to mend them.
 
 A pattern is searched for in the tokens around the mistake, joined by blanks, with a • before the
-token that does not fit. Strings appear as "". NAME, NUMBER and OPERAND stand for such tokens. The
-error is placed on the group `at`, or else on the token after the •. In the message and remedy,
-{this} is that token, {last} the one before it, and other fields are the pattern's groups.
+token that does not fit. Strings appear as "". NAME, NUMBER, FUNCTION and OPERAND stand for such
+tokens. The error is placed on the group `at`, or else on the token after the •. In the message and
+remedy, {this} is that token, {last} the one before it, and other fields are the pattern's groups.
 """
 
 from __future__ import annotations
@@ -17,9 +17,12 @@ class Hint(NamedTuple):
     remedy: str
     fits: str = ""  # a token that would have been right here
     within: str = ""  # the keywords of the statements that it applies to
-    inside: str = ""  # the innermost bracket or `if` that is open
+    inside: str = ""  # the innermost bracket that is open: one of ( [ { < |, or - for none
     new_line: bool = False  # whether the token must be the first of its line
 
+
+# Words that are no slips for the keywords that they resemble.
+FOREIGN_WORDS = ("for", "foreach", "endif", "elseif", "elsif", "elif", "notin")
 
 _OBJECTIVE = "minimize maximize"
 _ROWS = f"subto sos {_OBJECTIVE}"
@@ -31,8 +34,8 @@ _PYTHON = "For Python in a notebook, start the cell with %%python."
 _ONE_INDEX = "Join the sets with *: x[I * J], or x[<i,j> in I * J] to name the indices."
 
 # fmt: off
-# Signs of other languages, which explain more than an open bracket around them does.
-FOREIGN = [
+# These explain more than a reserved word or an open bracket nearby would.
+FIRST = [
     Hint(r"(?P<at>• / /|/ • /) ", "// does not start a comment",
          f"{_COMMENT} For division without remainder, write div."),
     Hint(r"(?P<at>• / \*\*?|/ • \*\*?) ", "/* does not start a comment", _COMMENT),
@@ -40,23 +43,29 @@ FOREIGN = [
          "A comment starts with #. The remainder is a mod b, and 5% is 0.05."),
     Hint(r"(?P<at>• &(?: &)?) ", "& is not a sign of ZIMPL", "Write and."),
     Hint(r"(?P<at>• \| \|) ", "|| is not a sign of ZIMPL", "Write or.", fits="or"),
-    Hint(r"(?P<at>• < >|< • >|< > •) ", "<> is not a comparison", "Write != for not equal.",),
-    Hint(r"(?P<at>• = [lL] =|= [lL] • =|= [lL] = •) ", "=l= is not a comparison", "Write <=."),
-    Hint(r"(?P<at>• = [gG] =|= [gG] • =|= [gG] = •) ", "=g= is not a comparison", "Write >=."),
-    Hint(r"(?P<at>• = [eE] =|= [eE] • =|= [eE] = •) ", "=e= is not a comparison", "Write ==."),
-    Hint(r" (?P<at>• = <|= • <|= < (?:[^<>•]+ )?•)(?= )(?!.* in )", "=< is not a comparison",
-         "Write <=.", within="subto do var"),
+    Hint(r"(?P<at>• < >|< • >|< > •) ", "<> is not a comparison", "Write != for not equal."),
+    Hint(r" (?P<at>• = <|= • <) ", "=< is not a comparison", "Write <=.", within="subto var"),
+    Hint(r" (?P<at>= • <) (?![^>]*> in )", "=< is not a comparison", "Write <=."),
     Hint(r" (?P<at>• = >|= • >) ", "=> is not a comparison",
          "Write >=. For an implication between variables, write vif a == 1 then b == 1 end."),
-    Hint(r" (?P<at>(?P<sign>[<>:=!]) • =) ", "there is a blank inside {sign}=", "Write {sign}=."),
+    Hint(r" (?P<at>(?P<sign>[<>:=!]) • =) ", "there is a blank inside {sign}=", "Write {sign}=.",
+         within="subto var do"),
     Hint(r" (?P<at>• (?P<sign>[<>:]) =) ", "there is a blank inside {sign}=", "Write {sign}=."),
     Hint(r"• ! (?:\(|NAME|<)", "! is the factorial, and follows its number",
          "To negate a condition, write not."),
+    Hint(r" (?P<at>(?:-|==) • >) ", "ZIMPL has no arrow",
+         "For an implication between variables, write vif a == 1 then b == 1 end."),
+    Hint(r" (?P<at>NUMBER • (?:\.\d|_\d)\S*) ", "a number has no thousands separator",
+         "Write 1000000, or 1e6."),
+    Hint(rf" (?P<at>,) • {_START} |• , {_START} ", "a statement ends with ;",
+         "Write ; in place of the comma."),
     Hint(r"• \? ", "? is not a sign of ZIMPL", "Write if CONDITION then A else B end."),
-    Hint(r" (?P<at>NUMBER \.\. • \.|NUMBER • …|• …|\.\. • \.) ", "a range has two dots",
+    Hint(r" (?P<at>NUMBER \.\. • \.|NUMBER • …|• …|\.\. • \.|, • \.\. \.) ", "a range has two dots",
          "Write {{ 1 .. 5 }}."),
     Hint(r" (?P<at>(?P<number>NUMBER) • \.) ", "a number cannot end in a point",
          "Write {number}, or add a digit after the point."),
+    Hint(r" read (?P<at>(?:NAME / )*NAME • \. NAME) ", "the file name needs quotes",
+         'Write read "data.txt" as ...'),
     Hint(r" NAME • \. NAME", "a name cannot contain a point", f"Write _ in its place. {_PYTHON}"),
     Hint(r"• ' ", "this string has no closing quote", "End it with ' on the same line."),
     Hint(r"• [“”„‘’‚`´] ", "this quote has no partner", 'Put the string between two straight ".'),
@@ -68,15 +77,23 @@ FOREIGN = [
          "A number has no unit, and a condition on a loop follows with."),
     Hint(r"• [^\W\d_a-zA-Z] ", "a name cannot contain {this}",
          "Use the letters a to z, digits and _. Strings and comments may hold any character."),
-    Hint(rf" (?P<at>NAME|NUMBER|\S+) • (?:{_START} (?!\()|do (?:print|check|forall) |include \"\")",
+    Hint(r" (?P<at>sum_ • \{|sum • :|sum (?:< )?NAME • =) ", "sum runs over a set",
+         "Write sum <i> in {{ 1 .. n }}: x[i]."),
+    Hint(r"^ var • (?:integer|binary|real|NUMBER <=) NAME ", "a variable's name comes first",
+         "Write var x integer >= 0 <= 9;"),
+    Hint(rf"^ (?!do )(?P<at>[^•]+) • (?:{_START}|do|NAME) ",
+         "only the last line of a cell shows its value", "To see more, write do print ...;",
+         fits=";", within="do", new_line=True),
+    Hint(rf" (?P<at>\S+) • (?:{_START} (?!\()|do (?:print|check|forall) |include \"\")",
          "the ; at the end of this statement is missing", "Add a ; after {last}.", fits=";"),
 ]
 
-OTHERS = [
+LATER = [
     # The head of a statement
     Hint(rf"^ {_START} • (?:: |do |:= |= |\[ |\{{ |\( |; |[<>]= |forall |sum <|type[12] )",
          "{last} needs a name", "Put a name of your choice after {last}."),
-    Hint(r"^ \w+ (?:• NUMBER (?:NAME )?|• \"\" |NAME • (?:- |NAME |NUMBER )(?:\w+ |- )*)(?::|:=) ",
+    Hint(r"^ \w+ (?:• NUMBER (?:NAME )?|• \"\" |NAME • (?!within|dimen)(?:- |NAME |NUMBER )"
+         r"(?:\w+ |- )*)(?::|:=) ",
          "a name is one word of letters, digits and _, and does not start with a digit",
          "Write, for example, labour_cost or c1."),
     Hint(r"^ \w+ NAME • [\[{(] [^:;]*[]})] (?::|\.\.) ", "the name of a constraint has no index",
@@ -94,6 +111,11 @@ OTHERS = [
          within="var param set", fits="]"),
     Hint(r"^ \w+ NAME \[ [^]]* \] • \[ ", "a declaration has one index set", _ONE_INDEX),
     Hint(r"^ \w+ NAME \[ • \] ", "the index set is missing", "Name it: {keyword} x[I]."),
+    Hint(r"^ \w+ NAME \[ [^]]* in [^]]*• : ", "the condition of an index follows with",
+         "Write [<i> in I with i > 1].", inside="["),
+    Hint(r"• , NAME (?:[\[,;]|:=|[<>]=|integer|binary) ", "{keyword} declares one name",
+         "End this statement with ; and start another with {keyword}.", within="var param set",
+         inside="-"),
     Hint(r"• (?:=|==|:) ", "a declaration gives its value with :=", "Write := in place of {this}.",
          fits=":="),
     Hint(r"• default ", "the := before default is missing", "Write := default ...", fits=":="),
@@ -104,14 +126,17 @@ OTHERS = [
          "a {keyword} has no type or bounds",
          "Give its value after :=. To test the value, write do check ...;", fits=":=",
          within="param set"),
+    Hint(r" (?P<at>\S+) • (?:OPERAND|[{<|] |read )", "the := before the value is missing",
+         "Add := after {last}.", fits=":="),
     Hint(r"^ \w+ NAME (?:• :=|\( • \)|• \[) ", "a function needs arguments in round brackets",
          "Write {keyword} f(a) := ...; For a constant, use param or set.", within=_DEFINITIONS),
     Hint(r"^ (?:do|.* (?::|do)) • (?!print|check)", "do needs print or check",
          "Write do print ...; or do check ...;", fits="print"),
 
     # Variables
-    Hint(r"^ var NAME • , NAME ", "var declares one variable", "Write var x; var y;"),
-    Hint(r"• , ", "there are no commas between a variable's type and bounds",
+    Hint(r"• (?:forall|for|with|\|) ", "a variable's loop stands in its square brackets",
+         "Write var x[<i> in I with i > 1] <= cap[i];", fits="binary"),
+    Hint(r"• (?:,|and) ", "nothing stands between a variable's type and bounds",
          "Write var x integer >= 0 <= 9;", fits="binary"),
     Hint(r"• (?P<sign>[<>]) ", "a bound cannot be strict", "Write {sign}=.", fits="binary"),
     Hint(r"• (?::=|:|in) ", "a variable has a type and bounds, and gets its value from the solver",
@@ -124,6 +149,11 @@ OTHERS = [
          fits="binary"),
 
     # Loops
+    Hint(r" in NAME • (?:,|x|X) NAME (?::|do|with|\||\]|\}) ", "sets are paired by *",
+         "Write <i,j> in I * J.", fits="with"),
+    Hint(r" (?P<at>do • :|: • do) ", "do and the colon mean the same", "Keep one of the two."),
+    Hint(r" (?P<at>\S+) • forall ", "the colon after the loop is missing", "Add a : after {last}.",
+         fits=":"),
     Hint(r"• forall ", "forall makes constraints, and cannot stand in an objective",
          "To add up over a set, write sum <i> in I: ...", within=_OBJECTIVE),
     Hint(r"• forall ", "forall stands before the row, not in it or after it",
@@ -131,7 +161,8 @@ OTHERS = [
     Hint(r"• forall ", "forall cannot stand in an expression",
          "For a value for each index, write param p[<i> in I] := ...; To test all members, "
          "write not exists(<i> in I with not ...)."),
-    Hint(r" (?P<at>for • (?:all|each)|(?:for|foreach) • (?:NAME|<)|• for|for < NAME • [>,]) ",
+    Hint(r" (?P<at>for • (?:all|each)|(?:for|foreach) • (?:NAME|<)|• for"
+         r"|for(?= < NAME (?:> • in|, • |• [>,]))) ",
          "ZIMPL has no for",
          "The loop comes first: forall <i> in I: ..., sum <i> in I: ..., or "
          f"{{{{ <i> in I with ... }}}}. {_PYTHON}"),
@@ -141,19 +172,29 @@ OTHERS = [
          "a tuple stands in angle brackets", "Write <{first},{rest}> in ..."),
     Hint(r" (?P<at>(?:• )?\[ (?P<names>\w+(?: , \w+)*) \]|\( (?P<name>NAME) \) •) in ",
          "a tuple stands in angle brackets", "Write <{names}{name}> in ..."),
-    Hint(rf" {_LOOP} (?P<at>\( < [^>]* > in [^•]* \)) • (?!:|do )",
+    Hint(rf" {_LOOP} (?P<at>\( (?:< [^>]* >|NAME) in [^•()]*(?:\) •|• :)) ",
          "the loop of {word} has no round brackets", "Write {word} <i> in I: ..."),
     Hint(rf" {_LOOP} \( [^•()]*• , ", "{word} takes a loop, a colon and then its body",
          "Write {word} <i> in I: x[i], and <i,j> in I * J for two sets."),
     Hint(r" (?P<at>(?P<names>\w+(?: • , \w+)(?: , \w+)*)) in ", "loop names stand in < >",
          "Write <{names}> in ..., and join several sets with *."),
-    Hint(r" (?P<at>(?P<name>\w+|\"\")) • in ", "what stands before in needs < >",
+    Hint(r"• (?:in \{|integer|binary) ", "a variable gets its type where it is declared",
+         "Write var x[I] binary; or var x[I] integer;", fits="<=", within="subto", inside="-"),
+    Hint(r"^ set NAME := (?P<at><) [^{•]*• (?:in|[;,]) ", "a set stands in braces",
+         "Write {{ <1,2>, <3,4> }} or {{ <i> in I with ... }}."),
+    Hint(r"(?<![-+*/^]) (?P<at>(?P<name>\w+|\"\")) • in ", "what stands before in needs < >",
          "Write <{name}> in ..."),
     Hint(r"• in ", "what stands before in needs < >", "Write <i + 1> in I, or <i,j> in E."),
     Hint(r" (?P<at>not • in|• not in|• notin) ", "not goes before the tuple",
          "Write not <i> in I."),
     Hint(r" in [^•]*• (?:,|and) (?:<|NAME in) ", "a loop has one tuple and one set",
          "Write <i,j> in I * J, or put one loop after the other's colon.", fits="with"),
+    Hint(r" (?:with|\|) [^•:]*• , ", "conditions are not joined by commas", "Write and.",
+         fits="and"),
+    Hint(r"• (?:,|then|\{) ", "a loop ends in a colon", "Replace this with a colon.", fits=":",
+         within=f"{_ROWS} do"),
+    Hint(rf" {_LOOP} < [^>]* > • ", "in and a set must follow the tuple",
+         "Write {word} <i> in I: ...", fits="in"),
     Hint(r"• (?:where|if|st|such|and) ", "the condition of a loop follows with",
          "Write <i> in I with i > 1.", fits="with"),
     Hint(r"• (?:with|\|) ", "with needs a tuple to test", "Write <i> in I with ...", fits=":"),
@@ -163,31 +204,43 @@ OTHERS = [
          "Write {{ <i> in I with i > 1 }}. What follows a colon is the new member.", inside="{"),
     Hint(r" (?P<at>(?:sum|prod) \( [^•]* \)) • (?!OPERAND|:)", "this loop has no body",
          "Write sum <i> in I: x[i].", fits=":"),
-    Hint(r" (?P<at>\S+) • (?:OPERAND|sum |forall |if |vif |print |check |type[12] )",
+    Hint(r" (?P<at>type[12]) • ", "the colon after {last} is missing", "Write {last}: ..."),
+    Hint(r"(?<!\{) (?P<at>\S+) • (?:OPERAND|sum |if |vif |print |check )",
          "the colon after the loop is missing", "Add a : after {last}.", fits=":"),
+    Hint(rf" (?P<at>{_LOOP} < [^>]* > in) [^:•]*• (?:[<>=]=|;|\)) ", "this loop has no colon",
+         "Write {word} <i> in I: and then its body.", fits=":"),
     Hint(r" exists • ", "exists has round brackets", "Write exists(<i> in I with ...)."),
 
     # Sets and data
     Hint(r"• (?:\.\.|to) ", "a range stands in braces of its own",
          "Write {{ 1 .. 5 }}, and {{ 0 }} + {{ 2 .. 5 }} to add members."),
+    Hint(r"• (?:step|,) ", "a range ends after its last value or its step",
+         "Write {{ 1 .. 9 by 2 }}, and {{ 1 .. 5 }} + {{ 9 }} to add members.", fits="by"),
     Hint(r" as • < ", "the template needs quotes", 'Write it as a string: as "<1n>".'),
-    Hint(r" as (?P<at>NUMBER • [ns]|[ns] \+ • \S+) ", "the template needs quotes",
+    Hint(r" as (?P<at>NUMBER [ns] •|[ns] \+ •)", "the template needs quotes",
          'Write it as a string: as "1n".'),
-    Hint(r" read [^•\"]*• [./] | read NAME • \.", "the file name needs quotes",
-         'Write read "data.txt" as ...'),
-    Hint(r"• (?!OPERAND)", "read needs a template after the file name",
+    Hint(r" (?P<at>, • (?:skip|use|match|comment)) ", "there are no commas between read's options",
+         'Write read "data.txt" as "<1s>" skip 1 use 5.'),
+    Hint(r' as "" (?:\S+ \S+ )*(?P<at>NAME) • [;},] ', "{last} is no option of read with its value",
+         'Write, for example, skip 1, use 5, match "^a", comment "#", fs ";" or sheet "Costs".'),
+    Hint(r"• ", "read needs as and a template after the file name",
          'Write read "data.txt" as "<1s> 2n", and then the options.', fits="as"),
     Hint(r":= • read ", "a set is read within braces", 'Write {{ read "data.txt" as "<1s>" }}.',
          within="set"),
     Hint(r"• read ", "read comes first in a set, and is the whole value of a parameter",
          'Write {{ read "a.txt" as "<1n>" }} + {{ 9 }}, or read into a param of its own.'),
-    Hint(r":= (?:• \[|\( [^•]*• ,|[^{}•]*• ,|\S+ • (?:NAME|NUMBER|\"\")|< [^{•]*• [;,:]"
-         r"|< [^{•]*• (?:in|with|\|)) ", "a set stands in braces",
-         'Write {{ 1, 2 }}, {{ "a", "b" }} or {{ <i> in I with ... }}.', within="set", inside="-("),
-    Hint(r":= (?:• \[|\{ [^•]*• :|\( [^•]*• ,|NUMBER • ,|\"\" • ,|(?:NUMBER|\"\") • (?:NUMBER|\"\")"
-         r"|\{ < [^>]* > • NUMBER) ", "each value of a parameter follows its index in < >",
-         "Write param p[I] := <1> 10, <2> 20; A decimal has a point, and no thousands separator.",
-         within="param"),
+    Hint(r'^ set NAME := (?:• \[|\( [^•(){]*• ,|\S+ , • |(?:NUMBER|"") • (?:NUMBER|"")'
+         r"|NAME • NAME (?:NAME )*;)", "a set stands in braces, with commas between its members",
+         'Write {{ 1, 2 }} or {{ "a", "b" }}. Sets are joined by +, -, * and inter.'),
+    Hint(r'\] := (?:• \[|\{ [^•]*• (?:,|default)|\( [^•]*• (?:,|NUMBER)|(?:NUMBER|"") • ,'
+         r'|(?:NUMBER|""|NAME) • (?:NUMBER|"")|\{ < [^>]* > • NUMBER) ',
+         "each value of a parameter follows its index in < >",
+         'Write param p[I] := <"a"> 10, <"b"> 20; with no other brackets.', within="param"),
+    Hint(r" (?P<at>NUMBER • \d\d\d) ", "a number cannot contain a blank", "Write 1000, not 1 000.",
+         inside="-"),
+    Hint(r"• (?!OPERAND)|\| • ", "this table is out of shape",
+         'Write a head | "a", "b" | and then rows such as |1| 10, 20 | with a value in each cell, '
+         "and no comma between the rows.", inside="|"),
     Hint(r" (?P<at>, • [;}\])>|]|, • default) ", "nothing follows this comma", "Delete it."),
     Hint(r"> • (?::=|:|=|,) ", "an entry is a tuple and then its value", "Write <1> 10, <2> 20.",
          within="param"),
@@ -205,14 +258,19 @@ OTHERS = [
     Hint(r"\] • \[ ", "all indices stand in one pair of brackets", "Write x[i,j]."),
     Hint(r" NAME \[ • < ", "an index has no < >", "Write x[i,j]."),
     Hint(r" NAME • \{ ", "an index stands in square brackets", "Write {last}[i].", within=_ROWS),
+    Hint(r" (?P<at>print \( [^•]*• ,) ", "print has no brackets", 'Write do print "total: ", n;'),
+    Hint(r" check [^•]*• , ", "check takes one condition", "Join conditions with and.", inside="-"),
+    Hint(r"• \| [^|]+ \| ", "bars do not give an absolute value or a size",
+         "Write abs(a) for a number, vabs(x) for variables, and card(S) for a set.", fits="("),
+    Hint(r" (?P<at>FUNCTION) • ", "{last} needs round brackets", "Write {last}(...).", fits="("),
     Hint(r"\( • \) ", "these brackets are empty", "A function has at least one argument."),
 
     # Rows and conditions
     Hint(r"• := ", ":= gives a value in a declaration, and compares nothing", "Write ==.",
-         fits="=="),
+         fits="==", within=f"subto do set {_DEFINITIONS}"),
     Hint(r"• (?:[<>=]=?) ", "an objective has no comparison",
          "Write {keyword} NAME: 3 * x + 2 * y; and put each comparison into a subto.",
-         within=_OBJECTIVE),
+         fits=";", within=_OBJECTIVE),
     Hint(r" end • , ", "an attribute follows the row itself", "Move it before the end or else.",
          within="subto"),
     Hint(r"• (?:scale|separate|checkonly|indicator|qubo|penalty\d) ",
@@ -241,12 +299,13 @@ OTHERS = [
          "Write vif b == 1 then x <= 5 else x <= 9 end."),
     Hint(r"^ sos .*• (?!type)", "an sos needs its type", "Write sos NAME: type1: x + 2 * y;",
          fits="type1"),
-    Hint(r" (?P<at>range \( [^•]*•)", "ZIMPL has no range()", f"Write {{{{ 1 .. 5 }}}}. {_PYTHON}"),
 
     # Two operands in a row
-    Hint(r" (?P<at>\S+) • (?:NAME (?:NAME )?:|NAME NAME|NAME :=|s \. t|solve ;|end )",
+    Hint(r" (?P<at>\S+) • (?:NAME (?:NAME )?:|NAME NAME|NAME :=|s \. t|(?i:subject to)"
+         r"|solve ;|end )",
          "the ; at the end of this statement is missing", "Add a ; after {last}.", fits=";",
          new_line=True),
+    Hint(r" (?P<at>return) • ", "a function's value follows := directly", "Delete return."),
     Hint(r" (?P<at>\S+) • < ", "a comma is missing", "Add a , after {last}.", fits=","),
     Hint(r" (?P<at>NUMBER|\"\"|NAME) • (?:NUMBER|\"\"|NAME) ", "a comma or an operator is missing",
          "Add a , after {last}, or an operator such as *.", fits=",", inside="{[(|<"),
@@ -254,7 +313,14 @@ OTHERS = [
          "Add a , after {last}.", fits=","),
     Hint(r" (?P<at>\S+) • (?:OPERAND|sum )", "an operator or a ; is missing at the end of the line",
          "Add a ; after {last} to end the statement, or a + to go on.", fits=";", new_line=True),
-    Hint(r" (?P<at>(?:NUMBER|NAME|\)|\]) • (?:OPERAND|sum |prod ))", "an operator is missing",
+    Hint(r" (?P<at>\S+) • (?:OPERAND|sum )", "an operator is missing at the end of the line",
+         "Add a + or another operator after {last}.", fits="*", new_line=True),
+    Hint(r"• NAME (?:\[ [^]]* \] )?[<>=]= ", "and is missing between two rows, or * in a product",
+         "Write x >= 0 and y >= 0 for two rows, and 2 * y for a product.", fits="and",
+         within="subto", inside="-"),
+    Hint(r" (?P<at>(?:NUMBER|NAME) • (?:NUMBER|NAME)) ", "an operator is missing",
          "A product is written with *: {last} * {this}.", fits="*"),
+    Hint(r"• (?:OPERAND|sum |prod )", "an operator is missing before {this}",
+         "A product is written with *, as in 2 * (x + y).", fits="*"),
 ]
 # fmt: on

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from itertools import accumulate
+from functools import cached_property
+from itertools import accumulate, pairwise
 
 from zimpl_kernel.diagnostics import Span, ZimplError, near_names
 from zimpl_kernel.syntax import hints, pasted
@@ -18,7 +19,8 @@ _REACH = 40  # tokens on each side that a hint can see
 _NAME = rf"(?!(?:{'|'.join(sorted(RESERVED))})\b)[A-Za-z_]\w*"
 _NUMBER = r"\.?\d[\w.+-]*"
 _PLACEHOLDERS = {
-    "OPERAND": rf'(?:NAME|NUMBER|""|\(|{"|".join(FUNCTIONS)}) ',
+    "OPERAND": r'(?:NAME|NUMBER|FUNCTION|""|\() ',
+    "FUNCTION": f"(?:{'|'.join(FUNCTIONS)})",
     "NAME": f"(?:{_NAME})",
     "NUMBER": f"(?:{_NUMBER})",
 }
@@ -26,24 +28,28 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}", "if": "end", "vif": "end"}
 _JOINING = {"then", "else", "end", "do", "with", "and", "or", "xor", "in", "to", "by", "as"}
 _OPERATORS = "+ - * / ^ ** ! mod modulo div cross union inter without symdiff \\ ( [ {"
 _OPERAND_STARTS = "+ - ( { < if not sum prod min max argmin argmax union inter exists infinity"
+_NAME_NO_SYMBOL = ("subto", "sos", "minimize", "maximize", "do")
 _SYNONYMS = {"do", "|", "=", "xor"}
 
 
-def syntax_error(start: str, tokens: Tokens, place: int, span: Span) -> ZimplError:
-    scene = _Scene(start, tokens, place, span)
+def syntax_error(
+    start: str, span: Span, tokens: Tokens, place: int, states: list[int]
+) -> ZimplError:
+    """The error for the token at `place`, where the parser's stack is `states`."""
+    scene = _Scene(start, span, tokens, place, acceptable(states))
     return (
-        scene.hinted(hints.FOREIGN)
+        scene.hinted(hints.FIRST)
         or scene.misspelt_word()
         or scene.reserved_name()
         or scene.unbalanced()
-        or scene.hinted(hints.OTHERS)
+        or scene.hinted(hints.LATER)
         or scene.unexpected()
     )
 
 
 class _Scene:
-    def __init__(self, start: str, tokens: Tokens, place: int, span: Span) -> None:
-        self.tokens, self.place, self.source = tokens, place, span.source
+    def __init__(self, start: str, span: Span, tokens: Tokens, place: int, kinds: set[str]) -> None:
+        self.start, self.source, self.tokens, self.place = start, span.source, tokens, place
         self.words = [
             '""' if kind == "STRING" else value if isinstance(value, str) else "0"
             for kind, value in zip(tokens.kinds, tokens.values)
@@ -53,9 +59,9 @@ class _Scene:
         self.this = self.words[place]
         self.last = self.words[place - 1] if place else ""
         self.next = self.words[min(place + 1, len(self.words) - 1)]
-        self.kinds = acceptable(read_ahead(start, tokens.kinds[:place])[1])
+        self.kinds = kinds
         self.fitting = {word for word, kind in tables().kinds.items() if kind in self.kinds}
-        self.open = self._open_brackets(place)
+        self.open = self._open_brackets()
         gap = span.source.text[tokens.ends[max(place - 1, 0)] : tokens.starts[place]]
         self.new_line = "\n" in gap
 
@@ -63,25 +69,29 @@ class _Scene:
         last = first if last is None else last
         return Span(self.source, self.tokens.starts[first], self.tokens.ends[last])
 
+    def _shown(self, offset: int) -> str:
+        return brief(self._span(max(self.place + offset, 0)))
+
     def _error(self, place: int, message: str, remedy: str | None) -> ZimplError:
         return ZimplError(800, message, self._span(place), remedy=remedy)
 
-    def _open_brackets(self, stop: int) -> list[int]:
+    def _open_brackets(self) -> list[int]:
         places: list[int] = []
-        for place, word in enumerate(self.words[:stop]):
+        for place, word in enumerate(self.words[: self.place]):
             if word in _CLOSERS and self.tokens.kinds[place] != "NAME":
                 places.append(place)
             elif places and word == _CLOSERS[self.words[places[-1]]]:
                 places.pop()
         return places
 
-    @property
+    @cached_property
     def _inside(self) -> str:
         if ">" in self.fitting and "==" not in self.fitting:
             return "<"
         if self.open:
             return self.words[self.open[-1]]
-        return "|" if {"|", ","} <= self.fitting else "-"
+        has_table = {(":=", "|"), (",", "|")} & set(pairwise(self.words[: self.place]))
+        return "|" if has_table and ("|" in self.fitting or self.last in (",", "|")) else "-"
 
     def hinted(self, table: list[hints.Hint]) -> ZimplError | None:
         first = max(self.place - _REACH, 0)
@@ -92,11 +102,7 @@ class _Scene:
         for hint in filter(self._applies, table):
             if match := re.search(_expanded(hint.pattern), text):
                 fields = {name: _tidy(value) for name, value in match.groupdict("").items()}
-                this, last = (
-                    brief(self._span(self.place)),
-                    brief(self._span(max(self.place - 1, 0))),
-                )
-                fields |= {"this": this, "last": last, "keyword": self.keyword}
+                fields |= {"this": self._shown(0), "last": self._shown(-1), "keyword": self.keyword}
                 span = self._span(self.place)
                 if fields.get("at"):
                     ends = match.start("at"), match.start("at") + len(match["at"].rstrip(" •")) - 1
@@ -115,41 +121,37 @@ class _Scene:
 
     def misspelt_word(self) -> ZimplError | None:
         """A name that would have let the statement go on, had it been a keyword like it."""
-        # A misspelt `sum` shows late: `Sum <i> in` reads as a comparison at first.
-        tuple_start = max(self.place - 3, 1)
-        late = [at - 1 for at in range(tuple_start, self.place + 1) if self.words[at] == "<"]
-        candidates = [(self.place, self.fitting - _SYNONYMS | {"do"} & self.fitting)]
-        candidates += [
-            (at, {"sum", "prod", "forall", "min", "max", "argmin", "argmax"}) for at in late
-        ]
-        if self.place:
-            candidates.append((self.place - 1, {"if", "vif", "not", "read", "default", "forall"}))
-        for place, words in candidates:
+        # It can show late: `Sum <i> in` reads as a comparison at first.
+        for place in range(self.place, max(self.place - 5, -1), -1):
             word = self.words[place]
-            if self.tokens.kinds[place] != "NAME" or word in ("for", "foreach"):
+            if self.tokens.kinds[place] != "NAME" or word in hints.FOREIGN_WORDS:
                 continue
-            if word.lower() in words:
-                message = f"{word} is no keyword: keywords are written in small letters"
-                return self._error(place, message, f"Write {word.lower()}.")
-            if len(word) > 2 and (near := near_names(word, words, 1)):
-                return self._error(place, f"{word} is no keyword", f"Did you mean {near[0]}?")
+            for keyword in near_names(word[:_REACH], RESERVED):
+                if not self._goes_on_with(keyword, place):
+                    continue
+                if keyword == word.lower():
+                    message = f"{word} is no keyword: keywords are written in small letters"
+                    return self._error(place, message, f"Write {keyword}.")
+                # `3 model + ...` lacks a *, though `3 mod + ...` would do.
+                if len(word) > 2 and not (keyword in _OPERATORS.split() and self.next in "+-"):
+                    return self._error(place, f"{word} is no keyword", f"Did you mean {keyword}?")
         return None
+
+    def _goes_on_with(self, keyword: str, place: int) -> bool:
+        kinds = self.tokens.kinds[: self.place + 2]
+        kinds[place] = tables().kinds[keyword]
+        return read_ahead(self.start, kinds)[0] == len(kinds)
 
     def reserved_name(self) -> ZimplError | None:
         between_marks = self.last in "<,[(" and self.next in (",", ">", "]", ")")
-        is_declared = self.place == 1 and self.keyword not in (
-            "subto",
-            "sos",
-            "minimize",
-            "maximize",
-        )
+        is_declared = self.place == 1 and self.keyword not in _NAME_NO_SYMBOL
         is_used = self.next in "[;+-*/)],>:" or self.next in ("<=", ">=", "==", ":=")
         if (
             self.this in RESERVED
             and "NAME" in self.kinds
             and (
                 between_marks
-                or (is_declared and self.keyword != "do")
+                or is_declared
                 or (is_used and (self.this not in _JOINING or self.next == "["))
             )
         ):
@@ -171,7 +173,9 @@ class _Scene:
 
     def unbalanced(self) -> ZimplError | None:
         if self._inside == "<" and self.this in ("in", ")", "]", "}", ";"):
-            return self._error(self.place - 1, "the tuple has no >", f"Add a > after {self.last}.")
+            return self._error(
+                self.place - 1, "the tuple has no >", f"Add a > after {self._shown(-1)}."
+            )
         if not self.open:
             if self.this in (")", "]", "}") or (self.this == "end" and not self.new_line):
                 message = f"this {self.this} closes nothing"
@@ -188,22 +192,25 @@ class _Scene:
         if closer == "end" and self.tokens.kinds[self.place] == "NAME":
             return None
         line = self._span(self.place - 1).line
-        remedy = f"Add {closer} where it ends, at the latest after {self.last} in line {line}."
+        remedy = (
+            f"Add {closer} where it ends, at the latest after {self._shown(-1)} in line {line}."
+        )
         return self._error(self.open[-1], f"this {opener} has no {closer}", remedy)
 
     def unexpected(self) -> ZimplError:
         choices = self._choices()
         listed = " or ".join(filter(None, [", ".join(choices[:-1]), choices[-1]]))
-        kind, shown = self.tokens.kinds[self.place], brief(self._span(self.place))
+        kind, shown = self.tokens.kinds[self.place], self._shown(0)
         if kind == STRAY:
             message = f"{pasted.described(self.this)} is not a sign of ZIMPL"
             return self._error(self.place, message, "Delete it, or put it in a string or comment.")
         is_next_statement = self.this in STATEMENT_KEYWORDS and self.new_line
         if self.place and (kind == END or self.this == ";" or is_next_statement):
-            last = brief(self._span(self.place - 1))
-            message = f"the statement is unfinished after {last}"
+            message = f"the statement is unfinished after {self._shown(-1)}"
             return self._error(self.place - 1, message, f"Go on with {listed}.")
-        return self._error(self.place, f"{shown} cannot stand here", f"What can: {listed}.")
+        return self._error(
+            self.place, f"{shown} does not fit here", f"What could come here: {listed}."
+        )
 
     def _choices(self) -> list[str]:
         """What could come next, with the many ways to start or extend a value as one each."""
@@ -225,7 +232,9 @@ class _Scene:
             words -= {"<"}
             choices.append("a tuple such as <i>")
         names = {",": "a comma", ":": "a colon", ";": "the closing ;"}
-        return choices + [names.get(word, word) for word in sorted(words)]
+        if "NUMBER" not in self.kinds and "read" in words:
+            names["with"] = "a table"
+        return choices + [names.get(word, f"`{word}`") for word in sorted(words)]
 
 
 def _expanded(pattern: str) -> str:

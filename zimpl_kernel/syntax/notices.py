@@ -10,7 +10,7 @@ TRAP = 1003
 
 
 def not_portable(span: Span, form: str, remedy: str) -> Diagnostic:
-    message = f"the model is no longer portable: zimpl 3.8.0 rejects {form}"
+    message = f"zimpl 3.8.0 rejects {form}, so this model is no longer portable"
     return Diagnostic(NOT_PORTABLE, message, span, remedy=remedy)
 
 

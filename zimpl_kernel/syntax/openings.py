@@ -6,8 +6,9 @@ import re
 
 from zimpl_kernel.diagnostics import Span, ZimplError, near_names
 from zimpl_kernel.syntax.keywords import STATEMENT_KEYWORDS
-from zimpl_kernel.syntax.notices import brief
+from zimpl_kernel.syntax.pasted import described
 
+_LOOKED_AT = 200
 _ROW = "subto NAME: x + y <= 10;"
 _PYTHON = "For Python in a notebook, start the cell with %%python."
 
@@ -108,24 +109,30 @@ _LABEL = (
 
 def mistaken_opening(span: Span) -> ZimplError | None:
     """The error for text that looks like an attempt at a statement."""
-    text = span.text[:200]
+    text = span.text[:_LOOKED_AT]
+    if (word := re.match(r"\w+", text)) and word[0].lower() in set(STATEMENT_KEYWORDS) - {word[0]}:
+        message = f"{word[0]} is no keyword: keywords are written in small letters"
+        return _error(span, word[0], message, f"Write {word[0].lower()}.")
     for rule in _RULES:
         if error := _apply(rule, text, span):
             return error
     return _misspelt(text, span) or _apply(_LABEL, text, span)
 
 
-def unknown_opening(span: Span) -> ZimplError:
-    word = re.match(r"\w+|.", span.text, re.DOTALL)
-    place = span._replace(end=span.start + (word.end() if word else 0))
-    details = [f"A statement starts with one of: {', '.join(STATEMENT_KEYWORDS)}."]
-    if re.search(r"[<>=]=", span.text):
+def unknown_opening(span: Span, follows_unfinished: bool) -> ZimplError:
+    if follows_unfinished:
+        remedy = "The ; before it ends a statement too early: delete it, or write : or a comma."
+    elif re.search(r"[<>=]=", span.text):
         remedy = f"A constraint needs subto and a name: {_ROW}"
     elif re.match(r"[-+*/,<|]|(?:default|and|else)\b", span.text):
-        remedy = "If it belongs to the statement before it, delete the ; between them."
+        remedy = "If it belongs to the statement before, delete the ; there, or make it a comma."
     else:
         remedy = "To see a value, write do print ...; A comment starts with #."
-    return ZimplError(163, f"a statement cannot start with {brief(place)}", place, details, remedy)
+    word = re.findall(r"\w+|.", span.text[:_LOOKED_AT], re.DOTALL)[0]
+    shown = word if word.isprintable() else described(word)
+    error = _error(span, word, f"a statement cannot start with {shown}", remedy)
+    error.diagnostic.details = [f"It starts with one of: {', '.join(STATEMENT_KEYWORDS)}."]
+    return error
 
 
 def _apply(rule: tuple[str, str, str], text: str, span: Span) -> ZimplError | None:
@@ -133,16 +140,15 @@ def _apply(rule: tuple[str, str, str], text: str, span: Span) -> ZimplError | No
         return None
     groups = [match[0], *match.groups()]
     message, remedy = (part.format(*groups, lower=groups[-1].lower()) for part in rule[1:])
-    return ZimplError(163, message, span._replace(end=span.start + match.end()), remedy=remedy)
+    return _error(span, match[0], message, remedy)
 
 
 def _misspelt(text: str, span: Span) -> ZimplError | None:
-    if not (match := re.match(r"(sub to|[A-Za-z]+)(?=\s+[A-Za-z_\"]|\s*:)", text)):
-        return None
-    word = match[0]
-    if not (near := near_names(word, STATEMENT_KEYWORDS, 1)):
-        return None
-    place = span._replace(end=span.start + len(word))
-    cause = "keywords are written in small letters" if word.lower() in near else "it is no keyword"
-    message = f"a statement cannot start with {word}: {cause}"
-    return ZimplError(163, message, place, remedy=f"Write {near[0]}.")
+    match = re.match(r"(sub to|[A-Za-z]+)(?=\s+[A-Za-z_\"]|\s*:)", text)
+    if match and (near := near_names(match[0], STATEMENT_KEYWORDS, 1)):
+        return _error(span, match[0], f"{match[0]} is no keyword", f"Did you mean {near[0]}?")
+    return None
+
+
+def _error(span: Span, opening: str, message: str, remedy: str) -> ZimplError:
+    return ZimplError(163, message, span._replace(end=span.start + len(opening)), remedy=remedy)

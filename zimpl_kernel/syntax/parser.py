@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from itertools import accumulate
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import accumulate, islice
 from typing import Any, cast
 
-from zimpl_kernel import limits
-from zimpl_kernel.diagnostics import Span, Warn
+from zimpl_kernel import limits, progress
+from zimpl_kernel.diagnostics import Span, Warn, ZimplError
 from zimpl_kernel.syntax.keywords import RESERVED
+from zimpl_kernel.syntax.recognizer import read_ahead
 from zimpl_kernel.syntax.statement_builder import StatementBuilder
 from zimpl_kernel.syntax.tables import END, tables
 from zimpl_kernel.syntax.tokens import Tokens, tokenize
@@ -21,12 +25,14 @@ _RULES = [
 # By state, symbol and next token: the state after all the rules that only rename the symbol.
 _shortcuts: dict[tuple[int, str, str], int] = {}
 
+_Token = tuple[str, Any, int, int]
+_MANY_TOKENS = 10_000
 _LEVELS_PER_SYMBOL = 8  # one bracket can start an operand of every level of precedence
 _BRACKETS = {**dict.fromkeys("([{", 1), **dict.fromkeys(")]}", -1)}
 
 
 class _Stuck(Exception):
-    """The token at `args[0]` does not fit."""
+    """A token does not fit."""
 
 
 def parse_statement(span: Span, warn: Warn) -> Statement:
@@ -44,21 +50,43 @@ def _parse(start: str, span: Span, warn: Warn, with_runs: bool = True) -> Node:
     if start == "statement":
         _settle_first_words(tokens)
     try:
-        node = _run(start, tokens, span, builder)
-    except _Stuck as stuck:
+        if len(tokens.kinds) <= _MANY_TOKENS:
+            node = _run(start, tokens, zip(*tokens), span, builder)
+        else:
+            with _without_collector():
+                node = _run(start, tokens, _with_progress(tokens), span, builder)
+    except (_Stuck, ZimplError):
+        # A misfit further on is the better clue: `Sum <i> in` is no comparison by `<`.
+        place, states = read_ahead(start, tokens.kinds)
+        if place == len(tokens.kinds):
+            raise
+        if any(isinstance(run, Literals) for run in tokens.values[max(place - 1, 0) : place + 1]):
+            return _parse(start, span, warn, with_runs=False)  # `max(1, 2, ...)` is not data
         from zimpl_kernel.syntax.mistakes import syntax_error
 
-        (place,) = stuck.args
-        if any(
-            isinstance(value, Literals) for value in tokens.values[max(place - 1, 0) : place + 1]
-        ):
-            return _parse(
-                start, span, warn, with_runs=False
-            )  # not data after all: `max(1, 2, ...)`
-        raise syntax_error(start, tokens, place, span) from None
+        raise syntax_error(start, span, tokens, place, states) from None
     for warning in builder.warnings:
         warn(warning)
     return node
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """Trees have no cycles, and looking for them while a large one grows doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _with_progress(tokens: Tokens) -> Iterator[_Token]:
+    stream, count = zip(*tokens), len(tokens.kinds)
+    for done in range(0, count, _MANY_TOKENS):
+        progress.report("parsing a long statement", done / count)
+        yield from islice(stream, _MANY_TOKENS)
 
 
 def _settle_first_words(tokens: Tokens) -> None:
@@ -70,14 +98,16 @@ def _settle_first_words(tokens: Tokens) -> None:
         kinds[1] = "NAME"
 
 
-def _run(start: str, tokens: Tokens, span: Span, builder: StatementBuilder) -> Node:
+def _run(
+    start: str, tokens: Tokens, stream: Iterable[_Token], span: Span, builder: StatementBuilder
+) -> Node:
     actions, rules, valued, shortcuts = _ACTIONS, _RULES, _VALUED, _shortcuts
     source, new_span = span.source, tuple.__new__
     state, last_state = _ENDS[start]
     states, firsts = [state], [0]
     values: list[Any] = []
     height = end = 0
-    for place, (kind, value, token_start, token_end) in enumerate(zip(*tokens)):
+    for kind, value, token_start, token_end in stream:
         while (action := actions[state].get(kind)) is not None and action < 0:
             symbol, length, count, build = rules[~action]
             if length > 1:
@@ -99,7 +129,7 @@ def _run(start: str, tokens: Tokens, span: Span, builder: StatementBuilder) -> N
         if action is None:
             if kind == END and state == last_state:
                 break
-            raise _Stuck(place)
+            raise _Stuck
         states.append(state := action)
         firsts.append(token_start)
         if kind in valued:

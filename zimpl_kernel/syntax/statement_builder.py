@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
-from zimpl_kernel.diagnostics import Span, ZimplError
+from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError
 from zimpl_kernel.syntax import pasted, tree
 from zimpl_kernel.syntax.expression_builder import ExpressionBuilder, Relation
 from zimpl_kernel.syntax.keywords import RESERVED
-from zimpl_kernel.syntax.notices import brief
+from zimpl_kernel.syntax.notices import NOT_PORTABLE, brief
 from zimpl_kernel.syntax.tree import Entry, Expression, Loop, Name, Rows
 
 _Data = list[Entry | tree.Table | tree.Read | tree.Literals]
@@ -17,6 +17,7 @@ _SetValue = tuple[Expression | None, list[Entry]]
 _ParameterValue = tuple[Expression | None, _Data, Expression | None]
 
 _CLAUSE_ORDER = ["implicit", "type", ">=", "<=", "priority", "startval"]
+_GAMS_SENSES = {"=l=": "<=", "=g=": ">=", "=e=": "=="}
 _STRICT_REMEDIES = {
     "<": "Write <=. Between whole numbers, a < b is a <= b - 1.",
     ">": "Write >=. Between whole numbers, a > b is a >= b + 1.",
@@ -33,7 +34,8 @@ class _Clause(NamedTuple):
 class StatementBuilder(ExpressionBuilder):
     def include(self, span: Span, file: tree.String) -> tree.Include:
         if span.end == file.span.end:
-            self._not_portable(span, "include without a ;", "End the line with ;.")
+            message = "include without a ; is not portable: zimpl 3.8.0 skips the next statement"
+            self.warnings.append(Diagnostic(NOT_PORTABLE, message, span, remedy="Add a ;."))
         if file.span.text.startswith("'"):
             self._not_portable(file.span, "single quotes after include", 'Use " here.')
         return tree.Include(span, file.value)
@@ -154,15 +156,12 @@ class StatementBuilder(ExpressionBuilder):
             first, *_, last = given.values()
             remedy = f"Write {' '.join(brief(clause.span) for clause in ordered)}."
             self._not_portable(first.span.through(last.span), "clauses in this order", remedy)
-        for role, (span, _, value) in given.items():
+        for role, (span, _, _) in given.items():
             if role in ("priority", "startval") and (kind == "real" or "implicit" in given):
                 self._not_portable(span, f"{role} for a real or implicit variable", "Leave it out.")
             elif role in (">=", "<=") and kind == "binary":
                 remedy = "Declare it integer, with bounds within 0 and 1."
                 self._not_portable(span, "bounds on a binary variable", remedy)
-            elif role in (">=", "<=") and value and not _has_portable_infinity(value, role):
-                remedy = "Use >= -infinity or <= infinity, alone or as one branch of a single if."
-                self._not_portable(span, "infinity in this place", remedy)
 
     # ---- Objectives and constraints
 
@@ -196,6 +195,9 @@ class StatementBuilder(ExpressionBuilder):
             details = ["A solver knows only <=, >= and ==."]
             message = f"a constraint cannot use {sense}"
             raise ZimplError(800, message, place, details, _STRICT_REMEDIES[sense])
+        three = place._replace(start=place.start - 2)
+        if row.senses and (meant := _GAMS_SENSES.get(three.text.lower())):
+            raise ZimplError(800, f"{three.text} is not a comparison", three, (), f"Write {meant}.")
         if len(row.senses) == 2 or row.senses == ["=="]:
             message = "this constraint has one comparison too many"
             remedy = "Join rows with and: a == b and b == c. A range is low <= term <= high."
@@ -259,16 +261,3 @@ class StatementBuilder(ExpressionBuilder):
         self, span: Span, kind: str, word: str, priority: Expression, members: Expression
     ) -> tree.OrderedSet:
         return self.ordered_set(span, kind, members, priority)
-
-
-def _has_portable_infinity(bound: Expression, sense: str) -> bool:
-    """Whether `infinity` is absent, or stands where zimpl 3.8.0 takes it."""
-    if isinstance(bound, tree.Number):
-        return True
-    nodes: list[tree.Node] = [bound]
-    for node in nodes:
-        nodes += node.children()
-    count = sum(isinstance(node, tree.Infinity) for node in nodes)
-    usual = "-infinity" if sense == ">=" else "infinity"
-    parts = [bound.then, bound.otherwise] if isinstance(bound, tree.Conditional) else [bound]
-    return not count or count == 1 and usual in ("".join(part.span.text.split()) for part in parts)

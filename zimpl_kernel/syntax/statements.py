@@ -25,12 +25,13 @@ _PIECE = re.compile(
     rf"(?P<stop>[{_SEMICOLON}\"]?+))",
     re.ASCII,
 )
+_NOT_MEANT_AS_VALUE = r"solve\s*;|\w+\s*=(?!=)"
 _HEAD = re.compile(r"([a-z]*+)\s*+(?:#.*+\s*+)*+([A-Za-z_]\w*+)?+", re.ASCII)
 
 
 def split(source: Source, warn: Warn, start: int = 0, end: int | None = None) -> list[Span]:
     """Each statement of a file, from its keyword through its semicolon."""
-    statements = []
+    statements: list[Span] = []
     for span, is_statement, is_closed in _pieces(source, warn, start, end):
         if is_statement:
             statements.append(span)
@@ -39,10 +40,11 @@ def split(source: Source, warn: Warn, start: int = 0, end: int | None = None) ->
                 last = span._replace(start=span.end - 1)
                 warn(Diagnostic(162, "the last statement has no ;", last, details, "Add one."))
         elif is_closed:
-            raise _no_statement(span)
+            raise _no_statement(span, statements)
         else:
             message = f"the text after the last ; is ignored: {brief(span)}"
-            warn(Diagnostic(162, message, span, remedy=_no_statement(span).diagnostic.remedy))
+            remedy = _no_statement(span, statements).diagnostic.remedy
+            warn(Diagnostic(162, message, span, remedy=remedy))
     return statements
 
 
@@ -50,15 +52,16 @@ def split_cell(
     source: Source, warn: Warn, start: int = 0, end: int | None = None
 ) -> tuple[list[Span], Span | None]:
     """The statements of a cell, and the expression that it ends in, if any."""
-    statements, shown = [], None
+    statements: list[Span] = []
+    shown = None
     for span, is_statement, _ in _pieces(source, warn, start, end):
         if shown:
-            raise _no_statement(shown)
+            raise _no_statement(shown, statements)
         if is_statement:
             statements.append(span)
         else:
             shown = span
-    if shown and (shown.text == "solve;" or _misfit(shown)):
+    if shown and (re.match(_NOT_MEANT_AS_VALUE, shown.text) or _misfit("display", shown)):
         from zimpl_kernel.syntax.openings import mistaken_opening
 
         if error := mistaken_opening(shown):
@@ -83,7 +86,9 @@ def is_complete(text: str) -> bool:
         return True
     if is_closed or text.rstrip(" \t").endswith("\n"):  # an empty line ends the input
         return True
-    return not is_statement and span.text not in STATEMENT_KEYWORDS and _misfit(span) != END
+    return (
+        not is_statement and span.text not in STATEMENT_KEYWORDS and _misfit("display", span) != END
+    )
 
 
 def _pieces(
@@ -114,17 +119,19 @@ def _trimmed(span: Span) -> Span:
     return span._replace(end=span.start + len("\n".join([*lines, code[0].rstrip() or code[0]])))
 
 
-def _misfit(span: Span) -> str | None:
-    """The kind of the first token that keeps the text from being an expression."""
+def _misfit(start: str, span: Span) -> str | None:
+    """The kind of the first token that the grammar has no place for."""
     kinds = tokenize(span, _ignore, with_runs=False).kinds
-    count, _ = read_ahead("display", kinds)
+    count, _ = read_ahead(start, kinds)
     return kinds[count] if count < len(kinds) else None
 
 
-def _no_statement(span: Span) -> ZimplError:
+def _no_statement(span: Span, earlier: list[Span]) -> ZimplError:
     from zimpl_kernel.syntax.openings import mistaken_opening, unknown_opening
 
-    return mistaken_opening(span) or unknown_opening(span)
+    return mistaken_opening(span) or unknown_opening(
+        span, any(_misfit("statement", last) == "SEMICOLON" for last in earlier[-1:])
+    )
 
 
 def _open_string(quote: Span) -> ZimplError:
