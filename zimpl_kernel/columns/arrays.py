@@ -60,15 +60,13 @@ def is_increasing(array: Array) -> bool:
 
 def stable_order(keys: Ints) -> Ints:
     """A stable argsort of keys that are not negative."""
-    bits = len(keys).bit_length()
-    if len(keys) < 512 or int(keys.max()).bit_length() + bits > 62:
+    # NumPy merges sorted stretches quickly, and sorts 16-bit keys by counting.
+    if len(keys) < 512 or np.count_nonzero(keys[1:] < keys[:-1]) < 64:
         return keys.argsort(kind="stable")
-    # Sorting values is several times faster than sorting indices.
-    packed: Ints = keys << bits
-    packed |= np.arange(len(keys))
-    packed.sort()
-    packed &= (1 << bits) - 1
-    return packed
+    order: Ints = keys.astype(np.uint16).argsort(kind="stable")
+    for shift in range(16, int(keys.max()).bit_length(), 16):
+        order = order.take((keys.take(order) >> shift).astype(np.uint16).argsort(kind="stable"))
+    return order
 
 
 def inverse_of(order: Ints) -> Ints:

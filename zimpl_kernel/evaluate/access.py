@@ -181,7 +181,10 @@ class Access:
         if not len(rows):
             return Ranges.upto(0)
         by = [column.spread(len(self.live)) for column in own.values()]
-        matches, (places,) = self._having(by, [tuples[k] for k in own]).flat(len(rows))
+        found = self._having(by, [tuples[k] for k in own])
+        if total_size(found, len(rows)) > self.budget:
+            return None
+        matches, (places,) = found.flat(len(rows))
         return self._from_pairs([(rows.take(matches), places.keys())])
 
     def _is_affordable(self, parts: Sequence[Sets]) -> bool:
@@ -197,7 +200,7 @@ class Access:
     def _from_pairs(self, pairs: Sequence[tuple[Ints, Ints]]) -> Sets:
         bits = int(self.live[-1]).bit_length()
         keys = np.concatenate([rows << bits | places for rows, places in pairs])
-        keys.sort()
+        keys.sort(kind="stable")
         keys = keys[np.diff(keys, prepend=-1) != 0]
         return Lists.owned(keys >> bits, [Numbers(keys & (1 << bits) - 1)], self.frame.size)
 

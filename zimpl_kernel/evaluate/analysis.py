@@ -183,6 +183,8 @@ class Analysis:
                 return combined(SET, [*parts, self.read(read)] if read else parts, COSTLY)
             case tree.Literals():
                 return Fact(TUPLE)
+            case tree.FlatTerms():
+                return Fact(TERM)
         raise ZimplError(
             800,
             "infinity can only be a variable's bound",

@@ -235,9 +235,7 @@ def row_block(
         return layout.column(parts) if any(parts) else None
 
     return RowBlock(
-        names=names.take(layout.slots)
-        if is_run and layout.slots is not None
-        else names.spread(count),
+        names=names if is_run else names.spread(count),
         spans=spans,
         numbers=np.ones(count, np.int64) if is_run else layout.numbers,
         taken=layout.taken,

@@ -23,6 +23,7 @@ from zimpl_kernel.evaluate.declare_sets import declare_set
 from zimpl_kernel.evaluate.declare_variables import declare_variable
 from zimpl_kernel.evaluate.draws import Draws, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching, Evaluator
+from zimpl_kernel.evaluate.flat import flat_rows, flat_variables
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.indices import headings
 from zimpl_kernel.evaluate.linear import Linear
@@ -142,6 +143,11 @@ def _run(evaluator: Evaluator, node: tree.Node, root: Frame, effect: Effect) -> 
             _know_variables(evaluator)
             rows.add_rows(evaluator, node.rows, root)
             effect.blocks = _blocks(evaluator, node, root, None)
+        case tree.FlatVariables():
+            variables = flat_variables(evaluator, node)
+            effect.symbols, effect.blocks = [*variables], [variables[0].block]
+        case tree.FlatRows():
+            effect.blocks = [flat_rows(evaluator, node)]
         case tree.Command():
             run_command(evaluator, node, root)
         case tree.Expression():

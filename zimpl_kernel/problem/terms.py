@@ -79,7 +79,7 @@ def _all_different(terms: Terms) -> bool:
     if terms.degree > 1 or width * (int(terms.rows[-1]) + 1) >= 1 << 62:
         return False
     keys = terms.rows * width + (variables - lowest)
-    return is_increasing(keys) or is_increasing(np.sort(keys))
+    return is_increasing(keys) or is_increasing(np.sort(keys, kind="stable"))
 
 
 def merged(terms: Terms) -> Terms:

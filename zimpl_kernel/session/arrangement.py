@@ -27,6 +27,19 @@ class Arrangement:
     def live(self) -> list[Entry]:
         return [e for e in self.places if e not in self.replaced and e not in self.retracted]
 
+    def split(self, must_split: Callable[[Entry], bool]) -> Arrangement:
+        """With some flat entries as one entry for each of their statements."""
+        chosen = {e for e in self.places if e.pieces and e not in self.retracted and must_split(e)}
+        if not chosen:
+            return self
+        places = [part for e in self.places for part in (e.parts if e in chosen else [e])]
+        replaced = (self.replaced - chosen).union(*(e.parts for e in self.replaced & chosen))
+        return Arrangement(places, replaced, self.retracted)
+
+    def split_at(self, keys: set[str]) -> Arrangement:
+        """So that no entry has both some of these keys and others."""
+        return self.split(lambda e: not keys.isdisjoint(e.keys) and not keys.issuperset(e.keys))
+
     def without(self, goes: Callable[[Entry], bool], hold_places: bool = False) -> Arrangement:
         """Less some entries, and with what only they had replaced."""
         gone = frozenset(filter(goes, self.places))

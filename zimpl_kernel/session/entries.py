@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from zimpl_kernel.diagnostics import Diagnostic, Span
 from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.parser import parse_statement
 
 OBJECTIVE = "the objective"
 OUTSIDE = "(given)"  # the name of the source of a value from Python or -D
@@ -41,8 +42,10 @@ class Entry:
     """One statement, or a run of flat ones, which has several `names`.
 
     `extent` is its span with the comments around it. An entry that came from Python has `spell`,
-    which writes it as ZIMPL, and may have `headings`. `twins` are earlier constraints of the same
-    file with the same name. `run` and `ordinal` say which run declared it, and as which statement;
+    which writes it as ZIMPL, and may have `headings`. A flat entry has the span and
+    extent of its statements as `pieces`.
+
+    `run` and `ordinal` say which run declared it, and as which statement;
     `resolved` has the declarations that it used then.
     """
 
@@ -53,7 +56,7 @@ class Entry:
     warnings: Sequence[Diagnostic] = ()
     spell: Callable[[], str] | None = None
     headings: Sequence[str] | None = None
-    twins: Sequence[Entry] = ()
+    pieces: Sequence[tuple[Span, Span]] = ()
     cell: str | None = None
     run: int = 0
     ordinal: int = 0
@@ -77,6 +80,24 @@ class Entry:
             return [self.node.span.text]
         return [key_of(self.keyword, name) for name in self.names]
 
+    @cached_property
+    def parts(self) -> list[Entry]:
+        """A flat entry as ordinary ones, one for each statement."""
+        return [
+            replace(
+                self,
+                names=[name],
+                node=parse_statement(span, lambda _: None),
+                extent=extent,
+                pieces=(),
+            )
+            for name, (span, extent) in zip(self.names, self.pieces)
+        ]
+
+    def span_of(self, name: str) -> Span:
+        """The statement that declares one of its names."""
+        return self.node.spans[name] if isinstance(self.node, tree.FlatRun) else self.node.span
+
     def text(self) -> str:
         """The statement as ZIMPL, with its comments and its semicolon."""
         if self.spell:
@@ -97,6 +118,8 @@ class Entry:
             node, bound = waiting.pop()
             if isinstance(node, tree.Name | tree.Subscript | tree.Call) and node.name not in bound:
                 needed.add(node.name)
+            elif isinstance(node, tree.FlatTerms):
+                needed.update(node.names)
             for child in node.children():  # a loop binds names in the children after it
                 if not isinstance(child, tree.Loop):
                     waiting.append((child, bound))

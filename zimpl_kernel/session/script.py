@@ -10,7 +10,7 @@ from zimpl_kernel import limits
 from zimpl_kernel.data import files
 from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError
 from zimpl_kernel.session.entries import OBJECTIVE, OUTSIDE, Entry, key_of
-from zimpl_kernel.syntax import statements, tree
+from zimpl_kernel.syntax import flat, statements, tree
 from zimpl_kernel.syntax.parser import parse_statement
 
 _REST_OF_LINE = re.compile(r"[ \t]*#.*")
@@ -39,7 +39,7 @@ class Script:
         self.paths: list[Path] = []
         self._warn, self._read = warn, read
         self._pieces: list[tuple[Span, Span]] = []
-        self._declared: dict[str, list[Entry]] = {}
+        self._declared: dict[str, Entry] = {}
         self._overrides: set[str] = set()
 
     @property
@@ -50,7 +50,7 @@ class Script:
         """A declaration from outside the text. If it `overrides`, the text's is skipped unsaid."""
         name = entry.names[0]
         self.entries = [*(other for other in self.entries if other.names[0] != name), entry]
-        self._declared[name] = [entry]
+        self._declared[name] = entry
         self._overrides |= {name} if overrides else set()
 
     def add_cell(self, source: Source, start: int = 0, end: int | None = None) -> None:
@@ -85,21 +85,36 @@ class Script:
 
     def parse(self) -> Script:
         try:
-            for span, extent in self._pieces:
-                self._parse(span, extent)
+            done = 0
+            for count, node in flat.in_runs([span for span, _ in self._pieces]):
+                pieces, done = self._pieces[done : done + count], done + count
+                if not (node and self._add_flat(node, pieces)):
+                    for span, extent in pieces:
+                        self._parse(span, extent)
         except ZimplError as error:
             self.failure = error
         return self
 
+    def _add_flat(self, node: tree.Declaration, pieces: Sequence[tuple[Span, Span]]) -> bool:
+        """False if the statements must be taken one by one, as they repeat a name."""
+        keyword = statements.head(pieces[0][0])[0]
+        names = list(node.spans) if isinstance(node, tree.FlatRun) else [node.name]
+        entry = Entry(keyword, names, node, pieces[0][1].through(pieces[-1][1]), pieces=pieces)
+        if not self._declared.keys().isdisjoint(entry.keys):
+            return False
+        self.entries.append(entry)
+        self._declared.update(dict.fromkeys(entry.keys, entry))
+        return True
+
     def _parse(self, span: Span, extent: Span) -> None:
         keyword, name = statements.head(span)
         key = key_of(keyword, name or "")
-        earlier = self._declared.get(key, [])
+        earlier = self._declared.get(key)
         if key in self._overrides and keyword in ("param", "set"):
             return
         if earlier and keyword == "param":
             message = f"{name} is already declared, so this statement is skipped"
-            self._warn(Diagnostic(252, message, span, [_where(earlier[0])]))
+            self._warn(Diagnostic(252, message, span, [_where(earlier, key)]))
             return
         warnings: list[Diagnostic] = []
         node = parse_statement(span, warnings.append)
@@ -107,21 +122,19 @@ class Script:
         entry = Entry(keyword, names, node, extent, warnings)
         if earlier and isinstance(node, tree.Declaration):
             if key == OBJECTIVE:
-                message = f"a model has one objective, so {name} replaces {earlier[-1].name}"
+                message = f"a model has one objective, so {name} replaces {earlier.name}"
                 warnings.append(Diagnostic(223, message, node.name_span))
-            elif key != name:
-                entry.twins = [*earlier]
-            else:
+            elif key == name:
                 remedy = "Give one of them another name."
-                message = f"the name {name} is taken by a {earlier[0].kind}"
-                raise ZimplError(800, message, node.name_span, [_where(earlier[0])], remedy)
+                message = f"the name {name} is taken by a {earlier.kind}"
+                raise ZimplError(800, message, node.name_span, [_where(earlier, key)], remedy)
         self.entries.append(entry)
         if names:
-            self._declared.setdefault(key, []).append(entry)
+            self._declared[key] = entry
 
 
-def _where(entry: Entry) -> str:
-    span = entry.node.span
+def _where(entry: Entry, name: str) -> str:
+    span = entry.span_of(name)
     if span.source.name == OUTSIDE:
         return "The first value came from outside the model, as with -D."
     return f"The first declaration is in {span.source.name}, line {span.line}."

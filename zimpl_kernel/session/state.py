@@ -67,9 +67,15 @@ class Pass:
         self.symbols: dict[str, Symbol] = {}
         self.setting = replace(setting, symbols=self.symbols)
         self.effects: dict[Entry, Effect] = {}
-        self._earlier, self._own, self._warn, self._unique_rows = earlier, own, warn, unique_rows
-        self._is_own = set(own)
+        self._earlier, self._written, self._warn, self._unique_rows = (
+            earlier,
+            own,
+            warn,
+            unique_rows,
+        )
+        self.own = set(own)
         self._broken: dict[str, Entry] = {}
+        self._made_rows: set[tuple[int, str]] = set()
         self._fingerprints: dict[Path, object] = {}
 
     def walk(self, arrangement: Arrangement) -> State:
@@ -78,10 +84,18 @@ class Pass:
         for turn, entry in enumerate(live):
             for command in commands.get(turn, ()):
                 self._evaluate(command)
-            self.effects[entry] = self._evaluate(entry)
+            effect = self._evaluate(entry)
+            if entry.pieces and effect.error:
+                self.own.update(entry.parts if entry in self.own else ())
+                for part in entry.parts:
+                    self.effects[part] = self._evaluate(part)
+            else:
+                self.effects[entry] = effect
             progress.report(entry.name, turn / len(live))
         for command in commands.get(len(live), ()):
             self._evaluate(command)
+        hidden = arrangement.replaced
+        arrangement = arrangement.split(lambda e: e not in self.effects and e not in hidden)
         return State(arrangement, self.effects, self.symbols, self.setting.drawn)
 
     def _commands_by_turn(self, live: Sequence[Entry]) -> dict[int, list[Entry]]:
@@ -90,13 +104,13 @@ class Pass:
         commands: dict[int, list[Entry]] = {}
         declarers: dict[str, Entry] | None = None
         turn = 0
-        for entry in self._own:
+        for entry in self._written:
             if entry in after:
                 turn = max(turn, after[entry])
                 continue
             declarers = declarers or {key: other for other in live for key in other.keys}
             for name in (entry.mentions[0] | entry.mentions[1]) & declarers.keys():
-                if declarers[name] not in self._is_own:
+                if declarers[name] not in self.own:
                     turn = max(turn, after[declarers[name]])
             commands.setdefault(turn, []).append(entry)
         return commands
@@ -112,7 +126,7 @@ class Pass:
     def _candidates(self, entry: Entry) -> Iterable[Effect]:
         """Earlier effects of the entry, or of one with the same text."""
         same = [entry]
-        if entry in self._is_own:
+        if entry in self.own:
             text, folder = entry.node.span.text, entry.folder
             same = [
                 other
@@ -142,22 +156,22 @@ class Pass:
                 return ZimplError(
                     _NEEDS_BROKEN, message, entry.node.span, details, "Mend that first."
                 )
-        for twin in entry.twins if self._unique_rows else ():
-            blocks = self.effects[twin].blocks if twin in self.effects else ()
-            if any(isinstance(block, RowBlock) and block.taken for block in blocks):
-                message = f"there is already a constraint called {entry.name}"
-                remedy = "Give each its own name, or join their rows with and."
-                return ZimplError(_NAME_TAKEN, message, entry.node.span, remedy=remedy)
+        if self._unique_rows and (entry.run, entry.keys[0]) in self._made_rows:
+            message = f"there is already a constraint called {entry.name}"
+            remedy = "Give each its own name, or join their rows with and."
+            return ZimplError(_NAME_TAKEN, message, entry.node.span, remedy=remedy)
         return None
 
     def _evaluate(self, entry: Entry) -> Effect:
-        is_own = entry in self._is_own
+        is_own = entry in self.own
         effect = Effect(error=error) if (error := self._obstacle(entry)) else None
         if effect is None and not (is_own and entry.kind == "command"):
             usable = (e for e in self._candidates(entry) if not (is_own and e.error))
             effect = next(filter(self._still_holds, usable), None)
         is_fresh = effect is None
         effect = effect or self._execute(entry, is_own)
+        if entry.pieces and effect.error:
+            return effect
         if is_own or is_fresh:
             written: list[Diagnostic] = [*entry.warnings] if is_own else []
             for warning in without_repeats(written) + effect.warnings:
@@ -168,6 +182,8 @@ class Pass:
             entry.resolved = frozenset(name for name, found in effect.lookups.items() if found)
         if effect.error and entry.keys[0] in entry.names:
             self._broken.update(dict.fromkeys(entry.names, entry))
+        if any(isinstance(block, RowBlock) and block.taken for block in effect.blocks):
+            self._made_rows.update((entry.run, key) for key in entry.keys)
         self.symbols.update({symbol.name: symbol for symbol in effect.symbols})
         self.setting.drawn += effect.draws
         return effect

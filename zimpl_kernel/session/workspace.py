@@ -15,7 +15,7 @@ from zimpl_kernel.evaluate.statement import Setting
 from zimpl_kernel.evaluate.symbols import FunctionSymbol
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.session.arrangement import Arrangement
-from zimpl_kernel.session.entries import Entry
+from zimpl_kernel.session.entries import Entry, key_of
 from zimpl_kernel.session.script import Script
 from zimpl_kernel.session.state import Pass, State
 from zimpl_kernel.syntax import tree
@@ -39,8 +39,8 @@ class Change:
     broken: dict[Entry, ZimplError] = field(default_factory=dict)
 
     @staticmethod
-    def between(old: State, new: State, own: Sequence[Entry] = ()) -> Change:
-        is_own, keys = set(own), {key for entry in new.entries for key in entry.keys}
+    def between(old: State, new: State, is_own: set[Entry]) -> Change:
+        keys = {key for entry in new.entries for key in entry.keys}
         updated = [
             entry
             for entry in new.entries
@@ -146,7 +146,7 @@ class Workspace:
             raise script.failure
         self._next_id = walk.setting.first_id
         self.state, self._must_retract = state, False
-        change = Change.between(old, state, own)
+        change = Change.between(old, state, walk.own)
         if change.declared or change.updated or change.retracted or state.broken != old.broken:
             self.on_change(change)
         return change
@@ -167,7 +167,7 @@ class Workspace:
                 folder,
             )
         kept = self._kept(script.entries)
-        arrangement = self._arrangement()
+        arrangement = self._arrangement().split_at({key for entry in kept for key in entry.keys})
         change = self._commit(arrangement.with_run(kept), script, bool(arrangement.places))
         self.model_files.update(script.paths)
         return change
@@ -224,8 +224,9 @@ class Workspace:
             if name not in known:
                 remedy = did_you_mean(name, known)
                 raise ZimplError(133, f"{name} is not declared", remedy=remedy)
-        keys = {key for name in names for entry in self.state.named(name) for key in entry.keys}
-        return self._commit(self._arrangement().without(lambda e: not keys.isdisjoint(e.keys)))
+        keys = {key_of(entry.keyword, name) for name in names for entry in self.state.named(name)}
+        arrangement = self._arrangement().split_at(keys)
+        return self._commit(arrangement.without(lambda entry: not keys.isdisjoint(entry.keys)))
 
     def reset(self) -> Change:
         self.answer, self._problem, self._before_cell, self.model_files = None, None, None, set()
