@@ -52,7 +52,7 @@ def test_the_edge_of_int64(near, ending):
 
 
 def test_a_number_is_the_whole_field():
-    texts = ["12abc", "1/2", " 1", "1 ", "1_0", "٣", "inf", "1" * 40 + "x", "1" * 40 + "\n"]
+    texts = ["12abc", "1/2", " 1", "1 ", "1_0", "٣", "inf", "1" * 10**6 + "x", "1" * 40 + "\n"]
     assert not parse_numbers(*fields(texts))[1].any()
 
 

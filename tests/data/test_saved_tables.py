@@ -8,6 +8,8 @@ from fractions import Fraction
 
 import pytest
 
+from tests.support import run_command
+
 TABLE = [
     ("Köln", 1, "12.5"),
     ("New York", 2, "-3"),
@@ -80,6 +82,26 @@ def assert_same_table(reading, changes):
 def test_every_pair_of_spellings(reading, keys):
     for choices in itertools.product(*map(STYLES.get, keys)):
         assert_same_table(reading, dict(zip(keys, choices)))
+
+
+def test_the_command_writes_the_same_model(tmp_path):
+    (tmp_path / "m.zpl").write_text(
+        """set K := { read "d.csv" as "<1s,2n>" skip 1 };
+        param price[K] := read "d.csv" as "<1s,2n> 3n" skip 1;
+        var x[K] <= 1;
+        maximize gain: sum <name,week> in K: price[name,week] * x[name,week];""",
+        encoding="utf-8",
+    )
+    models = set()
+    for pick in (0, 1, -1):
+        style = {key: choices[pick] for key, choices in STYLES.items()}
+        style |= {"encoding": STYLES["encoding"][pick % 4], "named_by": "sep=" if pick else None}
+        (tmp_path / "d.csv").write_bytes(saved(style))
+        finished = run_command(tmp_path, "m.zpl")
+        assert (finished.status, finished.errors) == (0, "")
+        models.add((tmp_path / "m.lp").read_text(encoding="utf-8"))
+    assert len(models) == 1
+    assert "1234.25" in models.pop()
 
 
 def test_random_combinations(reading):

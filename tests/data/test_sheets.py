@@ -1,5 +1,6 @@
 import datetime
 import io
+import random
 import zipfile
 from fractions import Fraction
 
@@ -90,8 +91,32 @@ def test_errors(reading, options, number, words):
     assert words in outcome.said
 
 
+def test_an_error_on_the_default_sheet_names_another(reading):
+    assert 'add sheet "Prices"' in reading(xlsx({"Notes": [["x"]], "Prices": PRICES}), "2n").said
+
+
+def test_an_empty_cell_in_a_key_warns(reading):
+    outcome = reading(xlsx({"S": [["north", 1], [None, 2]]}), "<1s> 2n")
+    assert (outcome.rows, outcome.numbers) == ([("north", 1), ("", 2)], [1217])
+
+
 def test_a_damaged_workbook(reading):
     assert reading(xlsx({"S": PRICES})[:900], "1s").numbers == [1204]
+
+
+@pytest.mark.parametrize("save", [xlsx, ods])
+def test_any_damage_inside_gives_records_or_an_error(reading, save):
+    rng, original = random.Random(1), zipfile.ZipFile(io.BytesIO(save({"S": PRICES})))
+    for _ in range(100):
+        file = io.BytesIO()
+        with zipfile.ZipFile(file, "w") as archive:
+            for name in original.namelist():
+                part = bytearray(original.read(name))
+                if name.endswith(("sheet1.xml", "content.xml")):
+                    part[rng.randrange(len(part))] = rng.choice(b'<>"/09AZ')
+                archive.writestr(name, part)
+        outcome = reading(file.getvalue(), "<1s> 2n", skip=1)
+        assert outcome.rows is not None or outcome.numbers[-1] in (156, 157, 174, 1100, 1204, 1205)
 
 
 def test_the_limit_on_unpacked_size(reading, monkeypatch):

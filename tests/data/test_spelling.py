@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import pytest
 
+from tests.support import printed_by
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.data.spelling import entries_text, scalar_text, set_text
@@ -25,6 +26,15 @@ def test_numbers_read_back_exactly():
     ]
     text = entries_text([Numbers.of(range(len(values)))], Numbers.of(values))
     assert [Fraction(entry.split()[1]) for entry in text.split(",")] == values
+
+
+def test_zimpl_reads_the_text_back():
+    names = Strings.of(["a;b", "it's", '3" # wide', "Köln"])
+    values = Numbers.of([Fraction(-1, 3), Fraction(1, 10**300), -(10**30), Fraction(5, 2)])
+    checks = ["3 * p['a;b'] == -1", """p["it's"] == 10^-300""", """p['3" # wide'] == -(10^30)"""]
+    text = f"set K := {set_text([names])}; param p[K] := {entries_text([names], values)};"
+    text += f"do check {' and '.join(checks)}; do print p['Köln'];"
+    assert printed_by(text) == ["2.5"]
 
 
 def test_sets_and_entries():

@@ -12,7 +12,7 @@ from zimpl_kernel.columns.arrays import NO_INTS, Array, Ints, Mask, runs
 from zimpl_kernel.columns.numbers import LIMIT, Numbers, Rational
 from zimpl_kernel.columns.strings import Strings
 
-NUMBER = re.compile(r"([-+]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([-+]?\d+))?", re.ASCII)
+NUMBER = re.compile(r"([-+]?)(?=\.?\d)(\d*+)\.?(\d*+)(?:[eE]([-+]?\d++))?", re.ASCII)
 
 _CHUNK = 1 << 15  # arrays of this size stay in the processor's cache
 _STRING_CHUNK = 1 << 20

@@ -59,7 +59,9 @@ def doubts(table: Table, template: Template) -> Iterator[Diagnostic]:
     unlike = ((widths != width).nonzero()[0][:_SAMPLE] for width in widths[[0, -1]])
     places = np.array(sorted({*range(min(len(table), _SAMPLE)), *np.concatenate([*unlike])}))
     sample = _Sample(table, template, places, table.rows(places, table.fs))
-    yield from filter(None, [_header(sample), _split(sample), _total(table)])
+    yield from filter(
+        None, [_header(sample), _split(sample), _empty_key(table, template), _total(table)]
+    )
 
 
 def _header(sample: _Sample) -> Diagnostic | None:
@@ -112,7 +114,7 @@ class _Rival:
         """Why it matters that `whole` is not one field, if it does."""
         is_alone, takes_a_part = self.fs == _WHOLE_LINE, not {field, field + 1} <= self.used
         if not whole:
-            suspect = self.some_agree and not all(self.rows[k][:-1])
+            suspect = any(any(row[field : field + 1]) for row in self.rows)
             cause = f"field {field + 1} is empty, and the fields after it move up"
         elif _DECIMAL_COMMA.fullmatch(whole):
             is_pair = self.some_agree and max(map(len, self.sample.rows)) == 2
@@ -121,7 +123,7 @@ class _Rival:
         elif self.fs == ";" and is_numeral(whole):
             suspect = takes_a_part
             cause = f"{whole} is read as several fields, but may have a thousands separator"
-        elif not fits(self.rows[k], self.sample.template):
+        elif self.fs == " " or not fits(self.rows[k], self.sample.template):
             return None
         elif time := _TIME.fullmatch(whole):
             suspect = takes_a_part or not is_alone and len(time[1]) == 2
@@ -142,7 +144,9 @@ class _Rival:
         words, leaders = whole.split(" "), {fields[0] for fields in self.sample.rows}
         is_list = set(words[1:]) <= leaders
         is_wordy = is_name(words[-1]) or self.keeps_apart and is_name(words[0]) and len(words) == 2
-        return len(words) > 1 and all(words) and is_wordy and not is_list
+        return (
+            len(words) > 1 and all(words) and is_wordy and not is_list and not {*whole} & {*",;:"}
+        )
 
 
 def _extra_field(sample: _Sample) -> Diagnostic | None:
@@ -188,6 +192,17 @@ def _blank_in_name(sample: _Sample) -> Diagnostic | None:
     remedy = 'Put it in double quotes, or separate by ; and add fs ";" to the read.'
     message = "a name with a blank seems to be read as several fields"
     return sample.warning(1211, words.index(max(words)), message, remedy)
+
+
+def _empty_key(table: Table, template: Template) -> Diagnostic | None:
+    keys = template.slots[: -1 if template.has_value else None]
+    for slot in keys if table.file.is_sheet and not template.is_stream else ():
+        cells = table.fields.firsts[:-1] + slot.field
+        if (empty := table.fields.starts[cells] == table.fields.ends[cells]).any():
+            details = [table.describe(int(empty.argmax())), table.file.sheet_note]
+            remedy = "Fill it in. Of merged cells only the first holds the value."
+            return Diagnostic(1217, f'field {slot.field + 1} is read as ""', None, details, remedy)
+    return None
 
 
 def _total(table: Table) -> Diagnostic | None:

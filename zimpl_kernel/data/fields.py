@@ -64,7 +64,8 @@ def separators(fs: str | None) -> tuple[bytes, bytes]:
 def split(text: bytes, fs: str | None) -> Fields:
     """`text` is whole lines."""
     offset = np.int32 if len(text) < 1 << 28 else np.int64  # requoting can lengthen the text
-    starts, ends, firsts = [np.zeros(0, offset)], [np.zeros(0, offset)], [ZERO_INT]
+    none = NO_INTS.astype(offset)
+    starts, ends, firsts = [none], [none], [ZERO_INT]
     texts, unclosed, has_quotes = [], [NO_INTS], QUOTE in text
     done = size = fields = lines = 0
     while done < len(text):
@@ -80,7 +81,7 @@ def split(text: bytes, fs: str | None) -> Fields:
         done, size = stop, size + len(block.text)
         fields, lines = fields + len(block.starts), lines + len(block.firsts) - 1
     text = b"".join(texts) if has_quotes else text
-    return Fields(text, *map(np.concatenate, (starts, ends, firsts, unclosed)))
+    return Fields(text, *(np.concatenate(parts) for parts in (starts, ends, firsts, unclosed)))
 
 
 def _split_block(text: bytes, fs: str | None) -> Fields:

@@ -73,6 +73,7 @@ def _error(
     """`remedy` is for the field's `text`; the fault may also lie with the line as a whole."""
     fields = table.rows(slice(row, row + 1), table.fs)[0]
     details = [table.describe(row), f"Its fields are {listed(fields)}"]
+    details += [table.file.sheet_note] * table.file.is_sheet
     if not fits(fields, template) and (advice := _separator_advice(table, template, row)):
         remedy = advice
     elif not re.match(r"\W{0,3}\d", text) and (

@@ -16,7 +16,9 @@ from zimpl_kernel.data.scanning import bytes_of, joined
 _PLAIN = {"\u2212": "-", "\u2019": "'"} | dict.fromkeys("\xa0\u2009\u202f", " ")
 _PLAIN |= {unicodedata.lookup(f"FULLWIDTH {unicodedata.name(c)}"): c for c in "0123456789.-"}
 _LOCAL = re.compile(r"[-+]?(?:\d{1,3}(?:[.,' ]\d{3})++|\d++)(?:[.,]\d++)?(?:[eE][-+]?\d++)?")
-_DECIMAL_COMMA = re.compile(rb",(?<=\d,)\d++ *+[;\t|\n]")
+# A field's end, found quickly by its comma; then the whole field, to be sure.
+_DECIMAL_END = re.compile(rb",(?<=\d,)\d++ *+[;\t|\n]")
+_DECIMAL_FIELD = re.compile(rb"(?<![^;\t|\n]) *+-?[\d.]++,\d++ *+[;\t|\n]")
 
 
 class Reading(NamedTuple):
@@ -41,24 +43,26 @@ def read_numbers(fields: Fields, chosen: Ints, fs: str | None) -> Reading:
         fields.ends.take(chosen),
     )
     comma_is_free = fs not in (None, ",")
-    comma_seen = comma_is_free and b"," in fields.text and _DECIMAL_COMMA.search(fields.text)
+    comma_seen = comma_is_free and _has_decimal_comma(fields.text)
     if not comma_seen and (plain := Reading(*parse_numbers(buffer, starts, ends))).valid.all():
         return plain
     text = _plain(joined(buffer, starts, ends))
-    conventions = [(b".", b",")]
-    if b"," in text:
-        # In a file of commas, 1.234 is a decimal whatever else the column holds.
-        conventions.insert(0 if comma_is_free else 1, (b",", b"." if fs != "," else b""))
+    # In a file of commas, 1.234 is a decimal whatever else the column holds.
+    conventions = [(b".", b","), (b",", b"" if fs == "," else b".")]
+    if comma_seen or comma_is_free and b"," in text:
+        conventions.reverse()
     best = _in_convention(text, *conventions[0])
-    if not best.valid.all() and len(conventions) > 1:
-        other = _in_convention(text, *conventions[1])
-        return other if other.valid.sum() > best.valid.sum() else best
-    mark = b"," if b"," in text else b"." if comma_seen else None
-    if not mark or {mark} != {other for other in (b",", b".", b" ", b"'") if other in text}:
+    if not best.valid.all():
+        return max(best, _in_convention(text, *conventions[1]), key=lambda r: r.valid.sum())
+    marks = [mark for mark in (b",", b".", b" ", b"'") if mark in text]
+    is_open = marks == [b","] or marks == [b"."] and comma_seen
+    if not is_open or _misplaced(marks[0], b"").search(text):
         return best
-    if _misplaced(mark, b"").search(text):
-        return best
-    return best._replace(doubtful=text.count(b"\n", 0, text.index(mark)))
+    return best._replace(doubtful=text.count(b"\n", 0, text.index(marks[0])))
+
+
+def _has_decimal_comma(text: bytes) -> bool:
+    return bool(b"," in text and _DECIMAL_END.search(text) and _DECIMAL_FIELD.search(text))
 
 
 def _plain(text: bytes) -> bytes:

@@ -16,6 +16,7 @@ from zimpl_kernel.data.doubts import doubts
 from zimpl_kernel.data.files import locate
 from zimpl_kernel.data.misfits import not_a_number, too_few_fields
 from zimpl_kernel.data.numerals import read_numbers
+from zimpl_kernel.data.scanning import QUOTE, bytes_of
 from zimpl_kernel.data.tables import Selection, Table, load_table
 from zimpl_kernel.data.templates import Purpose, Template, parse_template
 from zimpl_kernel.diagnostics import Diagnostic, Span, Warn, ZimplError, placed
@@ -80,7 +81,7 @@ def _stream(table: Table, template: Template) -> tuple[list[Ints], Ints]:
     """All fields and their rows, without the empty ones that pad a short row."""
     fields = table.fields
     picked, rows = np.arange(len(fields.starts)), owners_of(fields.widths)
-    filled = fields.starts < fields.ends
+    filled = (fields.starts < fields.ends) | (bytes_of(fields.text).take(fields.ends) == QUOTE)
     # Among the values of a parameter, an empty string holds its place.
     if filled.all() or template.has_value and not template.slots[0].is_number:
         return [picked], rows

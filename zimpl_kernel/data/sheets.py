@@ -22,21 +22,25 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
-def sheet_text(data: bytes, path: Path, sheet: str | int | None) -> tuple[bytes, str]:
-    """The text, and the sheet's name. Field 1 is column A, and line 1 is row 1."""
+def sheet_text(data: bytes, path: Path, sheet: str | int | None) -> tuple[bytes, str, str]:
+    """The text, the sheet's name, and a note for errors. Line 1 is row 1."""
     import csv
 
-    name, rows = _cells(data, path, sheet)
+    name, names, rows = _cells(data, path, sheet)
+    note = "Field 1 is column A."
+    if sheet is None and len(names) > 1:
+        other = next(other for other in names if other != name)
+        note += f' This is the first sheet; to read another, add sheet "{other}".'
     text = StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for number, row in enumerate(rows):
         progress.report(f"reading {path.name}", number / len(rows))
         cells = list(map(_cell_text, row))
         writer.writerow(cells if any(cells) else ["", ""])
-    return unicodedata.normalize("NFC", text.getvalue()).encode(), name
+    return unicodedata.normalize("NFC", text.getvalue()).encode(), name, note
 
 
-def _cells(data: bytes, path: Path, sheet: str | int | None) -> tuple[str, list[list[Any]]]:
+def _cells(data: bytes, path: Path, sheet: str | int | None) -> tuple[str, list[str], list[Any]]:
     from zipfile import ZipFile
 
     from python_calamine import CalamineWorkbook
@@ -50,7 +54,7 @@ def _cells(data: bytes, path: Path, sheet: str | int | None) -> tuple[str, list[
         cells = workbook.get_sheet_by_name(name)
         last_row, last_column = cells.end or (0, 0)
         limits.check("set_size", (last_row + 1) * (last_column + 1), f'the sheet "{name}"')
-        return name, cells.to_python(skip_empty_area=False)
+        return name, workbook.sheet_names, cells.to_python(skip_empty_area=False)
     except (ZimplError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as fault:  # a panic in calamine's Rust is not an Exception

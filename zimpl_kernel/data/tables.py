@@ -34,8 +34,12 @@ class DataFile:
     text: bytes
     place: str
     fs: str | None
-    is_sheet: bool
     warnings: list[Diagnostic]
+    sheet_note: str = ""
+
+    @property
+    def is_sheet(self) -> bool:
+        return bool(self.sheet_note)
 
     @cached_property
     def _lines(self) -> Lines:
@@ -96,14 +100,14 @@ def _separator(fs: str | None) -> str | None:
 def _file(path: Path, version: object, sheet: str | int | None) -> DataFile:
     data = files.read_bytes(path, None)
     if sheets.is_workbook(data):
-        text, name = sheets.sheet_text(data, path, sheet)
-        return DataFile(text, f'{path}, sheet "{name}", row', ",", True, [])
+        text, name, note = sheets.sheet_text(data, path, sheet)
+        return DataFile(text, f'{path}, sheet "{name}", row', ",", [], note)
     if sheet is not None:
         raise ZimplError(1205, f"{path} is text, and has no sheets", remedy="Leave out sheet.")
     warnings: list[Diagnostic] = []
     text = files.as_utf8(data, path, warnings.append, None)
     text += b"" if text.endswith(b"\n") else b"\n"
-    return DataFile(text, f"{path}, line", declared_separator(text), False, warnings)
+    return DataFile(text, f"{path}, line", declared_separator(text), warnings)
 
 
 @lru_cache(maxsize=1)
@@ -140,10 +144,9 @@ def header_size(rows: list[list[str]]) -> int:
     size = has_number.index(True) if any(has_number) else 0
     if not size or not all(has_number[size:]):
         return 0
-    names, data = rows[size - 1], rows[size]
-    numeric = [column for column, text in enumerate(data) if is_numeral(text)]
-    named = numeric[-1] < len(names) and all(is_name(names[column]) for column in numeric)
-    return size if named else 0
+    columns = zip(rows[size - 1], *rows[size:])
+    names = [name for name, *values in columns if all(map(is_numeral, values))]
+    return size if names and all(map(is_name, names)) else 0
 
 
 def is_name(text: str) -> bool:
