@@ -49,6 +49,7 @@ def test_a_part_of_the_text_is_split():
         ('var x;\nrest "', 161, 2),
         ("var x;\n;", 163, 2),
         ("varx;", 163, 1),
+        ("var\u200bx;", 163, 1),
         ('\nlet a := 1;\ndo print "', 163, 2),
     ],
 )

@@ -95,8 +95,8 @@ class _Scene:
 
     def hinted(self, table: list[hints.Hint]) -> ZimplError | None:
         first = max(self.place - _REACH, 0)
-        shown = self.words[first : self.place + _REACH]
-        shown[self.place - first] = f"• {self.this}"
+        shown = [word.replace("•", "@") for word in self.words[first : self.place + _REACH]]
+        shown[self.place - first] = f"• {shown[self.place - first]}"
         text = f"{'…' if first else ''} {' '.join(shown)} "
         starts = list(accumulate((len(word) + 1 for word in shown), initial=text.index(" ") + 1))
         for hint in filter(self._applies, table):

@@ -13,14 +13,14 @@ from zimpl_kernel.syntax.recognizer import read_ahead
 from zimpl_kernel.syntax.tables import END
 from zimpl_kernel.syntax.tokens import STRING, tokenize
 
-_BLANK = rf"\s{pasted.BLANKS}{pasted.INVISIBLE}"
-_GAP = rf"(?:[{_BLANK}]++|#.*+)*+"
+_BLANK = rf"\s{pasted.BLANKS}"
+_GAP = rf"(?:[{_BLANK}{pasted.INVISIBLE}]++|#.*+)*+"
 _STRING = f"{STRING}|{pasted.CURLY_STRING}"
 _SEMICOLON = f";{pasted.SEMICOLONS}"
 _KEYWORD = "|".join(word for word in STATEMENT_KEYWORDS if word != "include")
 _PIECE = re.compile(
     rf"(?P<gap>{_GAP})(?:(?P<include>include{_GAP}(?:{_STRING})(?:{_GAP}[{_SEMICOLON}])?+)"
-    rf"|(?P<keyword>(?:{_KEYWORD})(?=[{_BLANK}#]))?+"
+    rf"|(?P<keyword>(?:{_KEYWORD})(?=[{pasted.INVISIBLE}]*+[{_BLANK}#]))?+"
     rf"(?:[^{_SEMICOLON}\"'#{pasted.QUOTES}]++|{_STRING}|#.*+|['{pasted.QUOTES}])*+"
     rf"(?P<stop>[{_SEMICOLON}\"]?+))",
     re.ASCII,
@@ -111,7 +111,7 @@ def _pieces(
 
 def _trimmed(span: Span) -> Span:
     """Without the blanks and comments at its end."""
-    lines = span.text.split("\n")
+    lines = span.text.rstrip("\n").split("\n")
     while len(lines) > 1 and re.fullmatch(_GAP, lines[-1], re.ASCII):
         lines.pop()
     code = re.match(rf"(?:{_STRING}|[^#])*+", lines.pop())
