@@ -320,26 +320,31 @@ def digits(values: Ints, base: int = 10) -> Texts:
     return Texts(pool, ends - lengths, lengths, pitch if least == most and not signed else None)
 
 
-def tabled(numbers: Numbers, spell: Callable[[Numbers], Texts]) -> Texts:
-    """`spell(numbers)`, by way of a table where they keep to a narrow range or to few values."""
-    if len(numbers) < 2:
-        return spell(numbers)
-    if isinstance(numbers.den, int):
+def table_of(numbers: Numbers) -> tuple[Numbers, Ints]:
+    """Fewer numbers that include all of these, where that is cheap, and each row's place there."""
+    count, den = len(numbers), numbers.denominators()
+    if isinstance(numbers.den, int) and count > 1:
         low, high = int(_once(numbers.num).min()), int(_once(numbers.num).max())
-        if high - low < len(numbers) // 2:
-            table = spell(Numbers(np.arange(low, high + 1), numbers.den))
-            return table.spread(len(numbers)) if low == high else table.take(numbers.num - low)
-    if len(numbers) > _WORTH_HASHING:
-        # Give each value a slot by its hash; a row is spelt only if its slot went to another.
-        den, rows = numbers.denominators(), np.arange(len(numbers))
-        slots = ((numbers.num * _ODD + den) * _ODD >> 50) + (1 << 13)
-        holders = np.empty(1 << 14, np.int64)
-        holders[slots] = rows
-        twins = holders.take(slots)
-        twins = np.where((numbers.num[twins] == numbers.num) & (den[twins] == den), twins, rows)
-        if (is_spelt := twins == rows).sum() < len(numbers) // 2:
-            return spell(numbers.take(is_spelt.nonzero()[0])).take((is_spelt.cumsum() - 1)[twins])
-    return spell(numbers)
+        if high - low < count // 2:
+            table = Numbers(np.arange(low, high + 1), numbers.den)
+            return table, spread(_once(numbers.num) - low, count)
+    rows = np.arange(count)
+    if count < _WORTH_HASHING:
+        return numbers, rows
+    # Each value has a slot by its hash. A row whose slot went to another value stands for itself.
+    slots = ((numbers.num * _ODD + den) * _ODD >> 50) + (1 << 13)
+    holders = np.empty(1 << 14, np.int64)
+    holders[slots] = rows
+    twins = holders.take(slots)
+    twins = np.where((numbers.num[twins] == numbers.num) & (den[twins] == den), twins, rows)
+    is_kept = twins == rows
+    return numbers.take(is_kept.nonzero()[0]), (is_kept.cumsum() - 1).take(twins)
+
+
+def tabled(numbers: Numbers, spell: Callable[[Numbers], Texts]) -> Texts:
+    """`spell(numbers)`, without spelling the same number again and again."""
+    table, places = table_of(numbers)
+    return spell(numbers) if table is numbers else spell(table).take(places)
 
 
 def spelt_doubles(numbers: Numbers, spell: Callable[[float], str]) -> Texts:

@@ -11,7 +11,7 @@ import numpy as np
 from zimpl_kernel import __version__
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Array, Ints, Mask
-from zimpl_kernel.columns.chunks import in_chunks
+from zimpl_kernel.columns.chunks import SIZE, in_chunks
 from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.text import Part, join
 from zimpl_kernel.diagnostics import Warn
@@ -51,8 +51,8 @@ class Job:
         """Which columns have a linear term in a row."""
         found = np.zeros(self.problem.columns.count, bool)
         for rows in self.row_groups:
-            for columns in rows.all_columns():
-                found[columns] = True
+            for start in range(0, rows.nonzeros, SIZE):
+                found[rows.columns_of(slice(start, start + SIZE))] = True
         return found
 
     @cached_property

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from itertools import chain
 
 import numpy as np
 
-from zimpl_kernel import progress
 from zimpl_kernel.columns import arithmetic
-from zimpl_kernel.columns.arrays import Array, Floats, Ints, starts_of
-from zimpl_kernel.columns.chunks import SIZE, in_chunks
+from zimpl_kernel.columns.arrays import Array, Floats, Ints
+from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.numbers import Numbers
-from zimpl_kernel.columns.text import Part, Texts, join, padded, spelt_doubles, tabled
+from zimpl_kernel.columns.text import Part, Texts, join, padded, spelt_doubles, table_of, tabled
 from zimpl_kernel.diagnostics import Diagnostic
 from zimpl_kernel.formats.job import Job, Pieces
 from zimpl_kernel.formats.numerals import decimals, either
 from zimpl_kernel.formats.rows import Rows, ragged
+from zimpl_kernel.formats.transposing import Source, transposed
 from zimpl_kernel.problem.blocks import Bounds, Sense
 
 _NAME_WIDTH, _NUMBER_WIDTH = 8, 12
@@ -114,38 +114,42 @@ class _Writer:
 
     def matrix(self) -> Pieces:
         """Integer columns first; in a column the objective, then the rows from last to first."""
-        job, problem = self.job, self.job.problem
-        is_integer = job.is_integer
-        costly, costs = job.costs(job.used.nonzero()[0])
-        values = Numbers.concatenate(
-            [rows.coefficients for rows in job.row_groups]
-            + [arithmetic.negate(costs) if problem.maximize else costs]
-        )
-        sizes = np.append(np.diff(problem.rows.starts), len(costly))
-        owners = np.arange(len(sizes), dtype=np.min_scalar_type(len(sizes))).repeat(sizes)
+        is_integer = self.job.is_integer
         sequence = np.append(is_integer.nonzero()[0], (~is_integer).nonzero()[0])
-        costs_in_chunks = np.array_split(costly, len(costly) // SIZE + 1)
-        starts, entries = _transposed(
-            lambda: chain(*map(Rows.all_columns, job.row_groups), costs_in_chunks), sequence
-        )
+        matrix = transposed(self._sources(), sequence, self._values)
 
         def lines(start: int, stop: int) -> Pieces:
             def make(chunk: slice) -> Array:
-                low, high = start + chunk.start, start + chunk.stop
-                first, last = starts.searchsorted(low, "right") - 1, starts.searchsorted(high)
-                counts = np.diff(starts[first : last + 1].clip(low, high))
-                own = entries[low:high].astype(np.int64)
-                names = self.column_fields.take(sequence[first:last].repeat(counts))
-                rows = self.row_fields.take(owners.take(own).astype(np.int64))
-                return join(b"    ", names, rows, self._numbers(values.take(own))).data()
+                columns, rows, values = matrix.entries(start + chunk.start, start + chunk.stop)
+                fields = self.column_fields.take(columns), self.row_fields.take(rows)
+                return join(b"    ", *fields, values).data()
 
             return in_chunks(stop - start, make, "Writing")
 
-        if integers := int(starts[is_integer.sum()]):
+        if integers := int(matrix.starts[is_integer.sum()]):
             yield _MARKER % (0, b"INTORG")
             yield from lines(0, integers)
             yield _MARKER % (1, b"INTEND")
-        yield from lines(integers, len(entries))
+        yield from lines(integers, int(matrix.starts[-1]))
+
+    def _sources(self) -> list[Source]:
+        job = self.job
+        columns, costs = job.costs(job.used.nonzero()[0])
+        costs = arithmetic.negate(costs) if job.problem.maximize else costs
+        return [
+            *(
+                Source(own.first, own.starts, own.columns_of, own.coefficients)
+                for own in job.row_groups
+            ),
+            Source(job.problem.rows.count, np.array([0, len(costs)]), columns.__getitem__, costs),
+        ]
+
+    def _values(self, numbers: Numbers) -> tuple[Texts, Ints]:
+        """The texts of some numbers, and which of them each of these has."""
+        if self.job.options.fixed:  # a number that is only in a table must not count as rounded
+            return self._numbers(numbers), np.arange(len(numbers))
+        table, places = table_of(numbers)
+        return join(decimals(table), b"\n"), places
 
     def right_sides(self, rows: Rows) -> Pieces:
         is_upper = rows.relations == Sense.AT_MOST
@@ -246,33 +250,6 @@ class _Writer:
             return [b" IF ", names, self.column_fields.take(found.variables[own]), values]
 
         return self.job.lines(np.arange(len(found.rows)), lines)
-
-
-def _transposed(chunks: Callable[[], Iterable[Ints]], sequence: Ints) -> tuple[Ints, Array]:
-    """A counting sort of the entries whose columns come in `chunks`, later entries first.
-
-    The result has where each column of `sequence` starts, and the entries' numbers.
-    """
-    counts = np.zeros(len(sequence), np.int64)
-    for columns in chunks():
-        np.add.at(counts, columns, 1)
-    starts = starts_of(counts.take(sequence))
-    free, done = np.empty_like(counts), 0
-    free[sequence] = starts[1:]
-    entries = np.empty(starts[-1], np.min_scalar_type(starts[-1]))
-    for columns in filter(len, chunks()):
-        # NumPy sorts 16-bit keys by radix.
-        keys = columns - columns.min()
-        order = (keys.astype(np.uint16) if keys.max() < 1 << 16 else keys).argsort(kind="stable")
-        ordered = columns.take(order)
-        firsts = np.append(0, (ordered[1:] != ordered[:-1]).nonzero()[0] + 1)
-        present, sizes = ordered.take(firsts), np.diff(firsts, append=len(columns))
-        ends = free.take(present)
-        free[present] = ends - sizes
-        entries[(ends - 1 + firsts).repeat(sizes) - np.arange(len(columns))] = order + done
-        done += len(columns)
-        progress.report("Sorting by columns", done / len(entries))
-    return starts, entries
 
 
 def _range_widths(rows: Rows) -> tuple[Ints, Floats]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import NO_INTS, Array, Ints, Mask, runs, starts_of
-from zimpl_kernel.columns.chunks import SIZE, in_chunks
+from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part, join, woven
 from zimpl_kernel.problem.blocks import RowBlock, Sense
@@ -63,11 +63,6 @@ class Rows(RowTable):
         if is_upper.all() or not is_upper.any():
             return (self.exact_upper if is_upper.all() else self.exact_lower).take(rows)
         return arithmetic.choose(is_upper, self.exact_upper.take(rows), self.exact_lower.take(rows))
-
-    def all_columns(self) -> Iterator[Ints]:
-        """The columns of the linear terms, in chunks."""
-        for start in range(0, self.nonzeros, SIZE):
-            yield self.columns_of(slice(start, start + SIZE))
 
 
 def in_groups(table: RowTable, columns: ColumnTable) -> list[Rows]:
