@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,6 +23,7 @@ from zimpl_kernel.solve.verdict import decide
 
 # The proof from a simplex basis is minimal but for rounding. Up to this size we confirm that.
 _MOST_CONFIRMED = 200
+_ROUGH_TRIES = 20
 
 
 class Parts(NamedTuple):
@@ -34,11 +36,13 @@ class Parts(NamedTuple):
     integer: Mask
 
 
-def drop_needless(candidates: Ints, try_dropping: Callable[[Ints], bool], runner: Runner) -> None:
+def drop_needless(
+    candidates: Ints, try_dropping: Callable[[Ints], bool], runner: Runner, tries: float = math.inf
+) -> None:
     """Offers all candidates at once, then halves of what was refused, down to single ones."""
     chunks = deque([candidates] if len(candidates) else [])
-    while chunks and not runner.stopped:
-        chunk = chunks.popleft()
+    while chunks and tries and not runner.stopped:
+        chunk, tries = chunks.popleft(), tries - 1
         if not try_dropping(chunk) and len(chunk) > 1:
             chunks.extend(np.array_split(chunk, 2))
 
@@ -66,9 +70,14 @@ class ConflictSearch:
     def narrow(self) -> None:
         """Bounds go last: a big-M row would stand in for the bounds that it was made from."""
         parts = self.parts
-        if not self._take_linear_proof():
-            if parts.integer.any():
-                self._try_dropping(parts.integer, parts.integer.nonzero()[0])
+        with self._runner.limited_to(self._seconds_per_test):
+            is_settled, is_late = self._take_linear_proof(), self._runner.stopped
+        if is_late and not is_settled:
+            # The proof cannot use presolve, so it needs a smaller program.
+            self._thin_out(parts.groups, _ROUGH_TRIES)
+            is_settled = self._take_linear_proof()
+        if not is_settled:
+            self._thin_out(parts.integer, tries=1)
             for mask in (parts.sets, parts.groups):
                 self._thin_out(mask)
             used = np.zeros(self._program.width, bool)
@@ -88,14 +97,15 @@ class ConflictSearch:
         binary = self.is_binary & (parts.integer | integer)
         return parts._replace(lower=lower | binary, upper=upper | binary, integer=integer)
 
-    def _thin_out(self, mask: Mask) -> None:
-        drop_needless(mask.nonzero()[0], partial(self._try_dropping, mask), self._runner)
+    def _thin_out(self, mask: Mask, tries: float = math.inf) -> None:
+        drop_needless(mask.nonzero()[0], partial(self._try_dropping, mask), self._runner, tries)
 
     def _try_dropping(self, mask: Mask, chunk: Ints) -> bool:
         mask[chunk] = False
         status = self._status()
         mask[chunk] = status != "infeasible"
-        self.is_minimal &= len(chunk) > 1 or status in ("optimal", "infeasible")
+        if len(chunk) == 1 and status not in ("optimal", "infeasible"):
+            self.is_minimal = False
         return status == "infeasible"
 
     def _status(self) -> str:
@@ -110,7 +120,7 @@ class ConflictSearch:
         parts, implied, whole = self.parts, self.implied(), self._program
         kept = whole.only_rows(parts.groups[self.groups].nonzero()[0])
         kept = kept.with_sets(parts.sets.nonzero()[0])
-        columns = kept.used_columns()
+        columns = kept.used_columns().nonzero()[0]
         kept = kept.only_columns(columns)
         lower, upper, integer = (
             own[columns] | also[columns] | self._auxiliary[columns]
@@ -127,7 +137,7 @@ class ConflictSearch:
         """Keeps only what the LP relaxation needs to be infeasible. True if that settles it."""
         program, parts = self._program, self.parts
         curved = np.append(program.products.rows, program.functions.rows)
-        linear = np.delete(np.arange(program.matrix.height), curved)
+        linear = np.setdiff1d(parts.groups[self.groups].nonzero()[0], curved)
         job = Job(program.relaxed().only_rows(linear), self._runner.deadline)
         proof = self._runner.call(highs.infeasibility_proof, job)
         self._runner.raise_if_interrupted()

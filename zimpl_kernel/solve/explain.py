@@ -28,6 +28,7 @@ from zimpl_kernel.solve.verdict import decide
 
 _MOST_TERMS = 20
 _MOST_PRINTED = 100
+_MOST_UNSURE = 10_000
 
 
 class Item(NamedTuple):
@@ -104,6 +105,9 @@ def _explained(problem: Problem, program: Program, runner: Runner) -> Explanatio
 def _conflict(problem: Problem, program: Program, runner: Runner) -> Explanation:
     search = ConflictSearch(problem, program, runner)
     search.narrow()
+    if not search.is_minimal and sum(part.sum() for part in search.parts) > _MOST_UNSURE:
+        note = "The time ran out before the conflict was narrowed down to a readable size."
+        return Explanation("infeasible", "The model is infeasible.", [], [note], is_minimal=False)
     sets = problem.ordered_sets
     items = [
         *_row_items(problem, problem.rows, search.parts.groups[search.groups], "row"),
@@ -116,7 +120,7 @@ def _conflict(problem: Problem, program: Program, runner: Runner) -> Explanation
     if search.is_minimal:
         notes.append("Change any one of them to end this conflict. There may be other conflicts.")
     else:
-        notes.append("The search ran out of time, so some of these may play no part.")
+        notes.append("Not every test was settled in time, so some of these may play no part.")
     headline = "The model is infeasible, because these cannot all hold:"
     return Explanation("infeasible", headline, items, notes, search.is_minimal)
 

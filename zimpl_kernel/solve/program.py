@@ -153,12 +153,15 @@ class Program:
             priority=None,
         )
 
-    def used_columns(self) -> Ints:
-        """Those in rows and special ordered sets, ascending."""
-        factors = self.products.factors
-        parts = self.matrix.columns, self.ordered_sets.columns, factors[factors >= 0]
-        others = self.functions.arguments, self.indicators.variables
-        return np.unique(np.concatenate([*parts, *others]))
+    def used_columns(self) -> Mask:
+        """Those that occur anywhere."""
+        used = np.append(self.costs != 0, False)  # the last place takes the -1 among factors
+        for columns in (
+            self.matrix.columns, self.ordered_sets.columns, self.products.factors,
+            self.cost_products.factors, self.functions.arguments, self.indicators.variables,
+        ):  # fmt: skip
+            used[columns] = True
+        return used[:-1]
 
     def only_columns(self, columns: Ints) -> Program:
         """Without an objective. `columns` is ascending, and has all that are used."""

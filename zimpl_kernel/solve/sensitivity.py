@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from zimpl_kernel.columns.arrays import NO_INTS, Floats
+from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.diagnostics import Warn, ZimplError
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_names
@@ -20,7 +20,7 @@ from zimpl_kernel.solve.program import Program
 from zimpl_kernel.solve.runner import Job, Runner
 from zimpl_kernel.solve.solver import SolveOptions, solve
 from zimpl_kernel.solve.tables import point_of
-from zimpl_kernel.solve.user_rows import user_rows
+from zimpl_kernel.solve.user_rows import gathered, user_rows
 
 _FIXED = (
     "The model has discrete decisions, and these figures hold them fixed at the solution. They "
@@ -123,10 +123,7 @@ def _variables(problem: Problem, stated: Program, basis: highs.Basis) -> pd.Data
 
 
 def _constraints(problem: Problem, program: Program, basis: highs.Basis) -> pd.DataFrame:
-    blocks = user_rows(problem.rows)
-    rows = np.concatenate([NO_INTS, *(own.rows for own in blocks)])
-    scales = np.concatenate([[], *(np.where(own.is_plain, own.scales, np.nan) for own in blocks)])
-    labels = np.concatenate([np.zeros(0, object), *(own.labels(slice(None)) for own in blocks)])
+    rows, scales, labels = gathered(user_rows(problem.rows))
     activity = program.matrix.times(basis.values)
     limit, increase, decrease = _limit_ranges(program, basis, activity)
     figures = {

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import Any, Literal, TypeAlias
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -14,29 +15,42 @@ from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.data.frames import to_index
 from zimpl_kernel.diagnostics import ZimplError, counted, did_you_mean
 from zimpl_kernel.problem.blocks import RowBlock, VariableBlock
-from zimpl_kernel.problem.model import ColumnTable, Problem, RowTable
+from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.solve.answer import Answer, Point
 from zimpl_kernel.solve.check import tidied
 from zimpl_kernel.solve.program import Matrix, product_values
-from zimpl_kernel.solve.user_rows import Level, UserRows
+from zimpl_kernel.solve.user_rows import Level, UserRows, gathered, user_rows
 
 # Positions in the whole frame, as for `iloc`.
 Selection: TypeAlias = "slice | Ints | list[int] | None"
 Kind: TypeAlias = Literal["variable", "constraint"]
+_Entry = TypeVar("_Entry")
+
+
+class _Directory(NamedTuple):
+    """For each name, its block and the number of that block's first column or row."""
+
+    variables: dict[str, tuple[VariableBlock, int]]
+    constraints: dict[str, tuple[RowBlock, int]]
+
+
+_directories: WeakKeyDictionary[Problem, _Directory] = WeakKeyDictionary()
 
 
 def variable_names(problem: Problem) -> list[str]:
-    return _names(_variable_blocks(problem))
+    return list(_directory(problem).variables)
 
 
 def constraint_names(problem: Problem) -> list[str]:
-    return _names(_row_blocks(problem))
+    return list(_directory(problem).constraints)
 
 
 def variable_columns(problem: Problem, name: str) -> Ints:
     """The column behind each row of `variable_frame`."""
-    block = _block_of(_variable_blocks(problem), name, "variable")
-    return _positions(block, name) + _first(problem.columns, block)
+    block, first = _looked_up(_directory(problem).variables, name, "variable")
+    if len(block.spans) == 1:
+        return np.arange(first, first + block.count)
+    return np.flatnonzero(block.names.codes == Strings.of([name]).codes[0]) + first
 
 
 def constraint_rows(problem: Problem, name: str) -> Ints:
@@ -48,13 +62,12 @@ def variable_frame(
     answer: Answer, name: str, point: int = 0, rows: Selection = None
 ) -> pd.DataFrame:
     """`value`, and `reduced_cost` for an LP."""
-    block = _block_of(_variable_blocks(answer.problem), name, "variable")
-    positions = _positions(block, name)[slice(None) if rows is None else rows]
+    columns = variable_columns(answer.problem, name)[slice(None) if rows is None else rows]
+    block, first = _directory(answer.problem).variables[name]
     if block.index and block.index.dimension:
-        index = to_index(block.index.members(positions), block.index_names)
+        index = to_index(block.index.members(columns - first), block.index_names)
     else:
-        index = pd.Index([name] * len(positions))
-    columns = positions + _first(answer.problem.columns, block)
+        index = pd.Index([name] * len(columns))
     return pd.DataFrame(_variable_data(point_of(answer, point), columns), index)
 
 
@@ -68,29 +81,28 @@ def constraint_frame(
     """
     own = _user_rows(answer.problem, name)
     chosen = np.arange(len(own))[slice(None) if rows is None else rows]
-    data = _row_data(answer.problem, point_of(answer, point), own, chosen)
+    data = _row_data(answer.problem, point_of(answer, point), own.rows[chosen], own.scales[chosen])
     return pd.DataFrame(data, _row_index(own, chosen, name))
 
 
 def all_frames(answer: Answer, point: int = 0) -> Iterator[tuple[Kind, str | None, pd.DataFrame]]:
-    """Every table. Scalars come several to a table, which has no name and is indexed by theirs."""
+    """Every table. The scalars of a kind share one, which has no name and is indexed by theirs."""
     problem, solution = answer.problem, point_of(answer, point)
-    for variables, first in zip(problem.columns.blocks, problem.columns.offsets):
-        if variables.auxiliary:
-            continue
-        if variables.index:
-            for name in variables.spans:
-                yield "variable", name, variable_frame(answer, name, point)
-        else:
-            data = _variable_data(solution, first + np.arange(variables.count))
-            yield "variable", None, pd.DataFrame(data, variables.names.to_list())
-    for block, first in zip(problem.rows.blocks, problem.rows.offsets):
-        if any(bound.loops for bound in block.loop_values):
-            for name in block.spans:
-                yield "constraint", name, constraint_frame(answer, name, point)
-        elif own := UserRows(block, first):
-            data = _row_data(problem, solution, own, np.arange(len(own)))
-            yield "constraint", None, pd.DataFrame(data, own.labels(slice(None)))
+    scalars = {}
+    for name, (block, _) in _directory(problem).variables.items():
+        if block.index is None:
+            scalars[name] = variable_columns(problem, name)[0]
+        elif block.count:
+            yield "variable", name, variable_frame(answer, name, point)
+    if scalars:
+        data = _variable_data(solution, np.array(list(scalars.values())))
+        yield "variable", None, pd.DataFrame(data, list(scalars))
+    parts = user_rows(problem.rows)
+    for name in (name for own in parts if own.levels for name in own.block.spans):
+        yield "constraint", name, constraint_frame(answer, name, point)
+    rows, scales, labels = gathered([own for own in parts if not own.levels])
+    if len(rows):
+        yield "constraint", None, pd.DataFrame(_row_data(problem, solution, rows, scales), labels)
 
 
 def point_of(answer: Answer, number: int) -> Point:
@@ -104,42 +116,31 @@ def point_of(answer: Answer, number: int) -> Point:
     return answer.points[number]
 
 
-def _variable_blocks(problem: Problem) -> list[VariableBlock]:
-    return [b for b in problem.blocks if isinstance(b, VariableBlock) and not b.auxiliary]
+def _directory(problem: Problem) -> _Directory:
+    if problem not in _directories:
+        directory, column, row = _Directory({}, {}), 0, 0
+        for block in problem.blocks:
+            if isinstance(block, VariableBlock):
+                if not block.auxiliary:
+                    directory.variables.update(dict.fromkeys(block.spans, (block, column)))
+                column += block.count
+            elif isinstance(block, RowBlock) and not block.is_sos:
+                if not problem.goal or block.spans.get(problem.goal.name) != problem.goal.span:
+                    directory.constraints.update(dict.fromkeys(block.spans, (block, row)))
+                row += block.count
+        _directories[problem] = directory
+    return _directories[problem]
 
 
-def _row_blocks(problem: Problem) -> list[RowBlock]:
-    """Without those that only serve the objective."""
-    blocks = (b for b in problem.blocks if isinstance(b, RowBlock) and not b.is_sos)
-    goal = problem.goal
-    return [block for block in blocks if not goal or block.spans.get(goal.name) != goal.span]
-
-
-def _names(blocks: Iterable[VariableBlock | RowBlock]) -> list[str]:
-    return list(dict.fromkeys(name for block in blocks for name in block.spans))
-
-
-def _block_of(blocks: list[Any], name: str, kind: Kind) -> Any:
-    for block in reversed(blocks):
-        if name in block.spans:
-            return block
-    remedy = did_you_mean(name, _names(blocks))
-    raise ZimplError(1411, f"the solved model has no {kind} called {name}", remedy=remedy)
-
-
-def _first(table: ColumnTable | RowTable, block: Any) -> int:
-    return int(table.offsets[table.blocks.index(block)]) if block.count else 0
-
-
-def _positions(block: VariableBlock, name: str) -> Ints:
-    if len(block.spans) == 1:
-        return np.arange(block.count)
-    return np.flatnonzero(block.names.codes == Strings.of([name]).codes[0])
+def _looked_up(entries: dict[str, _Entry], name: str, kind: Kind) -> _Entry:
+    if name not in entries:
+        remedy = did_you_mean(name, entries)
+        raise ZimplError(1411, f"the solved model has no {kind} called {name}", remedy=remedy)
+    return entries[name]
 
 
 def _user_rows(problem: Problem, name: str) -> UserRows:
-    block = _block_of(_row_blocks(problem), name, "constraint")
-    return UserRows(block, _first(problem.rows, block), name)
+    return UserRows(*_looked_up(_directory(problem).constraints, name, "constraint"), name)
 
 
 def _variable_data(point: Point, columns: Ints) -> dict[str, Floats]:
@@ -149,9 +150,8 @@ def _variable_data(point: Point, columns: Ints) -> dict[str, Floats]:
     return data
 
 
-def _row_data(problem: Problem, point: Point, own: UserRows, chosen: Ints) -> dict[str, Floats]:
-    table, rows = problem.rows, own.rows[chosen]
-    scales = np.where(own.is_plain[chosen], own.scales[chosen], np.nan)
+def _row_data(problem: Problem, point: Point, rows: Ints, scales: Floats) -> dict[str, Floats]:
+    table = problem.rows
     sums = Matrix.of(table).take(rows).times(point.values)
     if products := table.products:
         sums += np.bincount(products.rows, product_values(products, point.values), table.count)[

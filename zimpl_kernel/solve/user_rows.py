@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from zimpl_kernel.columns.arrays import (
+    NO_INTS,
     Array,
     Floats,
     Ints,
     Mask,
     inverse_of,
     sizes_of,
-    spread,
     stable_order,
     starts_of,
 )
 from zimpl_kernel.columns.column import Column, concatenate, pick, value_text
 from zimpl_kernel.columns.keys import distinct
-from zimpl_kernel.columns.numbers import Numbers
+from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.problem.blocks import Flag, RowBlock
 from zimpl_kernel.problem.model import RowTable
@@ -43,14 +44,11 @@ class UserRows:
         if name is not None and len(block.spans) > 1:
             shown &= block.names.codes == Strings.of([name]).codes[0]
         positions = shown.nonzero()[0]
-        # Whether the solver has the row as it was written, so that its activity and dual are true.
-        self.is_plain: Mask = np.ones(len(positions), bool)
+        self._is_plain: Mask = np.ones(len(positions), bool)
         if block.suffixes:
-            self.is_plain = block.suffixes.codes[positions] == Strings.of([""]).codes[0]
+            self._is_plain = block.suffixes.codes[positions] == Strings.of([""]).codes[0]
             firsts, _ = distinct([block.names.codes[positions], block.numbers[positions]])
-            positions, self.is_plain = positions[firsts], self.is_plain[firsts]
-        if block.indicators:
-            self.is_plain &= ~np.isin(positions, block.indicators.rows)
+            positions, self._is_plain = positions[firsts], self._is_plain[firsts]
         self.positions: Ints = positions
         self.rows: Ints = positions + first
 
@@ -59,11 +57,11 @@ class UserRows:
 
     @cached_property
     def scales(self) -> Floats:
-        """What `scale` has multiplied each row by."""
-        if not self.block.scales:
-            return spread(np.ones(1), len(self))
-        scales = self.block.scales.take(self.positions).to_floats()
-        return np.where(scales == 0, 1, scales)
+        """What `scale` has multiplied each row by; NaN where the solver has other rows instead."""
+        scales = (
+            (self.block.scales or ZERO.spread(self.block.count)).take(self.positions).to_floats()
+        )
+        return np.where(self._is_plain, np.where(scales == 0, 1, scales), np.nan)
 
     @cached_property
     def levels(self) -> list[Level]:
@@ -118,6 +116,15 @@ def _texts(column: Column) -> Array:
 
 def user_rows(table: RowTable) -> list[UserRows]:
     return [UserRows(block, first) for block, first in zip(table.blocks, table.offsets.tolist())]
+
+
+def gathered(parts: Sequence[UserRows]) -> tuple[Ints, Floats, Array]:
+    """The rows, scales and labels of them all."""
+    return (
+        np.concatenate([NO_INTS, *(own.rows for own in parts)]),
+        np.concatenate([[], *(own.scales for own in parts)]),
+        np.concatenate([np.zeros(0, object), *(own.labels(slice(None)) for own in parts)]),
+    )
 
 
 def generated_rows(table: RowTable) -> Mask:

@@ -88,7 +88,9 @@ def _checked(program: Program, values: Floats) -> Point | check.Violation:
     """The point as the user should see it, if it is a solution."""
     plain = check.rounded(program, values)
     if (np.abs(plain - values) <= check.TOLERANCE).all():
-        neat = check.tidied(plain).clip(program.lower, program.upper) + 0.0
+        # A variable that occurs nowhere could have any value. It gets the one nearest to 0.
+        neat = np.where(program.used_columns(), check.tidied(plain), 0)
+        neat = neat.clip(program.lower, program.upper) + 0.0
         if not check.violation(program, neat):
             return Point(program.objective_at(neat), neat)
     return check.violation(program, values) or Point(program.objective_at(plain), plain)

@@ -1,0 +1,92 @@
+import _thread
+import multiprocessing
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from tests.solve.models import HARD_LP, HARD_MIP, WORKSHOP, no_warning, solved
+from tests.support import problem_of
+from zimpl_kernel.solve import highs
+from zimpl_kernel.solve.solver import SolveOptions, solve
+
+
+def solver_threads_end(before):
+    threads = set(threading.enumerate()) - before
+    for thread in threads:
+        thread.join(20)
+    return not any(thread.is_alive() for thread in threads)
+
+
+def test_an_interrupt_keeps_the_best_solution(solver):
+    reports, before = [], set(threading.enumerate())
+
+    def on_progress(incumbent):
+        reports.append((threading.current_thread(), incumbent))
+        if incumbent.gap is not None:
+            _thread.interrupt_main()
+
+    answer = solve(problem_of(HARD_MIP), SolveOptions(solver), no_warning, on_progress)
+    assert answer.status == "interrupted"
+    assert answer.bound <= answer.objective <= reports[-1][1].objective + 1e-6
+    assert {thread for thread, _ in reports} == {threading.current_thread()}
+    assert solver_threads_end(before)
+
+
+def test_an_interrupt_stops_an_lp(solver):
+    before = set(threading.enumerate())
+
+    def on_progress(incumbent):
+        if incumbent.seconds > 1:
+            raise KeyboardInterrupt
+
+    answer = solve(problem_of(HARD_LP), SolveOptions(solver), no_warning, on_progress)
+    assert answer.status == "interrupted"
+    assert solver_threads_end(before)
+
+
+def test_a_solver_that_does_not_listen_is_left_behind(monkeypatch):
+    released = threading.Event()
+
+    def run(job):
+        job.best = np.array([1.0, 1.0])
+        released.wait()
+
+    monkeypatch.setattr(highs, "run", run)
+    answer = solved(WORKSHOP, time_limit=0.1)
+    released.set()
+    assert (answer.status, answer.objective) == ("time limit", 50)
+
+
+def test_a_failing_callback_stops_the_solver(solver):
+    before = set(threading.enumerate())
+    with pytest.raises(ZeroDivisionError):
+        solve(problem_of(HARD_MIP), SolveOptions(solver), no_warning, lambda _: 1 / 0)
+    assert solver_threads_end(before)
+
+
+def test_a_time_limit(solver):
+    answer = solved(HARD_MIP, solver, time_limit=0.5)
+    assert answer.status == "time limit"
+    assert answer.points or "No solution" in answer.notes[0]
+
+
+@pytest.mark.parametrize("log", [True, False])
+def test_the_log_comes_by_lines_and_only_when_asked_for(solver, log, capfd):
+    lines = []
+    solve(problem_of(WORKSHOP), SolveOptions(solver, log=log), no_warning, on_log=lines.append)
+    assert any("optimal" in line.lower() for line in lines) == bool(lines) == log
+    assert capfd.readouterr() == ("", "")
+
+
+def test_solves_run_side_by_side_off_the_main_thread(solver):
+    problem = problem_of(WORKSHOP)
+    with ThreadPoolExecutor(3) as pool:
+        answers = [pool.submit(solve, problem, SolveOptions(solver), no_warning) for _ in range(6)]
+    assert [answer.result().objective for answer in answers] == [240] * 6
+
+
+def test_a_solve_in_a_worker_process(solver):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert pool.submit(solved, WORKSHOP, solver).result().objective == 240
