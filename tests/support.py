@@ -8,6 +8,8 @@ import pytest
 
 from zimpl_kernel.cli import command
 from zimpl_kernel.diagnostics import Source, ZimplError
+from zimpl_kernel.formats.readable import objective_text, row_text
+from zimpl_kernel.problem.names import column_label, row_label
 from zimpl_kernel.session.workspace import Workspace
 
 
@@ -62,3 +64,18 @@ def run_command(folder, *arguments):
     ):
         status = command.run([str(argument) for argument in arguments])
     return Finished(status, output.getvalue(), errors.getvalue())
+
+
+def contents(problem):
+    """All that a problem means, as plain values under the user's names."""
+    columns = problem.columns
+    return {
+        "columns": [column_label(problem, column) for column in range(columns.count)],
+        "bounds": [part.tolist() for part in (columns.lower, columns.upper, columns.types)],
+        "objective": objective_text(problem),
+        "rows": [
+            (row_label(table, row), row_text(problem, table, row), int(table.flags[row]))
+            for table in (problem.rows, problem.ordered_sets)
+            for row in range(table.count)
+        ],
+    }

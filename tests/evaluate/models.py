@@ -224,7 +224,8 @@ class Models:
 
     def rows(self, scope, depth):
         def branch():
-            return f"{self.term(scope, 0)} + 2 * y[1,1] {self.pick('<=', '>=', '==')} {self.pick(*'124')}"
+            sense = self.pick("<=", ">=", "==")
+            return f"{self.term(scope, 0)} + 2 * y[1,1] {sense} {self.pick(*'124')}"
 
         simple = [
             lambda: self.row(scope, 2) + self.pick("", "", "", ", scale"),
@@ -264,7 +265,8 @@ class Models:
             ),
             lambda: (
                 f"var {name}[<p> in I] >= -abs({self.number({'p': 'I'}, 1)}) "
-                f"<= abs({self.number({'p': 'I'}, 2)});\nsubto u{name}: sum <p> in I: {name}[p] <= 9;"
+                f"<= abs({self.number({'p': 'I'}, 2)});\n"
+                f"subto u{name}: sum <p> in I: {name}[p] <= 9;"
             ),
             lambda: f"subto {name}: {self.rows({}, 3)};",
             lambda: f"subto {name}: forall {loop}: {self.rows(scope, 1)};",

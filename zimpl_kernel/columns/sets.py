@@ -79,6 +79,8 @@ class Sets(ABC):
         return self.locate(tuples) >= 0
 
     def members(self, positions: Ints) -> list[Column]:
+        if not len(positions):
+            return [kind(positions) for kind in self.kinds]
         return [self.component(which, positions) for which in range(self.dimension)]
 
     def flat(self, count: int = 1) -> tuple[Ints, list[Column]]:

@@ -69,7 +69,7 @@ class Evaluator:
     ) -> None:
         self.analysis, self.facts = analysis, analysis.facts
         self.draws, self.output, self.batching, self.solution = draws, output, batching, solution
-        self.depth = 0
+        self.depth = self._warned = 0
         self.fraction_done: float | None = None
         self._remembered: dict[Hashable, Any] = {}
 
@@ -103,13 +103,14 @@ class Evaluator:
         if used and fact.sort is Sort.SET:  # sets are too large to keep one per binding
             return apply(self, node, frame)
         key = node, frozenset([(n, type(c), c.keys().tobytes()) for n, c in used.items()])
-        if key not in self._remembered:
-            result = apply(self, node, frame)
-            if len(self._remembered) > _MOST_REMEMBERED:
-                self._remembered.clear()
+        if key in self._remembered:
+            return self._remembered[key]
+        warned, result = self._warned, apply(self, node, frame)
+        if len(self._remembered) > _MOST_REMEMBERED:
+            self._remembered.clear()
+        if self._warned == warned:  # a warning is lost if this attempt is, and must come again
             self._remembered[key] = result
-            return result
-        return self._remembered[key]
+        return result
 
     def is_unknown(self, node: tree.Expression, frame: Frame) -> bool:
         """Whether this is a name that nothing has declared or bound."""
@@ -173,6 +174,7 @@ class Evaluator:
         """Warn if `where` holds in any row, or for every row."""
         if where is not None and not where.any():
             return
+        self._warned += 1
         everywhere = where is None or len(where) == 1
         row = 0 if where is None else int(where.argmax())
         count = frame.size if where is None or everywhere else int(where.sum())

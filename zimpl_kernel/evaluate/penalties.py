@@ -61,7 +61,7 @@ def add_penalty(
         miss = _with_slack(evaluator, frame, relation, span)
     powers = [int(name[-1]) for name in attributes if name.startswith("penalty")]
     terms, constant = miss.times(miss, frame.size).scaled(
-        Numbers.constant(10 ** max(powers, default=0))
+        Numbers.constant(10 ** min(powers, default=0))
     )
     senses = np.array([Sense.EQUAL], np.int8)
     return Piece(senses, terms, upper=constant, written=NO, is_penalty=True)

@@ -208,7 +208,7 @@ def _least_rows(ranks: Ints, owners: Ints, sizes: Ints, wanted: Ints) -> Ints:
 
 @rule(tree.Best, Sort.SET)
 def _best(evaluator: Evaluator, node: tree.Best, frame: Frame) -> Sets:
-    counts = np.ones(1, np.int64)
+    domain, counts = loops.domain_of(evaluator, node.loop, frame), np.ones(1, np.int64)
     if node.count:
         counts = evaluator.integers(node.count, frame, 207, f"the count of an {node.operator}")
         if counts.min() < 1:
@@ -219,7 +219,6 @@ def _best(evaluator: Evaluator, node: tree.Best, frame: Frame) -> Sets:
         values = evaluator.numbers(node.body, chunk.frame).spread(chunk.frame.size)
         return (chunk.owners, values), chunk.positions
 
-    domain = loops.domain_of(evaluator, node.loop, frame)
     parts = loops.run(evaluator, domain, body, "set_size")
     owners, values = _gathered([owned for owned, _ in parts])
     sizes = sizes_of(owners, frame.size)

@@ -94,7 +94,9 @@ def add_rows(
 
 
 def _relations(evaluator: Evaluator, node: tree.Row, frame: Frame) -> list[Relation]:
-    sides, senses = [evaluator.term(side, frame) for side in node.sides], node.senses
+    senses = node.senses
+    step = -1 if senses == [">=", ">="] else 1  # a range is evaluated from its lower end
+    sides = [evaluator.term(side, frame) for side in node.sides[::step]][::step]
     if len(sides) == 3 and (senses[0] != senses[1] or senses[0] == "=="):
         remedy = "Write low <= term <= high, or high >= term >= low."
         raise ZimplError(
@@ -103,7 +105,7 @@ def _relations(evaluator: Evaluator, node: tree.Row, frame: Frame) -> list[Relat
     if len(sides) == 2 or any(evaluator.facts[side].sort is Sort.TERM for side in node.sides[::2]):
         differences = [left.minus(right) for left, right in zip(sides, sides[1:])]
         return [Relation.to_zero(difference, SENSES[senses[0]]) for difference in differences]
-    low, middle, high = sides if senses[0] == "<=" else sides[::-1]
+    low, middle, high = sides[::step]
     if (crossed := arithmetic.compare(low.constant, high.constant, np.greater)).any():
         limits = (
             f"{first_value(low.constant, crossed)} is above {first_value(high.constant, crossed)}"

@@ -157,7 +157,8 @@ def _exists(evaluator: Evaluator, node: tree.Exists, frame: Frame) -> Mask:
     found = np.zeros(frame.size, bool)
 
     def note(chunk: loops.Chunk) -> bool:
-        if stops_at_once and chunk.frame.scope.size > 1:
+        # Tuples after the first hit must neither draw nor warn.
+        if (stops_at_once or chunk.frame.scope.warnings) and not chunk.frame.scope.alone:
             raise Diverged
         found[chunk.owners] = True
         return bool(found.all())

@@ -42,10 +42,8 @@ class Entry:
     """One statement, or a run of flat ones, which has several `names`.
 
     `extent` is its span with the comments around it. An entry that came from Python has `spell`,
-    which writes it as ZIMPL, and may have `headings`. A flat entry has the span and
-    extent of its statements as `pieces`.
-
-    `run` and `ordinal` say which run declared it, and as which statement;
+    which writes it as ZIMPL, and may have `headings`. A flat entry has the span and extent of each
+    statement as `pieces`. `run` and `ordinal` say which run declared it, and as which statement;
     `resolved` has the declarations that it used then.
     """
 
