@@ -52,15 +52,20 @@ maximize gain: 3 * oats + 5 * rye;
 subto field: oats + rye <= land;
 """
 
+_SOLVING = [
+    _value("--solver", "highs|scip", "by default, whichever can take the model"),
+    _value("--time-limit", "S", "stop a solve after this many seconds", type=float),
+    _value("--gap", "G", "stop this close to the bound: 0.01 is 1%%", type=float),
+    _switch("--relax", "let integer variables take fractional values"),
+]
+_PICTURES = ("bars", "line", "heat", "board", "network")
+
 _ALL = [
     Magic(
         "solve", "solving", "Solve the model, and show the objective and the variables.",
         f"{_MODEL}%solve --time-limit 10",
         [
-            _value("--solver", "highs|scip", "by default, whichever can take the model"),
-            _value("--time-limit", "S", "stop after this many seconds", type=float),
-            _value("--gap", "G", "stop this close to the bound: 0.01 is 1%%", type=float),
-            _switch("--relax", "let integer variables take fractional values"),
+            *_SOLVING,
             _value("--solutions", "N", "find the N best solutions", type=int, default=1),
             _switch("--log", "show the solver's own log"),
         ],
@@ -121,11 +126,15 @@ _ALL = [
         [
             _value("ranges", "NAME=VALUES", "VALUES is 1,2,5 or 0..100:10", nargs="+"),
             _value("--scheduler", "ADDRESS", "solve on this Dask cluster"),
+            *_SOLVING,
         ],
     ),
     Magic(
         "interact", "interact", "Show sliders that solve again.", f"{_MODEL}%interact land=0..12",
-        [_value("ranges", "NAME=LOW..HIGH", "a scalar parameter and its range", nargs="+")],
+        [
+            _value("ranges", "NAME=LOW..HIGH", "a parameter's range; :STEP may follow", nargs="+"),
+            *_SOLVING,
+        ],
     ),
     Magic(
         "math", "looking", "Typeset the model as mathematics.", f"{_MODEL}%math",
@@ -141,6 +150,8 @@ _ALL = [
             _value("name", "NAME", "a set, a parameter or a solved variable", nargs="?"),
             _switch("--region", "the feasible region of a model with two variables"),
             _switch("--matrix", "the non-zeros of the constraints"),
+            _value("--kind", "|".join(_PICTURES), "by default, what suits", choices=_PICTURES),
+            _value("--at", "COORDINATE", "two parameters, X and Y, that place the nodes", nargs=2),
         ],
     ),
     Magic(
