@@ -22,7 +22,7 @@ def test_lp(tmp_path):
         "Subject to",
         "band_1R:", "+ pinned -2.5 hint + y <= 7", "band_1L:", "+ pinned -2.5 hint + y >= -2",
         "even_1:", "+ hint +0.5 y = 0.375",
-        "User Cuts", "cut_1U:", "+ x#2$a_b@1 + x#1$a_b@0 <= 3",
+        "Subject to", "User Cuts", "cut_1U:", "+ x#2$a_b@1 + x#1$a_b@0 <= 3",
         "Bounds", "-3 <= x#1$a_b@0 <= 10", "-3 <= x#2$a_b@1 <= 10", "-inf <= y <= +inf",
         "pinned = 2", "0 <= hint <= 1", "__ObjOffset@6 = 1",
         "General", "x#1$a_b@0", "x#2$a_b@1", "pinned",

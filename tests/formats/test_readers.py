@@ -44,6 +44,15 @@ CONSTRUCTS = {
         BOX + "minimize o: -x - y - b; subto a: x <= 3; subto c: 1 <= x + y <= 5, checkonly;",
         -6, [scip, cplex, cbc],
     ),
+    "only cuts": (BOX + "minimize o: -x - y; subto c: x + y <= 8, separate;", -8, [scip, cplex]),
+    "a row before cuts": (
+        "var x integer; var y <= 4; minimize o: -x - y; subto c: x <= 3;"
+        "subto d: x + y <= 9, separate;", -7, [scip, cplex, cbc],
+    ),
+    "ranged indicator": (
+        "var x <= 9; var b implicit binary; minimize o: -x - 20 * b;"
+        "subto d: vif b == 1 then 1 <= x <= 3 end, indicator;", -23, [scip, cplex],
+    ),
     "cuts": (
         BOX + "minimize o: -x - y - b; subto a: x + y <= 5; subto c: x + y <= 6, separate;"
         "subto d: 0 <= x + y <= 7, separate, checkonly;", -6, [scip, cplex, cbc],
@@ -115,6 +124,8 @@ def test_shuffled_lp_is_the_same_model_and_follows_the_seed(tmp_path):
         ("var s <= 10; var t <= 2; maximize o: s * t^2; subto volume: s * s * s <= 27;", 12),
         ("var x <= 90; var y <= 9; maximize o: x + y; subto c: sqrt(x) <= 3; "
          "subto d: pow(y, 1.5) <= 8;", 13),
+        ("var x; var y; maximize o: x + y; subto a: x <= 9; subto b: 1 <= x <= 2, separate;"
+         "subto c: y <= 3, checkonly;", 5),
     ],
 )  # fmt: skip
 def test_pip(tmp_path, model, optimum):

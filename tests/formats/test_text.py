@@ -7,8 +7,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from zimpl_kernel.columns.as_text import digits, tabled
 from zimpl_kernel.columns.numbers import Numbers
-from zimpl_kernel.columns.text import Texts, digits, join, padded, tabled, woven
+from zimpl_kernel.columns.text import Texts, join, padded, woven
 from zimpl_kernel.formats.numerals import decimals, factors, fractions
 
 
@@ -32,6 +33,16 @@ def test_join_cut_and_weave(seed):
     assert Texts.of(items).merged(sizes).to_list() == groups
     text = woven(joined, Texts.of(items), sizes, Texts.of(c)).tobytes().decode()
     assert text == "".join(map("".join, zip(lines, groups, c)))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_take(seed):
+    rng = random.Random(seed)
+    strings = words(rng, rng.choice([1, 5, 60]))
+    rows = rng.choices(range(len(strings)), k=rng.choice([0, 1, 20, 200]))
+    for texts in (Texts.of(strings), Texts.concatenate([Texts.of(strings)] * 2)):
+        taken = join(texts.take(np.array(rows, np.int64)), b";")
+        assert taken.to_list() == [f"{strings[row]};" for row in rows]
 
 
 def test_one_long_text_costs_only_its_own_length():
@@ -59,6 +70,13 @@ def test_doubles_read_back_and_are_short():
     numbers = Numbers.of([Fraction(1, 10), 100, Fraction(-5, 2), 0])
     assert decimals(numbers).to_list() == ["0.1", "100", "-2.5", "0"]
     assert fractions(numbers).to_list() == ["1/10", "100", "-5/2", "0"]
+
+
+@pytest.mark.parametrize("distinct", [3, 20_000])
+def test_a_table_of_scattered_numbers_gives_the_same_texts(distinct):
+    values = np.random.default_rng(2).integers(1, distinct, 30_000)
+    numbers = Numbers(values * 10**9, values % 7 + 1)
+    assert tabled(numbers, fractions).to_list() == fractions(numbers).to_list()
 
 
 def test_a_table_gives_the_same_texts():

@@ -6,7 +6,7 @@ its text's end is overwritten by the next copy, since NumPy assigns in the order
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import TypeAlias
 
@@ -23,13 +23,8 @@ from zimpl_kernel.columns.arrays import (
     stable_order,
     starts_of,
 )
-from zimpl_kernel.columns.keys import distinct
-from zimpl_kernel.columns.numbers import Numbers
-from zimpl_kernel.columns.strings import Strings
 
-_WORD = 16
-_WORTH_HASHING = 1024
-_ODD = 0x61C8864680B583EB
+WORD = 16
 
 
 class Texts:
@@ -56,7 +51,7 @@ class Texts:
 
     @staticmethod
     def within(data: bytes, starts: Ints, lengths: Ints) -> Texts:
-        pool = np.frombuffer(data + bytes(_longest(lengths) + _WORD), np.uint8)
+        pool = np.frombuffer(data + bytes(_longest(lengths) + WORD), np.uint8)
         return Texts(pool, starts, lengths, 0 if len(starts) == 1 else None)
 
     @staticmethod
@@ -65,7 +60,7 @@ class Texts:
         parts = [part.packed() for part in parts]
         if len(parts) == 1:
             return parts[0]
-        room = np.zeros(max((part.longest for part in parts), default=0) + _WORD, np.uint8)
+        room = np.zeros(max((part.longest for part in parts), default=0) + WORD, np.uint8)
         pool = np.concatenate([*(part.data() for part in parts), room])
         if len(pitches := {part.pitch for part in parts}) == 1 and (pitch := pitches.pop()):
             return _packed_in(pool, spread(ZERO_INT + pitch, sum(map(len, parts))))
@@ -86,12 +81,12 @@ class Texts:
         lengths = _taken(self.lengths, rows)
         if self.pitch == 0 or len(self) == 1:
             return Texts(self.pool, spread(self.starts[:1], len(rows)), lengths, 0)
-        is_table = len(rows) > 2 * len(self) and self.longest <= 2 * _WORD
-        width = _WORD * (1 + (self.longest > _WORD)) if is_table else self.pitch
+        is_table = len(rows) > 2 * len(self) and self.longest <= 2 * WORD
+        width = WORD * (1 + (self.longest > WORD)) if is_table else self.pitch
         if not width or not (is_table or self.is_packed):
             return Texts(self.pool, self.starts.take(rows), lengths)
         # Gathering whole words now is several times faster than finding them in the pool later.
-        pool = np.empty((len(rows) + 1) * width + _WORD, np.uint8)
+        pool = np.empty((len(rows) + 1) * width + WORD, np.uint8)
         self._words(width).take(rows, out=np.ndarray(len(rows), f"V{width}", pool), mode="wrap")
         return Texts(pool, np.arange(0, len(rows) * width, width), lengths, width)
 
@@ -138,7 +133,7 @@ class Texts:
         """Equal for equal texts, which must not be empty, and all but surely not for others."""
         weights = np.arange(1, self.longest + 1, dtype=np.uint64)
         for _ in range(3):
-            weights *= np.uint64(_ODD)
+            weights *= np.uint64(0x9E3779B97F4A7C15)
             weights ^= weights >> np.uint64(29)
         terms = weights.take(runs(ZERO_INT, self.lengths)) * self.data()
         sums: Ints = np.add.reduceat(terms, starts_of(self.lengths)[:-1]) >> np.uint64(2)
@@ -148,12 +143,12 @@ class Texts:
         if self.is_packed:
             return self
         width = self.longest
-        if width and width == _once(self.lengths).min():
-            pool = np.empty((len(self) + 1) * width + _WORD, np.uint8)
+        if width and width == compact(self.lengths).min():
+            pool = np.empty((len(self) + 1) * width + WORD, np.uint8)
             np.ndarray(len(self), f"V{width}", pool)[:] = self._words(width)
             return _packed_in(pool, spread(ZERO_INT + width, len(self)))
         bounds = starts_of(self.lengths)
-        pool = np.empty(bounds[-1] + width + _WORD, np.uint8)
+        pool = np.empty(bounds[-1] + width + WORD, np.uint8)
         self._spill_into(pool, bounds[:-1])
         return Texts(pool, bounds[:-1], self.lengths, is_packed=True)
 
@@ -186,7 +181,7 @@ class Texts:
         """Copy the texts and nothing else: those of one length at a time."""
         if not (width := self.longest):
             return
-        if width == _once(self.lengths).min():
+        if width == compact(self.lengths).min():
             _windows(pool, width)[places] = self._words(width)
             return
         order = stable_order(self.lengths)
@@ -203,17 +198,17 @@ def _packed_in(pool: Array, lengths: Ints) -> Texts:
     return Texts(pool, starts_of(lengths)[:-1], lengths, is_packed=True)
 
 
-def _once(array: Array) -> Array:
+def compact(array: Array) -> Array:
     """An array that is a view of one value as that value alone, which is quicker to work with."""
     return array[:1] if array.strides == (0,) else array
 
 
 def _taken(array: Array, rows: Ints) -> Array:
-    return spread(once, len(rows)) if len(once := _once(array)) == 1 else array.take(rows)
+    return spread(one, len(rows)) if len(one := compact(array)) == 1 else array.take(rows)
 
 
 def _longest(lengths: Ints) -> int:
-    return int(_once(lengths).max(initial=0))
+    return int(compact(lengths).max(initial=0))
 
 
 def _is_uneven(lengths: Ints, width: int) -> bool:
@@ -240,7 +235,7 @@ def join(*parts: Part) -> Texts:
     filled = [(column, width) for column in columns if (width := column.longest)]
     if len(filled) < 2:
         return (filled[0][0] if filled else constant(b"")).spread(count)
-    pitch = sum(width for _, width in filled) + _WORD
+    pitch = sum(width for _, width in filled) + WORD
     if pitch > 256:
         lengths = spread(sum((column.lengths for column, _ in filled), ZERO_INT), count)
         if _is_uneven(lengths, pitch):
@@ -249,20 +244,20 @@ def join(*parts: Part) -> Texts:
     starts, reached = np.arange(0, count * pitch, pitch), ZERO_INT
     for column, width in filled:
         if len(reached) == 1 or reached.min() == reached.max():  # a strided copy is much faster
-            reached, word = reached[:1], max(width, _WORD)
+            reached, word = reached[:1], max(width, WORD)
             np.ndarray(count, f"V{word}", pool, reached[0], (pitch,))[:] = column._words(word)
-        elif column.pitch == 0 and not _once(column.lengths).min():  # such as line ends
+        elif column.pitch == 0 and not compact(column.lengths).min():  # such as line ends
             rows = (column.lengths > 0).nonzero()[0]
             _windows(pool, width)[starts.take(rows) + reached.take(rows)] = column._words(width)[:1]
         else:
             _windows(pool, width)[starts + reached] = column._words(width)
-        reached = reached + _once(column.lengths)
+        reached = reached + compact(column.lengths)
     return Texts(pool, starts, spread(reached, count), pitch)
 
 
 def _joined_tightly(columns: Sequence[Texts], lengths: Ints) -> Texts:
     bounds = starts_of(lengths)
-    pool, places = np.empty(bounds[-1] + _longest(lengths) + _WORD, np.uint8), bounds[:-1]
+    pool, places = np.empty(bounds[-1] + _longest(lengths) + WORD, np.uint8), bounds[:-1]
     for column in columns:
         column._copy_into(pool, places)
         places = places + column.lengths
@@ -289,74 +284,3 @@ def padding(texts: Texts, width: int) -> Texts:
 
 def padded(texts: Texts, width: int) -> list[Texts]:
     return [texts, padding(texts, width)]
-
-
-@cache
-def _quartets(base: int) -> Array:
-    """The four digits of each number below `base ** 4`, as one word."""
-    places = np.indices((base,) * 4, np.uint8).reshape(4, -1).T
-    return np.frombuffer(b"0123456789abcdef", np.uint8).take(places).view(np.uint32).ravel()
-
-
-def digits(values: Ints, base: int = 10) -> Texts:
-    if not len(values):
-        return constant(b"").spread(0)
-    signed = values.min() < 0
-    sizes = np.abs(values) if signed else values
-    least, most = (len(np.base_repr(size, base)) for size in (sizes.min(), sizes.max()))
-    pitch = (most + signed + 3) // 4 * 4
-    words, rest = np.empty((len(values) + _WORD, pitch // 4), np.uint32), sizes
-    for word in reversed(range(pitch // 4)):
-        higher = rest // base**4
-        words[: len(values), word] = _quartets(base).take(rest - higher * base**4)
-        rest = higher
-    lengths = spread(ZERO_INT + least, len(values))
-    for power in range(least, most):
-        lengths = lengths + (sizes >= base**power)
-    pool, ends = words.view(np.uint8).ravel(), np.arange(pitch, (len(values) + 1) * pitch, pitch)
-    if signed:
-        lengths = lengths + (values < 0)
-        pool[(ends - lengths)[values < 0]] = ord("-")
-    return Texts(pool, ends - lengths, lengths, pitch if least == most and not signed else None)
-
-
-def table_of(numbers: Numbers) -> tuple[Numbers, Ints]:
-    """Fewer numbers that include all of these, where that is cheap, and each row's place there."""
-    count, den = len(numbers), numbers.denominators()
-    if isinstance(numbers.den, int) and count > 1:
-        low, high = int(_once(numbers.num).min()), int(_once(numbers.num).max())
-        if high - low < count // 2:
-            table = Numbers(np.arange(low, high + 1), numbers.den)
-            return table, spread(_once(numbers.num) - low, count)
-    rows = np.arange(count)
-    if count < _WORTH_HASHING:
-        return numbers, rows
-    # Each value has a slot by its hash. A row whose slot went to another value stands for itself.
-    slots = ((numbers.num * _ODD + den) * _ODD >> 50) + (1 << 13)
-    holders = np.empty(1 << 14, np.int64)
-    holders[slots] = rows
-    twins = holders.take(slots)
-    twins = np.where((numbers.num[twins] == numbers.num) & (den[twins] == den), twins, rows)
-    is_kept = twins == rows
-    return numbers.take(is_kept.nonzero()[0]), (is_kept.cumsum() - 1).take(twins)
-
-
-def tabled(numbers: Numbers, spell: Callable[[Numbers], Texts]) -> Texts:
-    """`spell(numbers)`, without spelling the same number again and again."""
-    table, places = table_of(numbers)
-    return spell(numbers) if table is numbers else spell(table).take(places)
-
-
-def spelt_doubles(numbers: Numbers, spell: Callable[[float], str]) -> Texts:
-    """`spell` of the nearest doubles, called once for each that differs."""
-    doubles = numbers.to_floats()
-    firsts, places = distinct([doubles.view(np.int64) >> 32, doubles.view(np.int64) & 0xFFFFFFFF])
-    return Texts.of(map(spell, doubles.take(firsts).tolist())).take(places)
-
-
-def spelt_strings(strings: Strings, spell: Callable[[str], str] = str) -> Texts:
-    """`spell` of the strings, called once for each that differs."""
-    if len(strings) and (_once(strings.codes) == strings.codes[0]).all():
-        return Texts.of([spell(strings.value(0))]).spread(len(strings))
-    texts, places = strings.distinct()
-    return Texts.of(map(spell, texts)).take(places)

@@ -95,9 +95,11 @@ def export(
 
         warn_of_broken_rows(leading)
     with ExitStack() as unfinished:
-        for format, (with_letters, path) in zip(formats, targets):
+        # Opened last to first, the files are finished first to last.
+        drafts = [replacing(path, options.protected, options.filter) for _, path in targets]
+        files = [unfinished.enter_context(draft) for draft in reversed(drafts)][::-1]
+        for format, (with_letters, _), file in zip(formats, targets, files):
             writer = import_module(f"zimpl_kernel.formats.{_WRITERS[format]}")
-            file = unfinished.enter_context(replacing(path, options.protected, options.filter))
             for piece in writer.pieces(jobs.get(format, leading), with_letters):
                 file.write(piece)
             file.flush()

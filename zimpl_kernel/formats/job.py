@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from zimpl_kernel import __version__
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Array, Ints, Mask
 from zimpl_kernel.columns.chunks import SIZE, in_chunks
@@ -120,7 +119,7 @@ class Job:
 
     def heading(self, mark: str, with_statements: bool = True) -> bytes:
         """Comment lines, short enough for every reader."""
-        lines = [f"This file was written by zimpl-kernel {__version__}"]
+        lines = ["This file was written by zimpl-kernel"]
         for comment in self.options.comments if with_statements else ():
             text = " ".join(comment[:_MOST_OF_A_COMMENT].split())
             text = _printable(text) + " ..." * (len(comment) > _MOST_OF_A_COMMENT)

@@ -6,9 +6,10 @@ import numpy as np
 
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Array, Ints, owners_of, sizes_of
+from zimpl_kernel.columns.as_text import digits, spelt_strings
 from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.numbers import Numbers
-from zimpl_kernel.columns.text import Part, Texts, constant, digits, join, spelt_strings
+from zimpl_kernel.columns.text import Part, Texts, constant, join
 from zimpl_kernel.formats.job import Job, Pieces
 from zimpl_kernel.formats.numerals import decimals, either, factors, fractions, framed
 from zimpl_kernel.formats.rows import Rows, halved, ragged
@@ -19,9 +20,10 @@ _NUMBER_WIDTH = 28
 _SHORT_NAME = 32
 _RELATIONS = Texts.of([" <= ", " >= ", " = ", " <= "])  # by Sense
 _SET_TYPES = Texts.of([":S1:: ", ":S2:: "])
-_SECTIONS = {
-    None: (b"Subject to\n", b""),
-    Flag.SEPARATE: (b"\nUser Cuts\n", b"U"),
+_SECTIONS: dict[int, tuple[bytes, bytes]] = {
+    0: (b"Subject to\n", b""),
+    # Without the repeated title, SCIP takes the row before it for a cut, and does not enforce it.
+    Flag.SEPARATE: (b"Subject to\n\nUser Cuts\n", b"U"),
     Flag.CHECKONLY: (b"\nLazy Constraints\n", b"Z"),
 }
 _HALVES = Texts.of(["R", "L", "Z", "Y"])
@@ -148,12 +150,13 @@ class _Writer:
         shuffler = np.random.default_rng(abs(job.options.seed)) if job.format == "rlp" else None
         if shuffler:
             groups = [Rows(job.problem.rows.blocks, job.problem.columns)]
+        # PIP has no such sections: SCIP would read their titles as variables.
+        known = 0 if job.format == "pip" else int(Flag.SEPARATE | Flag.CHECKONLY)
         for flag, (title, letter) in _SECTIONS.items():
-            if flag is None or any((rows.flags & flag).any() for rows in groups):
+            if not flag or any((rows.flags & (flag & known)).any() for rows in groups):
                 yield title
                 for rows in groups:
-                    sections = rows.flags & (Flag.SEPARATE | Flag.CHECKONLY)
-                    chosen = (sections & flag if flag else sections == 0).nonzero()[0]
+                    chosen = (rows.flags & flag if flag else rows.flags & known == 0).nonzero()[0]
                     if shuffler:
                         chosen = shuffler.permutation(chosen)
                     yield from self._rows(rows, chosen, letter, _term_order(rows, shuffler))

@@ -9,9 +9,10 @@ import numpy as np
 
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Array, Floats, Ints
+from zimpl_kernel.columns.as_text import spelt_doubles, table_of, tabled
 from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.numbers import Numbers
-from zimpl_kernel.columns.text import Part, Texts, join, padded, spelt_doubles, table_of, tabled
+from zimpl_kernel.columns.text import Part, Texts, join, padded
 from zimpl_kernel.diagnostics import Diagnostic
 from zimpl_kernel.formats.job import Job, Pieces
 from zimpl_kernel.formats.numerals import decimals, either

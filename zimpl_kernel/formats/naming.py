@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from zimpl_kernel.columns.arrays import NO_INTS, Ints, Mask
+from zimpl_kernel.columns.as_text import digits
 from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.keys import KeyIndex
-from zimpl_kernel.columns.text import Texts, constant, digits, join
+from zimpl_kernel.columns.text import Texts, constant, join
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import Names, column_names, row_names
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Floats, Mask
+from zimpl_kernel.columns.as_text import digits, tabled
 from zimpl_kernel.columns.numbers import ONE, Numbers
-from zimpl_kernel.columns.text import Texts, constant, digits, join, tabled
+from zimpl_kernel.columns.text import Texts, constant, join
 
 Spell: TypeAlias = Callable[[Numbers], Texts]
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Array, Ints, owners_of, sizes_of, starts_of
+from zimpl_kernel.columns.as_text import tabled
 from zimpl_kernel.columns.column import whole_text
 from zimpl_kernel.columns.numbers import ONE, Numbers
-from zimpl_kernel.columns.text import Part, constant, join, tabled
+from zimpl_kernel.columns.text import Part, constant, join
 from zimpl_kernel.formats.job import Job, Pieces
 from zimpl_kernel.formats.numerals import either, fractions, framed
 from zimpl_kernel.formats.rows import Rows, halved, ragged

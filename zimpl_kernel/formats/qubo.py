@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Ints
+from zimpl_kernel.columns.as_text import digits
 from zimpl_kernel.columns.numbers import Numbers
-from zimpl_kernel.columns.text import Part, digits
+from zimpl_kernel.columns.text import Part
 from zimpl_kernel.diagnostics import Diagnostic
 from zimpl_kernel.formats.job import CONTROLS_AS_BLANKS, Job, Pieces
 from zimpl_kernel.formats.numerals import decimals, framed

@@ -9,10 +9,11 @@ import numpy as np
 
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Ints, Mask, owners_of
+from zimpl_kernel.columns.as_text import spelt_doubles
 from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.column import number_text
 from zimpl_kernel.columns.numbers import ZERO, Numbers
-from zimpl_kernel.columns.text import Part, padded, spelt_doubles
+from zimpl_kernel.columns.text import Part, padded
 from zimpl_kernel.diagnostics import Diagnostic
 from zimpl_kernel.formats.job import Job, Pieces
 from zimpl_kernel.formats.rows import Rows

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Ints
+from zimpl_kernel.columns.as_text import digits, spelt_doubles, tabled
 from zimpl_kernel.columns.numbers import ZERO, Numbers
-from zimpl_kernel.columns.text import Part, Texts, digits, padded, padding, spelt_doubles, tabled
+from zimpl_kernel.columns.text import Part, Texts, padded, padding
 from zimpl_kernel.formats.job import CONTROLS_AS_BLANKS, Job, Pieces
 from zimpl_kernel.formats.naming import told_apart
 from zimpl_kernel.problem.names import Names

@@ -10,20 +10,12 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from zimpl_kernel.columns.arrays import NO_INTS, Ints, inverse_of, is_sorted, runs, starts_of
+from zimpl_kernel.columns.as_text import digits, spelt_doubles, spelt_strings, tabled
 from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.column import Column, concatenate, number_text, value_text
 from zimpl_kernel.columns.sets import Products
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.columns.text import (
-    Part,
-    Texts,
-    constant,
-    digits,
-    join,
-    spelt_doubles,
-    spelt_strings,
-    tabled,
-)
+from zimpl_kernel.columns.text import Part, Texts, constant, join
 from zimpl_kernel.problem.blocks import LoopValues, RowBlock, VariableBlock
 from zimpl_kernel.problem.model import ColumnTable, Problem, RowTable
 
