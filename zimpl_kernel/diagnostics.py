@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 _EXCERPT_WIDTH = 100
+_LONGEST_LINE = 200
 
 
 @dataclass(eq=False, repr=False)
@@ -90,7 +92,16 @@ class Diagnostic:
             notes.append(self.remedy)
         if self.count > 1:
             notes.append(f"This happened {self.count:,} times.")
-        return "\n".join(lines + [f"  {line}" for note in notes for line in note.split("\n")])
+        lines += [f"  {line}" for note in notes for line in note.split("\n")]
+        return "\n".join(map(_cut, lines))
+
+
+def _cut(line: str) -> str:
+    """A huge string or number in a message is no help."""
+    if len(line) < _LONGEST_LINE:
+        return line
+    line = re.sub(r'("[^"]{60})[^"]{20,}"|([0-9]{60})[0-9]{20,}', r"\1\2...", line)
+    return line if len(line) < 4 * _LONGEST_LINE else f"{line[: 4 * _LONGEST_LINE]}..."
 
 
 Warn = Callable[[Diagnostic], None]

@@ -52,6 +52,8 @@ class Analysis:
         self.facts: dict[tree.Node, Fact] = {}
         self.lookups: dict[str, Symbol | None] = {}
         self._binders: dict[str, tree.Node] = {}
+        self._usual_cures: dict[tree.Node, str] = {}  # for a name there that turns out unknown
+        self._arguments: set[str] = set()
 
     def look_up(self, name: str) -> Symbol | None:
         symbol = self.lookups[name] = self.lookups.get(name) or self.symbols.get(name)
@@ -66,6 +68,10 @@ class Analysis:
     ) -> ZimplError:
         name = node.name
         span = Span(node.span.source, *_name_place(node))
+        if name in self._arguments:
+            message = f"the argument {name} stands for a number or a string, and for nothing else"
+            remedy = "To work on one of several sets or tables, index them, and pass the index."
+            return ZimplError(number, message, span, remedy=remedy)
         if name == self.declared:
             remedy = "For values that build on each other, write a recursive function with defnumb."
             return ZimplError(number, f"{name} is used in its own declaration", span, (), remedy)
@@ -78,7 +84,10 @@ class Analysis:
                 "A sum ends at the next + or -, and prod, min and max take one factor. "
                 "To make the body longer, put it in brackets.",
             )
-        remedy = did_you_mean(name, [*self.symbols, *bound]) or undeclared_remedy(node)
+        remedy = self._usual_cures.get(node) or undeclared_remedy(node)
+        # Where a value is needed, a set with a like name is no help.
+        fitting = [n for n, s in self.symbols.items() if number == 800 or type(s) is not SetSymbol]
+        remedy = did_you_mean(name, [*fitting, *bound]) or remedy
         return ZimplError(number, f"{name} is not declared", span, remedy=remedy)
 
     def expect(self, node: tree.Expression, *sorts: Sort) -> Fact:
@@ -180,6 +189,9 @@ class Analysis:
                 return combined(SET, [expect(limit, VALUE) for limit in limits])
             case tree.Listing(read=read, items=items):
                 parts = [expect(item, VALUE, TUPLE) for item in items]
+                for item in items:
+                    if isinstance(item, tree.Name):
+                        self._usual_cures[item] = f'A string needs quotes: "{item.name}".'
                 return combined(SET, [*parts, self.read(read)] if read else parts, COSTLY)
             case tree.Literals():
                 return Fact(TUPLE)
@@ -211,6 +223,14 @@ class Analysis:
         if isinstance(node, tree.Name):
             return Fact(sort, frozenset(), traits, symbol)
         indices = [self.expect(index, VALUE) for index in node.indices]
+        for index in node.indices if symbol.index else ():
+            if isinstance(index, tree.Name) and symbol.index:
+                loop = f"<{index.name}> in {symbol.index.text if len(indices) == 1 else '...'}"
+                self._usual_cures[index] = (
+                    f"For a row each, put in front:  forall {loop}:\n"
+                    f"To add them up, put in front:  sum {loop}:\n"
+                    f'If it is a string, write "{index.name}".'
+                )
         return self._combined(sort, indices, traits)._replace(symbol=symbol)
 
     def _call(self, node: tree.Call) -> Fact:
@@ -323,10 +343,10 @@ class Analysis:
         sort = {"defbool": TRUTH, "defset": SET}.get(node.keyword, VALUE)
         function = self.lookups[node.name] = FunctionSymbol(node.name, node, self.facts, Fact(sort))
         # The second pass tells recursive calls what the first has learnt of the body.
+        self._arguments = {parameter.name for parameter in node.parameters}
         for _ in range(2):
             body = self.expect(node.body, sort)
-            own = {parameter.name for parameter in node.parameters}
-            function.call = Fact(sort, body.names - own, body.traits)
+            function.call = Fact(sort, body.names - self._arguments, body.traits)
         del self.lookups[node.name]
         return function
 

@@ -55,7 +55,8 @@ def _in_doubles(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbe
     if (unfit := ~np.isfinite(doubles)).any():
         raise ZimplError(number, f"the argument of {name} is too large for a double", node.span)
     if (unfit := ~inside(doubles)).any():
-        message = f"{name} needs an argument that is {allowed}, not {first_value(numbers, unfit)}"
+        shown = repr(float(doubles[unfit][0])).removesuffix(".0")
+        message = f"{name} needs an argument that is {allowed}, not {shown}"
         raise ZimplError(number, message, node.span)
     if name == "sqrt":
         return Numbers.of_doubles(np.sqrt(doubles))

@@ -45,8 +45,13 @@ def _analyse(analysis: Analysis, node: tree.Node) -> None:
 def declare_parameter(
     evaluator: Evaluator, node: tree.ParameterDeclaration, root: Frame
 ) -> ParameterSymbol:
-    _analyse(evaluator.analysis, node)
     value = node.value
+    if isinstance(value, tree.Listing):
+        remedy = "For a set, write set in place of param."
+        if node.index:
+            remedy = "Write each value after its index, without braces: <1> 10, <2> 20"
+        raise ZimplError(800, "braces make a set, which is no parameter", value.span, (), remedy)
+    _analyse(evaluator.analysis, node)
     if node.index is None:
         if value:
             return ParameterSymbol(node.name, None, evaluator.value(value, root))

@@ -86,11 +86,11 @@ def _attributes(evaluator: Evaluator, node: tree.VariableDeclaration, frame: Fra
     priority = evaluator.numbers(node.priority, frame) if node.priority else ZERO
     start = evaluator.numbers(node.start, frame) if node.start else ZERO
     if node.type != "real" and node.lower:
-        message = f"{node.name} is whole, so its lower bound is rounded up"
+        message = f"{node.name} is an integer, so a fraction as its lower bound is rounded up"
         evaluator.warn(frame, ~lower.values.is_whole(), 139, message, node.lower.span)
         lower = lower._replace(values=arithmetic.ceil(lower.values))
     if node.type != "real" and node.upper:
-        message = f"{node.name} is whole, so its upper bound is rounded down"
+        message = f"{node.name} is an integer, so a fraction as its upper bound is rounded down"
         evaluator.warn(frame, ~upper.values.is_whole(), 140, message, node.upper.span)
         upper = upper._replace(values=arithmetic.floor(upper.values))
     if node.type == "binary":

@@ -213,7 +213,7 @@ def whole_numbers(numbers: Numbers, node: tree.Expression, number: int, what: st
     shown = first_value(numbers, unfit)
     if numbers.is_whole()[unfit.argmax()]:
         raise ZimplError(number, f"{what} is too large: {shown:.40}", node.span)
-    remedy = "For a root, write sqrt(a), or exp(b * ln(a)) for a^b." if number == 112 else None
+    remedy = mistakes.REMEDIES.get(number)
     raise ZimplError(
         number,
         f"{what} must be a whole number, but it is {shown}",

@@ -66,12 +66,16 @@ def domain_of(evaluator: Evaluator, loop: tree.Loop, frame: Frame) -> Domain:
 def check_dimension(pattern: tree.Tuple, source: tree.Expression, sets: Sets) -> None:
     if len(pattern.components) != sets.dimension:
         names = ",".join("ijklmnpqrs"[: sets.dimension])
+        remedy = f"Give one for each, as in <{names}>."
+        if sets.dimension == 1:
+            product = " * ".join([mistakes.brief(source)] * len(pattern.components))
+            remedy = f"For all combinations, use a product of sets, such as {product}."
         raise ZimplError(
             188,
             f"{mistakes.brief(pattern)} has {counted(len(pattern.components), 'component')}, "
             f"but the tuples of {mistakes.brief(source)} have {sets.dimension}",
             pattern.span,
-            remedy=f"Give one for each, as in <{names}>.",
+            remedy=remedy,
         )
 
 
@@ -134,18 +138,21 @@ def run(
     that the error is the one that a tuple-by-tuple run meets first.
     """
     outer, batching = domain.frame, evaluator.batching
-    candidates = joins.candidates(evaluator, domain)
-    sizes = spread((domain.sets if candidates is None else candidates).sizes(), outer.size)
-    estimate = float(sizes.sum(dtype=float))
-    limits.check("loop_size", estimate, "this loop", domain.span)
-    starts = starts_of(sizes)
-    total = int(starts[-1])
 
-    def count_kept(count: int) -> None:
+    def count_kept(count: float) -> None:
         if keeps:
             limits.check(keeps, count, "what this loop makes", domain.span)
             if count > batching.kept_rows and outer.size > 1:
                 raise Diverged
+
+    candidates = joins.candidates(evaluator, domain)
+    sizes = spread((domain.sets if candidates is None else candidates).sizes(), outer.size)
+    estimate = float(sizes.sum(dtype=float))
+    if not domain.condition:
+        count_kept(estimate)
+    limits.check("loop_size", estimate, "this loop", domain.span)
+    starts = starts_of(sizes)
+    total = int(starts[-1])
 
     def attempt(first: int, end: int) -> tuple[Frame, tuple[int, list[Result]]]:
         owners, positions = _places(starts, first, end)
@@ -173,8 +180,6 @@ def run(
                 scope.keep()
             raise
 
-    if not domain.condition:
-        count_kept(total)
     results: list[Result] = []
     done = kept = streak = 0
     step = batching.rows

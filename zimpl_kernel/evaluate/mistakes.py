@@ -17,6 +17,29 @@ from zimpl_kernel.syntax import tree
 
 _MOST_COMPARED = 5000
 _NOUNS = {Numbers: "a number", Strings: "a string"}
+_FILL_THE_SET = "Check the data behind it, and any with condition: do print card(...);"
+_QUOTES = 'A number is written without quotes, and read from a file with n, as in "<1n>".'
+_NEW_VARIABLE = "Give the product a variable of its own, with a row such as p == x * y."
+# For errors whose cure is the same wherever they arise.
+REMEDIES = {
+    109: "Swap the limits, or leave that case out with a condition on the forall.",
+    112: "For a root, write sqrt(a), or exp(b * ln(a)) for a^b.",
+    **dict.fromkeys([116, 117, 211, 212], _QUOTES),
+    125: "For steps that are fractions, scale a range: { <k> in { 0 to 4 }: k / 4 }",
+    126: "Leave out the by, or give it a step that is not 0.",
+    128: "Separate the numbers of the components by commas, as in <2,1>.",
+    136: "Permute the positions instead, { 1 .. card(S) }, and look them up with ord.",
+    **dict.fromkeys([137, 144, 146, 197], _FILL_THE_SET),
+    138: "Let the solver choose the order, with a binary variable per member and place.",
+    145: "Write subsets(S, size), or subsets(S, smallest, largest).",
+    208: "Leave out the count to get the single best member.",
+    219: "To count from the end, make the start negative: substr(s, -2, 2).",
+    222: f"{_NEW_VARIABLE} It needs bounds.",
+    403: _NEW_VARIABLE,
+    404: "Leave out qubo, or write the condition as a product of binaries in the objective.",
+    **dict.fromkeys([700, 701, 702], "Leave that case out, or guard it with if."),
+    **dict.fromkeys([704, 705], "If rounding is the cause, clamp it: max(-1, min(1, a))."),
+}
 
 
 def brief(node: tree.Node, most: int = 40) -> str:

@@ -64,7 +64,8 @@ def _positions(
             f"{name} needs {wanted}",
             node.span,
             [f"{name} is indexed by {index.text}, which {mistakes.extent(index.set)}."],
-            f"Write {name}[...] for one of them, or run over them with sum or forall.",
+            f"Write {name}[...] for one of them, or run over them with sum or forall."
+            + f" Their number is card(indexset({name}))." * isinstance(symbol, SetSymbol),
         )
     key = evaluator.values(node.indices, frame)
     if index is None:
@@ -155,6 +156,8 @@ def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
         error = limits.exceeded("recursion", evaluator.depth + 1, "this recursion", node.span)
         error.diagnostic.details = [f"Does {node.name} ever reach a case that does not call it?"]
         raise error
+    if frame.size > 1 and evaluator.depth * frame.size > evaluator.batching.kept_rows // 4:
+        raise Diverged  # every level keeps its columns
     evaluator.depth += 1
     try:
         if evaluator.facts[node].sort is Sort.VALUE:

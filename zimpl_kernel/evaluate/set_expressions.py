@@ -287,9 +287,9 @@ def family(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Sets:
         raise ZimplError(144 if sizes else 146, message, node.arguments[0].span)
     least, most = (sizes[0], sizes[-1]) if sizes else (0, size)
     if sizes and not 1 <= least <= min(most, size):
-        message = (
-            f"the size of these subsets must be from 1 to {min(most, size) or size}, not {least}"
-        )
+        message = f"the size of these subsets must be from 1 to {size}, not {least}"
+        if least > most:
+            message = f"the smallest size comes first, but {least} is above {most}"
         raise ZimplError(145, message, node.arguments[1].span)
     if most > size:
         message = f"the largest size must be from {least} to {size}, not {most}"
@@ -300,7 +300,7 @@ def family(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Sets:
         stored += max(k, 1) * math.exp(min(ways, 700))
         if stored > 1e30:
             break
-    limits.check("set_size", stored, f"this {node.name}, with all its members,", node.span)
+    limits.check("set_size", stored, "this family of sets, with its members,", node.span)
     levels = list(combinatorics.combinations(size, least, most))
     lengths = np.concatenate([np.full(len(level), level.shape[1]) for level in levels])
     positions = np.concatenate([level[:, ::-1].ravel() for level in levels], dtype=np.int64)

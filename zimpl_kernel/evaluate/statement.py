@@ -27,6 +27,7 @@ from zimpl_kernel.evaluate.flat import flat_rows, flat_variables
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.indices import headings
 from zimpl_kernel.evaluate.linear import Linear
+from zimpl_kernel.evaluate.mistakes import REMEDIES
 from zimpl_kernel.evaluate.output import Output
 from zimpl_kernel.evaluate.set_expressions import tuple_of
 from zimpl_kernel.evaluate.symbols import (
@@ -108,6 +109,9 @@ def execute(node: tree.Statement | tree.Expression, setting: Setting) -> Effect:
         output.flush(root)
     except ZimplError as error:
         effect.error = placed(error, node.span).with_traceback(None)
+        if error.number == 1100 and name:
+            error.diagnostic.message = f"in {name}, {error.diagnostic.message}"
+        error.diagnostic.remedy = error.diagnostic.remedy or REMEDIES.get(error.number)
     except RecursionError:
         effect.error = limits.exceeded("recursion", levels, "this recursion", node.span)
     except MemoryError:

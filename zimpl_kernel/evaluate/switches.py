@@ -73,6 +73,8 @@ def checked_reach(
         remedy = "Declare it integer or binary."
         if place == "vabs":
             remedy += " Or, if |t| is to be small, use a variable d with d >= t and d >= -t."
+        else:
+            remedy += f" Or start from a binary b: vif b == 0 then {name} <= 0 end"
         message = f"{place} takes integer variables only, and {name} is real"
         raise ZimplError(errors[0], message, node.span, remedy=remedy)
     if name := variable_name(evaluator, np.maximum(reach.unbounded_below, reach.unbounded_above)):
@@ -191,7 +193,8 @@ def _comparison(evaluator: Evaluator, node: tree.Comparison, frame: Frame) -> Li
         on = _at_least(evaluator, frame, whole, arithmetic.add(arithmetic.floor(limit), ONE))
     is_inside = arithmetic.compare(low, limit, np.less) & arithmetic.compare(limit, high, np.less)
     message = "the bounds of its variables already settle this condition"
-    evaluator.warn(frame, ~on.has_terms(count) & ~is_inside, 178, message, node.span)
+    cancels = ~whole.term.has_terms(count) & written.has_terms(count)
+    evaluator.warn(frame, ~on.has_terms(count) & ~is_inside & ~cancels, 178, message, node.span)
     return ALWAYS.minus(on) if operator in ("!=", "<", "<=") else on
 
 

@@ -69,7 +69,8 @@ def wrong_sort(
             f"{variable.name} is a variable, and has no value while the model is built",
             node.span,
             ["Indices, bounds, parameters, exponents, min, max and functions take data only."],
-            "Say it with rows instead: x <= y for a bound, or z >= a and z >= b for a maximum. "
+            "Say it with rows instead: x <= y for a bound, z >= a and z >= b for a maximum, or an "
+            "integer n with n <= x and x <= n + 1 for rounding. For 2^x, write exp(x * ln(2)).\n"
             "In a notebook, variables stand for their values after %solve.",
         )
     remedies = {
@@ -81,6 +82,7 @@ def wrong_sort(
         (Sort.TUPLE, Sort.SET): f"A set of one tuple is {{ {text} }}.",
         (Sort.VALUE, Sort.TRUTH): f"Compare it with something, as in {text} != 0.",
         (Sort.TERM, Sort.TRUTH): f"Compare it with something, as in {text} == 1.",
+        (Sort.TERM, Sort.CONDITION): f"Compare it with something, as in {text} == 1.",
         (Sort.TRUTH, Sort.VALUE): f"To make it a number, write: if {text} then 1 else 0 end.",
         (Sort.CONDITION, Sort.VALUE): "Tie a binary variable to the condition with vif.",
         (Sort.TUPLE, Sort.VALUE): "Leave out the < and >.",

@@ -37,6 +37,7 @@ class Script:
         self.failure: ZimplError | None = None
         self.shown: Span | None = None
         self.paths: list[Path] = []
+        self.skipped: set[str] = set()
         self._warn, self._read = warn, read
         self._pieces: list[tuple[Span, Span]] = []
         self._declared: dict[str, Entry] = {}
@@ -111,6 +112,7 @@ class Script:
         key = key_of(keyword, name or "")
         earlier = self._declared.get(key)
         if key in self._overrides and keyword in ("param", "set"):
+            self.skipped.add(key)
             return
         if earlier and keyword == "param":
             message = f"{name} is already declared, so this statement is skipped"

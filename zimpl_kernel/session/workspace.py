@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from zimpl_kernel.diagnostics import Source, Span, Warn, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError, did_you_mean
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching
 from zimpl_kernel.evaluate.statement import Setting
@@ -207,7 +207,12 @@ class Workspace:
             script.add_given(entry, overrides=True)
         for path in paths:
             script.add_file(path)
-        return self.run_script(script)
+        change = self.run_script(script)
+        used = script.skipped.union(*(entry.resolved for entry in script.entries))
+        for name in (entry.name for entry in given if entry.name not in used):
+            message = f"{name} is given a value, but the model neither declares nor uses it"
+            self.warn(Diagnostic(1510, message, remedy=did_you_mean(name, self.state.symbols)))
+        return change
 
     def assign(self, values: dict[str, Any]) -> Change:
         """Declare sets and parameters from Python values, in one step."""

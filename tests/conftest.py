@@ -1,0 +1,9 @@
+import pytest
+
+from zimpl_kernel import limits
+
+
+@pytest.fixture(autouse=True)
+def usual_limits(monkeypatch):
+    """Limits hold for the whole process, so one that a test changes must not outlast it."""
+    monkeypatch.setattr(limits, "_changed", {})
