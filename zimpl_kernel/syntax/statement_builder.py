@@ -21,7 +21,7 @@ _GAMS_SENSES = {"=l=": "<=", "=g=": ">=", "=e=": "=="}
 _STRICT_REMEDIES = {
     "<": "Write <=. Between whole numbers, a < b is a <= b - 1.",
     ">": "Write >=. Between whole numbers, a > b is a >= b + 1.",
-    "!=": "Between bounded integers, write: vif a <= b then a <= b - 1 end.",
+    "!=": "Between bounded integers, write: vabs(a - b) >= 1",
 }
 
 
