@@ -33,6 +33,10 @@ class Output(NamedTuple):
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         return self.bundle()
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """IPython would otherwise show it as the tuple that it is."""
+        printer.text(self.text)
+
 
 def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
@@ -52,3 +56,13 @@ def code(text: str, tone: Tone = "plain") -> Output:
 def stacked(outputs: Iterable[Output]) -> Output:
     parts = list(outputs)
     return Output("\n".join(part.text for part in parts), "".join(part.html for part in parts))
+
+
+def faded(output: Output) -> Output:
+    return output._replace(html=f'<div style="opacity:0.55">{output.html}</div>')
+
+
+class Plain(str):
+    """A value, which IPython shows without the quotes of a Python string."""
+
+    __repr__ = str.__str__

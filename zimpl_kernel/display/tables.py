@@ -2,71 +2,115 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Callable
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from zimpl_kernel.columns.arrays import Ints
+from zimpl_kernel.columns.column import whole_text
 from zimpl_kernel.diagnostics import counted
 from zimpl_kernel.display.output import Output, shortened, stacked
 
 MOST_ROWS = 40
-_END_ROWS = 10
+END_ROWS = 10
+GAP = "…"
 _MOST_COLUMNS = 24
-_LONGEST_CELL = 200
-_BUDGET = 16_000  # bytes of HTML for the text of all cells
-_GAP = "…"
+_MOST_DIGITS = 40
+_STRING_WIDTHS = 100, 40, 16, 6
+_BYTES = 40_000  # of a table as it is sent
+_STYLE = "margin:0.2em 0 0.6em;text-align:right"
 
 FrameOf = Callable[[Ints], pd.DataFrame]
 
 
+class Listing(NamedTuple):
+    """A table that may be too long to build. `frame_of` gives the rows at some positions."""
+
+    title: str
+    row_count: int
+    frame_of: FrameOf
+    remark: str = ""
+
+
 def cell_text(value: Any) -> str:
-    """Numbers to ten digits. What is missing is blank."""
+    """Fractions to ten digits. What is missing is blank."""
     if isinstance(value, float | np.floating):
         if math.isinf(value):
             return "∞" if value > 0 else "-∞"
-        return "" if math.isnan(value) else f"{value + 0.0:.10g}"
-    if isinstance(value, int) and abs(value) >= 10**60:
-        from gmpy2 import mpz
-
-        digits = str(mpz(value))
-        return f"{digits[:20]}… ({len(digits.lstrip('-')):,} digits)"
+        digits = 15 if value.is_integer() else 10
+        return "" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
+    if isinstance(value, int) and abs(value) >= 10**_MOST_DIGITS:
+        text = whole_text(value)
+        return f"{text[:12]}… ({len(text.lstrip('-')):,} digits)"
     return "" if value is None or value is pd.NA else str(value)
 
 
 def heading(title: str, remark: str = "") -> Output:
     aside = f' <span style="opacity:0.7">{escape(remark)}</span>' if remark else ""
-    return Output(
-        f"{title}: {remark}" if remark else title, f"<div><b>{escape(title)}</b>{aside}</div>"
-    )
+    html = f'<div style="margin-top:0.3em"><b>{escape(title)}</b>{aside}</div>'
+    return Output(f"{title}: {remark}" if remark else title, html)
+
+
+def ends(count: int, most: int, kept: int) -> Ints:
+    """All positions if there are at most `most`, else those `kept` at each end."""
+    return np.arange(count) if count <= most else np.r_[:kept, count - kept : count]
+
+
+def table(
+    title: str, row_count: int, frame_of: FrameOf, remark: str = "", most_rows: int = MOST_ROWS
+) -> Output:
+    """A long table shows its two ends, and `frame_of` is asked for those rows only."""
+    title_line = heading(title, remark or counted(row_count, "row"))
+    if not row_count:
+        return title_line
+    can_reach_end = row_count < 2**62
+    rows = ends(row_count, most_rows, END_ROWS) if can_reach_end else np.arange(END_ROWS)
+    gap_after = END_ROWS if row_count > most_rows else None
+    return stacked([title_line, frame_output(frame_of(rows), gap_after)])
 
 
 def frame_output(frame: pd.DataFrame, gap_after: int | None = None) -> Output:
     """All its rows. A RangeIndex without a name is left out."""
-    if not len(frame):
-        return Output("", "")
     index = frame.index
     has_index = index.name is not None or not isinstance(index, pd.RangeIndex)
     levels = [index.get_level_values(k) for k in range(index.nlevels * has_index)]
-    columns = [
-        [cell_text(v) for v in part.tolist()] for part in (*levels, *(c for _, c in frame.items()))
-    ]
-    rows = [list(row) for row in zip(*columns)]
+    keys = _cut([[level.name, *level.tolist()] for level in levels])
+    values = _cut([[label, *column.tolist()] for label, column in frame.items()])
     if gap_after is not None:
-        rows.insert(gap_after, [_GAP] * len(columns))
-    texts = pd.DataFrame(rows).map(lambda text: shortened(text, _LONGEST_CELL))
-    texts.columns = [*(level.name or "" for level in levels), *frame.columns]
-    return Output(texts.to_string(index=False), texts.to_html(index=False))
+        for column in (*keys, *values):
+            column.insert(1 + gap_after, GAP)
+    for width in _STRING_WIDTHS:
+        output = _rendered([*keys, *values], len(keys), width)
+        if len(json.dumps(output)) <= _BYTES * max(1, len(frame) / MOST_ROWS):
+            break
+    return output
 
 
-def table(title: str, row_count: int, frame_of: FrameOf, remark: str = "") -> Output:
-    """A long table shows its two ends, and `frame_of` is asked for those rows only."""
-    rows, gap_after = np.arange(min(row_count, MOST_ROWS)), None
-    if row_count > MOST_ROWS:
-        rows, gap_after = np.r_[:_END_ROWS, row_count - _END_ROWS : row_count], _END_ROWS
-    title_line = heading(title, remark or counted(row_count, "row"))
-    return stacked([title_line, frame_output(frame_of(rows), gap_after)])
+def _cut(columns: list[list[Any]]) -> list[list[Any]]:
+    if len(columns) <= _MOST_COLUMNS:
+        return columns
+    return [*columns[:5], [GAP] * len(columns[0]), *columns[-5:]]
+
+
+def _rendered(columns: list[list[Any]], key_count: int, width: int) -> Output:
+    """In pandas' markup. Its own writers would take half of a small cell's time, and two rows for
+    the headings. Each column starts with its heading.
+    """
+    texts = [
+        [shortened(cell, width) if isinstance(cell, str) else cell_text(cell) for cell in column]
+        for column in columns
+    ]
+    widths = [max(map(len, column)) for column in texts]
+    lines, rows = [], []
+    for number, cells in enumerate(zip(*texts)):
+        lines.append("  ".join(map(str.rjust, cells, widths)).rstrip())
+        tags = ("td" if number and place >= key_count else "th" for place in range(len(cells)))
+        row = "".join(f"<{tag}>{escape(cell, False)}</{tag}>" for tag, cell in zip(tags, cells))
+        rows.append(f"<tr>{row}</tr>")
+    html = f"<thead>{rows[0]}</thead><tbody>{''.join(rows[1:])}</tbody>"
+    return Output("\n".join(lines), f'<table class="dataframe" style="{_STYLE}">{html}</table>')

@@ -156,7 +156,7 @@ _ALL = [
     ),
     Magic(
         "python", "settings", "Run Python, in which zimpl is the notebook's Session.",
-        f'{_DATA}%%python\nzimpl["gain"].sum()',
+        '%%python\nzimpl["gain"] = {"oats": 3, "rye": 5}\nzimpl["gain"].sum()',
         marks=("%%",),
     ),
     Magic(

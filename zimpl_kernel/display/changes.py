@@ -1,0 +1,63 @@
+"""What a cell did to declarations other than its own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from zimpl_kernel.display.output import Output, code, message, shortened
+from zimpl_kernel.session.entries import Entry
+from zimpl_kernel.session.state import State
+from zimpl_kernel.session.workspace import Change
+
+_MOST_NAMES = 20
+_MOST_ERRORS = 3
+_LONGEST_ERROR = 3000
+
+
+def _listed(names: Sequence[str]) -> str:
+    rest = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(names[:_MOST_NAMES]) + rest
+
+
+def _names(entries: Sequence[Entry]) -> list[str]:
+    return list(dict.fromkeys(name for entry in entries for name in entry.names or ["do"]))
+
+
+def _replaced(old: State, change: Change) -> Iterator[str]:
+    """A cell that runs again replaces its own declarations, which is no news."""
+    newer = {key: entry for entry in change.declared for key in entry.keys}
+    for entry in old.entries if newer else ():
+        new = newer.get(entry.keys[0])
+        if new and (new.cell != entry.cell or new.names[0] != entry.names[0]):
+            yield f"{entry.name} from {entry.node.span.source.name}"
+
+
+def consequences(old: State, new: State, own: set[Entry]) -> Iterator[Output]:
+    change = Change.between(old, new, own)
+    known, kept = (set(_names(state.entries)) for state in (old, new))
+    updated = [entry for entry in change.updated if entry not in old.broken]
+    returned = [e for e in updated if e not in old.effects and not _is_part(e, old)]
+    news = {
+        "Replaced": list(_replaced(old, change)),
+        "Retracted": [name for name in _names(change.retracted) if name in known - kept],
+        "Back in force": _names(returned),
+        "Evaluated again": _names([entry for entry in updated if entry in old.effects]),
+        "Mended": _names(change.mended),
+    }
+    for what, names in news.items():
+        if names:
+            yield message(f"{what}: {_listed(names)}", "good" if what == "Mended" else "quiet")
+    broken = list(new.broken)
+    fresh = [entry for entry in broken if str(old.broken.get(entry)) != str(new.broken[entry])]
+    if fresh:
+        advice = "The model cannot be solved or exported until that is mended, or removed by %drop."
+        yield message(f"Broken: {_listed(_names(broken))}\n{advice}", "bad")
+        for entry in fresh[:_MOST_ERRORS]:
+            yield code(shortened(str(new.broken[entry]), _LONGEST_ERROR), "bad")
+    elif broken and (change.declared or any(news.values())):
+        yield message(f"Still broken: {_listed(_names(broken))}", "bad")
+
+
+def _is_part(entry: Entry, old: State) -> bool:
+    """Whether it was there before, in a run of flat statements that has now been split."""
+    return any(other.pieces and other.run == entry.run for other in old.entries)

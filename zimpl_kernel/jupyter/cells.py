@@ -1,0 +1,88 @@
+"""Cutting a cell into stretches of statements and the magics between them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from zimpl_kernel.diagnostics import Source, Span, ZimplError
+from zimpl_kernel.jupyter.magics import MAGICS
+from zimpl_kernel.syntax import statements
+
+_LINE = re.compile(
+    r"^[ \t]*+(?P<line>(?P<question>\?{1,2}%{0,2}\w+|%{0,2}\w+\?{1,2})[ \t]*$"
+    r"|(?P<mark>%%?|!(?!=))(?P<name>[\w-]*).*)",
+    re.MULTILINE,
+)
+_COMMENTS = r"(?:\s*+#.*+)*+\s*+"
+_BLANK = re.compile(_COMMENTS)
+_PYTHON = re.compile(rf"{_COMMENTS}%%python(?![\w-]).*+\n?")
+
+
+class Piece(NamedTuple):
+    """For a magic, `span` is its line. A %% magic has the rest of the cell as its `body`."""
+
+    mark: Literal["", "%", "%%", "!", "?"]
+    span: Span
+    name: str = ""
+    body: Span | None = None
+
+    @property
+    def arguments(self) -> str:
+        return self.span.text[len(self.mark) + len(self.name) :]
+
+
+def normalized(text: str) -> str:
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def python_start(cell: str) -> int | None:
+    """Where the code begins, if this is a %%python cell."""
+    match = _PYTHON.match(cell)
+    return match.end() if match else None
+
+
+def split(cell: Span) -> Iterator[Piece]:
+    """A stretch has no mark. Blank ones are left out, unless the cell has nothing else."""
+    source, start, end = cell
+    for match in _LINE.finditer(source.text, start, end):
+        before, line = Span(source, start, match.start()), Span(source, *match.span("line"))
+        # One of our own magics cannot continue a statement, so the ; before it may be left out.
+        if not (match["name"] in MAGICS and match["mark"] != "!" or _is_finished(before)):
+            continue
+        if not _is_blank(before):
+            yield Piece("", before)
+        start = min(match.end() + 1, end)
+        if match["question"]:
+            yield Piece("?", line, match["question"].strip("?"))
+        elif match["mark"] == "%%":
+            yield Piece("%%", line, match["name"], Span(source, start, end))
+            return
+        else:
+            yield Piece("!" if match["mark"] == "!" else "%", line, match["name"])
+    rest = Span(source, start, end)
+    if rest == cell or not _is_blank(rest):
+        yield Piece("", rest)
+
+
+def _is_blank(stretch: Span) -> bool:
+    return bool(_BLANK.fullmatch(stretch.source.text, stretch.start, stretch.end))
+
+
+def _is_finished(stretch: Span) -> bool:
+    try:
+        spans, shown = statements.split_cell(stretch.source, lambda _: None, *stretch[1:])
+    except ZimplError:
+        return True  # running the stretch reports it
+    last = shown.text if shown else spans[-1].text if spans else ";"
+    return last.endswith(";") or last.startswith("include")
+
+
+def is_complete(text: str) -> bool:
+    """Whether a console should run the text now. An empty line ends a %% magic."""
+    *_, last = split(Span(Source("", text), 0, len(text)))
+    if last.mark == "%%":
+        return text.rstrip(" \t").endswith("\n")
+    return bool(last.mark) or statements.is_complete(last.span.text)

@@ -1,0 +1,92 @@
+"""Joins a Notebook to an IPython shell: %%zimpl, %zimpl and the variable zimpl."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from IPython.core.magic import no_var_expand
+
+from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.jupyter import cells
+from zimpl_kernel.jupyter.editing import matcher
+from zimpl_kernel.jupyter.failures import explained
+from zimpl_kernel.jupyter.notebook import Notebook
+from zimpl_kernel.jupyter.running import run_text
+
+
+def load(shell: Any) -> Notebook:
+    """Loading again keeps the model."""
+    if "zimpl" not in shell.meta:
+        shell.meta.zimpl = _Extension(shell)
+    notebook: Notebook = shell.meta.zimpl.notebook
+    shell.push({"zimpl": notebook.session}, interactive=False)
+    return notebook
+
+
+class _Extension:
+    def __init__(self, shell: Any) -> None:
+        self.shell, self.notebook = shell, Notebook(shell)
+        self._running: object = None
+        self._failure: BaseException | None = None
+        shell.register_magic_function(self.zimpl, "line_cell")
+        shell.input_transformers_cleanup.insert(0, self._as_python)
+        shell.events.register("pre_execute", self._read_python)
+        shell.events.register("pre_run_cell", self._begin)
+        shell.events.register("post_run_cell", self._end)
+        shell.Completer.custom_matchers.append(matcher(self.notebook))
+
+    @no_var_expand
+    def zimpl(self, line: str, cell: str | None = None) -> object:
+        """%%zimpl runs a cell of ZIMPL. %zimpl runs one of its magics: see `%zimpl help`."""
+        if failure := self._failure:
+            self._failure = None
+            raise failure
+        if cell is None:
+            return run_text(self.notebook, "%" + (line.strip().removeprefix("%") or "help"))
+        if line.partition("#")[0].strip():
+            remedy = "Statements and magics go on the lines below it."
+            raise ZimplError(1601, f"%%zimpl: there is no place for {line.strip()}", remedy=remedy)
+        return run_text(self.notebook, cell)
+
+    def _as_python(self, lines: list[str]) -> list[str]:
+        """IPython may ask twice about a cell, and %rerun asks about our own answer."""
+        if not self.notebook.reads_zimpl or lines[0].startswith("get_ipython()."):
+            return lines
+        text = "".join(lines)
+        if (start := cells.python_start(text)) is None:
+            return [f"get_ipython().run_cell_magic('zimpl', '', {text!r})\n"]
+        # Comments keep the line numbers, but a cell magic must come first.
+        padding = 0 if text.startswith("%%", start) else text.count("\n", 0, start)
+        return ["#\n"] * padding + text[start:].splitlines(keepends=True)
+
+    def _read_python(self) -> None:
+        self.notebook.reads_zimpl = False
+
+    def _begin(self, info: Any) -> None:
+        if self._running:  # %%capture runs a cell within the cell
+            return
+        self._running = info
+        request = getattr(self.shell, "parent_header", None) or {}
+        deleted = request.get("metadata", {}).get("deletedCells") or []
+        name = f"In[{self.shell.displayhook.prompt_count}]"
+        self._guarded(lambda: self.notebook.begin_cell(name, info.raw_cell, info.cell_id, deleted))
+
+    def _end(self, result: Any) -> None:
+        if result and not self._running:  # IPython announces no blank cell
+            self._begin(result.info)
+        if result and result.info is not self._running:
+            return
+        self._running = None
+        self._guarded(lambda: self.notebook.end_cell(not (result and result.success)))
+        if failure := self._failure:
+            self._failure = None
+            self.shell.showtraceback((type(failure), failure, None))
+
+    def _guarded(self, step: Callable[[], None]) -> None:
+        """IPython would print a traceback for an event's failure, and then run the cell."""
+        try:
+            with explained():
+                step()
+        except (ZimplError, KeyboardInterrupt) as failure:
+            self._failure = failure

@@ -1,0 +1,31 @@
+"""%limit, and a %%python that is out of place."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from zimpl_kernel import limits
+from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.display.tables import frame_output
+from zimpl_kernel.jupyter.magics.arguments import Options
+from zimpl_kernel.jupyter.notebook import Notebook
+
+
+def run_limit(notebook: Notebook, options: Options) -> None:
+    changed = dict(setting.partition("=")[::2] for setting in options.settings)
+    for name, value in changed.items():
+        if not value:
+            raise ZimplError(1601, f"%limit: {name} has no value", remedy="Write NAME=VALUE.")
+        limits.change(name, value)
+    rows = {
+        name: (f"{limits.get(name):,}", limits.MEANINGS[name])
+        for name in changed or limits.DEFAULTS
+    }
+    frame = pd.DataFrame.from_dict(rows, "index", columns=["value", "counts"])
+    notebook.show(frame_output(frame.rename_axis("limit")))
+
+
+def run_python(notebook: Notebook, options: Options) -> None:
+    """A proper one never comes here: `extension` hands it to IPython as it is."""
+    remedy = "Move it and its code to a new cell."
+    raise ZimplError(1602, "%%python must be the first line of its cell", remedy=remedy)

@@ -1,0 +1,95 @@
+"""%solve, and the magics that read its answer."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from zimpl_kernel import progress
+from zimpl_kernel.display import solutions
+from zimpl_kernel.display.meters import solve_meter
+from zimpl_kernel.display.output import message, stacked
+from zimpl_kernel.display.tables import cell_text, table
+from zimpl_kernel.jupyter.failures import interrupt
+from zimpl_kernel.jupyter.magics.arguments import Options
+from zimpl_kernel.jupyter.magics.looking import last_line
+from zimpl_kernel.jupyter.notebook import Notebook
+from zimpl_kernel.jupyter.views import Slot
+from zimpl_kernel.session import queries
+from zimpl_kernel.solve.answer import Incumbent
+from zimpl_kernel.solve.options import SolveOptions
+
+
+class _Meter:
+    """A widget while a long solve runs, and then a still picture, which a saved notebook keeps."""
+
+    def __init__(self) -> None:
+        self._course: list[Incumbent] = []
+        self._slot = Slot()
+        self._widget: Any = None
+
+    def update(self, step: Incumbent) -> None:
+        self._course.append(step)
+        if step.seconds < progress.QUIET_SECONDS:
+            return
+        from ipywidgets import HTML
+
+        output = solve_meter(self._course)
+        self._widget = self._widget or HTML()
+        self._widget.value = output.html
+        if not self._slot.is_filled:
+            self._slot.fill({**self._widget._repr_mimebundle_(), "text/plain": output.text})
+
+    def close(self, last: Incumbent | None) -> None:
+        if self._widget:
+            self._slot.fill(solve_meter([*self._course, last or self._course[-1]]).bundle())
+            self._widget.close()
+
+
+def run_solve(notebook: Notebook, options: Options) -> None:
+    wanted = SolveOptions(
+        options.solver,
+        options.time_limit,
+        options.gap,
+        options.relax,
+        options.solutions,
+        options.log,
+    )
+    meter, last = _Meter(), None
+    try:
+        answer = notebook.workspace.solve(wanted, meter.update, print)
+        last = Incumbent(answer.seconds, answer.objective, answer.bound, answer.gap)
+    finally:
+        meter.close(last)
+    notebook.show_result(solutions.answer_output(answer))
+    if answer.status == "interrupted":
+        raise interrupt(
+            "The best solution so far is kept." if answer.points else "The model is as it was."
+        )
+
+
+def run_explain(notebook: Notebook, options: Options) -> None:
+    from zimpl_kernel.solve.explain import explain
+
+    workspace = notebook.workspace
+    explanation = explain(workspace.problem(), workspace.warn, options.time_limit)
+    notebook.show_result(solutions.explanation_output(explanation))
+
+
+def run_sensitivity(notebook: Notebook, options: Options) -> None:
+    from zimpl_kernel.solve.sensitivity import sensitivity
+
+    workspace = notebook.workspace
+    report = sensitivity(workspace.problem(), workspace.warn, workspace.answer)
+    listings = solutions.sensitivity_listings(report)
+    parts = [message(f"Objective: {cell_text(report.objective)}", "good")]
+    parts += [message(note, "warning") for note in report.notes]
+    parts += [] if options.all else [table(*listing) for listing in listings]
+    notebook.show_result(stacked(parts))
+    for listing in listings if options.all else ():
+        notebook.show_all(listing)
+
+
+def run_report(notebook: Notebook, options: Options) -> object:
+    assert options.body
+    shown = queries.report(notebook.workspace, *options.body)
+    return last_line(notebook, shown)() if shown else None

@@ -1,0 +1,98 @@
+"""Running a ZIMPL cell: its statements and its magics, each in its turn."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+from zimpl_kernel.diagnostics import Source, Span, ZimplError, placed
+from zimpl_kernel.jupyter import cells, ipython_magics
+from zimpl_kernel.jupyter.cells import Piece
+from zimpl_kernel.jupyter.failures import explained
+from zimpl_kernel.jupyter.magics import MAGICS
+from zimpl_kernel.jupyter.magics.arguments import unquoted, words_of
+from zimpl_kernel.jupyter.magics.looking import last_line, not_declared
+from zimpl_kernel.jupyter.notebook import Notebook
+from zimpl_kernel.jupyter.views import Slot
+
+
+def run_text(notebook: Notebook, text: str) -> object:
+    """Gives the value of the last line, if it has one."""
+    with explained():
+        text, cell = cells.normalized(text).rstrip(), cells.normalized(notebook.cell_text).rstrip()
+        # Below %%zimpl or %%time, line numbers should still be the cell's.
+        whole = cell if cell.endswith(text) else text
+        source = Source(notebook.cell_name or "cell", whole)
+        return run_span(notebook, Span(source, len(whole) - len(text), len(whole)))
+
+
+def run_span(notebook: Notebook, span: Span) -> object:
+    pieces, value = list(cells.split(span)), None
+    for turn, piece in enumerate(pieces):
+        if value is not None:
+            notebook.show(value)
+        # Until the cell's last statement has run, what is retracted or broken may yet come back.
+        is_settled = not any(map(_is_statements, pieces[turn:]))
+        if not piece.mark:
+            value = _run_statements(notebook, piece.span)
+        elif _is_ours(piece):
+            value = _run_magic(notebook, piece, is_settled)
+        else:
+            value = ipython_magics.run(notebook, piece)
+    if pieces[-1].mark and not _is_ours(pieces[-1]):
+        with notebook.watched():
+            notebook.workspace.refresh()  # it may have written a file that the model reads
+    notebook.report()
+    return value
+
+
+def _is_ours(piece: Piece) -> bool:
+    if piece.mark == "?":
+        return not piece.name.startswith("%") or piece.name.lstrip("%") in MAGICS
+    if piece.name == "run" and unquoted("".join(words_of(piece.arguments)[:1])).endswith(".py"):
+        return False
+    return piece.mark != "!" and piece.name in MAGICS
+
+
+def _is_statements(piece: Piece) -> bool:
+    return (piece.mark, piece.name) in (("", ""), ("%", "run"), ("%%", "export"))
+
+
+def _run_statements(notebook: Notebook, span: Span) -> object:
+    with notebook.all_or_nothing():
+        with notebook.watched():
+            change, shown = notebook.workspace.run(*span)
+            show_value = last_line(notebook, shown) if shown else lambda: None
+        notebook.echo(change.declared)
+        return show_value()
+
+
+def _run_magic(notebook: Notebook, piece: Piece, is_settled: bool) -> object:
+    try:
+        if piece.mark == "?":
+            return _answer(notebook, piece)
+        magic = MAGICS[piece.name]
+        if piece.mark not in magic.marks:
+            remedy = f"Write {magic.parser.synopsis}"
+            raise ZimplError(1600, f"there is no magic {piece.mark}{piece.name}", remedy=remedy)
+        options = magic.parser.options_of(piece.arguments)
+        options.span, options.body = piece.span, piece.body
+        run = getattr(import_module(f"{__package__}.magics.{magic.module}"), f"run_{magic.name}")
+        with notebook.watched():
+            if not _is_statements(piece) and piece.name != "reset":
+                notebook.workspace.refresh()
+                if is_settled:
+                    notebook.report()
+            return run(notebook, options)
+    except ZimplError as error:
+        raise placed(error, piece.span) from None
+
+
+def _answer(notebook: Notebook, question: Piece) -> object:
+    """To `name?`."""
+    from zimpl_kernel.jupyter.inspection import inspect
+
+    workspace, name = notebook.workspace, question.name
+    if not (bundle := inspect(workspace, name, len(name))):
+        raise not_declared(notebook, name)
+    Slot().fill(bundle)
+    return None
