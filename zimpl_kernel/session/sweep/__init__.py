@@ -1,0 +1,1 @@
+"""Solving a model for other values of its parameters: here, in local processes or on Dask."""

@@ -1,0 +1,149 @@
+"""A sweep on this machine. It begins in this process, and moves to workers if it takes a while.
+
+The workers are plain subprocesses: those of multiprocessing would import the main module, and
+leave a tracker process behind.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import sys
+import threading
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from subprocess import DEVNULL, PIPE, Popen
+from typing import Any
+
+from zimpl_kernel import limits, progress
+from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.session.sweep.trial import Finish, Parcel, Point, Row, read_elsewhere, row_at
+from zimpl_kernel.session.workspace import Workspace
+from zimpl_kernel.solve.options import SolveOptions
+
+SECONDS_ALONE = 0.5
+_LOST = (OSError, EOFError, ValueError, pickle.UnpicklingError)
+
+
+def affordable_processes(workspace: Workspace) -> int:
+    """One for each core, as far as the memory holds a copy of the model and a solver for each."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    problem = workspace.problem()
+    size = 1 + problem.rows.nonzeros + problem.columns.count
+    return max(1, min(cores or 1, limits.DEFAULTS["nonzeros"] // (4 * size)))
+
+
+def run(
+    trial: Workspace, points: Sequence[Point], options: SolveOptions, finish: Finish, processes: int
+) -> None:
+    crew = _Crew(trial.fork(), points, options)
+    helpers = 0 if read_elsewhere(trial) else min(processes, len(points)) - 1
+    try:
+        for _ in range(helpers):
+            crew.hire(SECONDS_ALONE)
+        while not crew.has_begun and (number := crew.take()) is not None:
+            finish(number, row_at(trial, points[number], options))
+        if crew.waiting:  # from here on this process only listens, so that no crash can reach it
+            crew.hire(0)
+        while crew.is_busy:
+            with suppress(Empty):
+                finish(*crew.rows.get(timeout=0.05))
+            progress.report("solving")
+        while (number := crew.take()) is not None:  # no worker could be started again
+            finish(number, row_at(trial, points[number], options))
+    finally:
+        crew.dismiss()
+        while not crew.rows.empty():
+            finish(*crew.rows.get())
+
+
+class _Crew:
+    """Worker processes, each with a thread that feeds it and replaces it when it dies."""
+
+    def __init__(self, model: Workspace, points: Sequence[Point], options: SolveOptions) -> None:
+        self.waiting = deque(range(len(points)))
+        self.rows: SimpleQueue[tuple[int, Row]] = SimpleQueue()
+        self.has_begun = False
+        self._model, self._points, self._options = model, points, options
+        self._parcel: Parcel | None = None
+        self._solving: set[Popen[bytes]] = set()
+        self._processes: list[Popen[bytes]] = []
+        self._threads: list[threading.Thread] = []
+        self._dismissed, self._lock = threading.Event(), threading.Lock()
+
+    @property
+    def is_busy(self) -> bool:
+        """A worker that is still starting is not waited for, once every point is taken."""
+        is_alive = any(thread.is_alive() for thread in self._threads)
+        return is_alive and bool(self.waiting or self._solving) or not self.rows.empty()
+
+    def take(self) -> int | None:
+        with suppress(IndexError):
+            return self.waiting.popleft()
+        return None
+
+    def hire(self, delay: float) -> None:
+        thread = threading.Thread(target=self._serve, args=(delay,), daemon=True)
+        self._threads.append(thread)
+        thread.start()
+
+    def dismiss(self) -> None:
+        with self._lock:
+            self._dismissed.set()
+            for process in self._processes:
+                process.kill()
+        for process in self._processes:
+            process.wait()
+
+    def _serve(self, delay: float) -> None:
+        self._dismissed.wait(delay)
+        can_start = True
+        while can_start and self.waiting:
+            can_start = False  # then the others do its share
+            with suppress(*_LOST, ZimplError), self._started() as process:
+                self._parcel = self._parcel or Parcel.of(self._model, self._options)
+                _ask(process, self._parcel)
+                self.has_begun = can_start = True
+                self._feed(process)
+
+    def _started(self) -> Popen[bytes]:
+        command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        with self._lock:
+            if self._dismissed.is_set():
+                raise EOFError
+            # In a session of its own, it is spared the interrupt that is meant for us.
+            process = Popen(
+                command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=environment,
+                start_new_session=True,
+            )  # fmt: skip
+            self._processes.append(process)
+            return process
+
+    def _feed(self, process: Popen[bytes]) -> None:
+        self._solving.add(process)
+        try:
+            while (number := self.take()) is not None:
+                try:
+                    self.rows.put((number, _ask(process, self._points[number])))
+                except _LOST:
+                    if not self._dismissed.is_set():
+                        self.rows.put((number, _crashed(process)))
+                    return
+        finally:
+            self._solving.discard(process)
+
+
+def _ask(process: Popen[bytes], request: object) -> Any:
+    assert process.stdin and process.stdout
+    pickle.dump(request, process.stdin)
+    process.stdin.flush()
+    return pickle.load(process.stdout)
+
+
+def _crashed(process: Popen[bytes]) -> Row:
+    process.kill()
+    message = f"its process died with the code {process.wait()}, perhaps for lack of memory"
+    return Row.failed(ZimplError(1654, message))
