@@ -1,0 +1,123 @@
+"""Sliders that set parameters in a copy of the model, and solve it again."""
+
+from __future__ import annotations
+
+import asyncio
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import ipywidgets
+
+from zimpl_kernel.diagnostics import Diagnostic, ZimplError, internal_fault
+from zimpl_kernel.display.live import LiveView
+from zimpl_kernel.display.output import Output, code, message, stacked
+from zimpl_kernel.display.plots import region
+from zimpl_kernel.display.solutions import answer_output
+from zimpl_kernel.session.sweep.axes import Scale, plain
+from zimpl_kernel.session.sweep.trial import Point, problem_at
+from zimpl_kernel.session.workspace import Workspace
+from zimpl_kernel.solve.solver import SolveOptions, solve
+
+_SECONDS_AT_REST = 0.1
+_OUT_OF_DATE = "The notebook's model has changed. Run %interact again to use the new one."
+
+
+class Sliders(LiveView):
+    """A move only sets a timer on the kernel's own loop, and the next move sets it anew.
+
+    So the moves that arrive during a solve are all read before the next begins, and evaluation
+    never leaves the thread that runs the cells.
+    """
+
+    def __init__(
+        self, workspace: Workspace, scales: Sequence[Scale], options: SolveOptions
+    ) -> None:
+        self._workspace, self._trial = workspace, workspace.fork()
+        self._effects = list(workspace.state.effects.values())
+        self._scales, self._options = scales, options
+        self._timer: asyncio.TimerHandle | None = None
+        self._loop: asyncio.AbstractEventLoop | None = None
+        with suppress(RuntimeError):
+            self._loop = asyncio.get_running_loop()
+        self.sliders = [_slider(scale) for scale in scales]
+        self.notice = ipywidgets.HTML()
+        super().__init__([*self.sliders, self.notice], self._outcome())
+        for slider in self.sliders:
+            slider.observe(self._moved, "value")
+
+    def check_model(self) -> None:
+        """Say so if the notebook's model is no longer the one behind the sliders."""
+        is_same = self._effects == list(self._workspace.state.effects.values())
+        self.notice.value = "" if is_same else message(_OUT_OF_DATE, "warning").html
+
+    def _moved(self, _: object) -> None:
+        if self._loop:
+            self._loop.call_soon_threadsafe(self._set_timer, self._loop)
+        else:
+            self._redraw()
+
+    def _set_timer(self, loop: asyncio.AbstractEventLoop) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = loop.call_later(_SECONDS_AT_REST, self._redraw)
+
+    def _redraw(self) -> None:
+        self.check_model()
+        try:
+            with _interruptible():
+                self.view.value = f'<div style="opacity:0.5">{self.view.value}</div>'
+                self.show(self._outcome())
+        except KeyboardInterrupt:
+            self.show(message("Interrupted. Move a slider to solve again.", "warning"))
+        except Exception as fault:
+            self.show(code(str(internal_fault(fault)), "bad"))
+
+    def _outcome(self) -> Output:
+        positions = zip(self._scales, self.sliders)
+        point: Point = {scale.name: scale.nearest(slider.value) for scale, slider in positions}
+        setting = message(", ".join(f"{k} = {plain(v)}" for k, v in point.items()), "quiet")
+        warnings: list[Diagnostic] = []
+        try:
+            answer = solve(problem_at(self._trial, point), self._options, warnings.append)
+        except ZimplError as error:
+            return stacked([setting, code(str(error), "bad")])
+        doubts = [code(warning.as_warning(), "warning") for warning in warnings]
+        # Without the pointer to %explain, which would be about the notebook's own values.
+        result = (
+            answer_output(answer) if answer.points else message(f"Status: {answer.status}", "bad")
+        )
+        words = stacked([setting, *doubts, result])
+        if region.refusal(answer.problem):
+            return words
+        picture = region.region_picture(answer)
+        html = f"<div>{words.html}</div><div>{picture.html}</div>"
+        side_by_side = f'<div style="display:flex;flex-wrap:wrap;gap:2em">{html}</div>'
+        return Output(f"{words.text}\n{picture.text}", side_by_side)
+
+
+def _slider(scale: Scale) -> Any:
+    name, low, high, step, now = scale
+    is_whole = low.denominator == step.denominator == 1
+    kind, number = (ipywidgets.IntSlider, int) if is_whole else (ipywidgets.FloatSlider, float)
+    places = next((k for k in range(12) if (low * 10**k) % 1 == (step * 10**k) % 1 == 0), 6)
+    return kind(
+        number(scale.nearest(now)), min=number(low), max=number(high), step=number(step),
+        description=name, readout_format=f".{places}f", style={"description_width": "initial"},
+        layout={"width": "32em", "max_width": "95%"},
+    )  # fmt: skip
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """The kernel ignores interrupts between two requests, which is when the timer runs."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -1,0 +1,43 @@
+"""%sweep."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from zimpl_kernel.diagnostics import counted
+from zimpl_kernel.display import tables
+from zimpl_kernel.display.output import stacked
+from zimpl_kernel.display.pager import paged_table
+from zimpl_kernel.display.plots.sweeps import sweep_picture
+from zimpl_kernel.jupyter.magics.arguments import Options, unquoted
+from zimpl_kernel.jupyter.notebook import Notebook
+from zimpl_kernel.session.sweep.axes import axes_of
+from zimpl_kernel.session.sweep.table import Sweep, sweep
+from zimpl_kernel.solve.options import SolveOptions
+
+_MOST_ROWS_AT_ONCE = 125
+
+
+def run_sweep(notebook: Notebook, options: Options) -> None:
+    solving = SolveOptions(options.solver, options.time_limit, options.gap, options.relax)
+    # With their quotes, which keep a comma inside a string.
+    words = [word for word in options.words if unquoted(word) in options.ranges]
+    axes = axes_of(notebook.workspace, words)
+    result = sweep(notebook.workspace, axes, solving, options.scheduler)
+    if result.rows:
+        notebook.show(_table(result))
+    if picture := sweep_picture(result):
+        notebook.show(picture)
+    if result.stopped_by:
+        raise result.stopped_by
+
+
+def _table(result: Sweep) -> object:
+    frame, points = result.frame(), counted(len(result.points), "point")
+    if len(frame) < len(result.points):
+        points = f"stopped after {len(frame):,} of {points}"
+    statuses = Counter(row.status for row in result.rows.values()).most_common()
+    title = f"Sweep, {points} ({', '.join(f'{count:,} {status}' for status, count in statuses)})"
+    if len(frame) > _MOST_ROWS_AT_ONCE:
+        return paged_table(title, len(frame), frame.take)
+    return stacked([tables.heading(title), tables.frame_output(frame)])
