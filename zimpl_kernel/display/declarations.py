@@ -42,7 +42,8 @@ from zimpl_kernel.session.state import State
 from zimpl_kernel.solve.user_rows import UserRows
 
 MOST_UNPAGED = 200
-_LONGEST_LINE = 1000
+_LONGEST_VALUE = 3000
+_LONGEST_LINE = 4000
 _TERMS_IN_A_LINE = 8
 _TERMS_IN_DETAIL = 20
 _TYPES = np.array(["real", "integer", "implicit"], object)
@@ -91,7 +92,7 @@ def echo(declared: Declared, most_terms: int = _TERMS_IN_A_LINE) -> Output:
     if declared.has_table:
         assert isinstance(declared.symbol, SetSymbol | ParameterSymbol)
         return data_table(declared.symbol)
-    return code(shortened(_line(declared, most_terms), max(_LONGEST_LINE, 25 * most_terms)))
+    return code(shortened(_line(declared, most_terms), _LONGEST_LINE))
 
 
 def detail(declared: Declared, is_whole: bool = False) -> Output:
@@ -149,8 +150,8 @@ def data_listing(symbol: SetSymbol | ParameterSymbol) -> Listing:
 def scalar_text(value: Any) -> str:
     """An exact number or a string, as ZIMPL writes it, but never very long."""
     if not isinstance(value, str) and value.denominator == 1:
-        return cell_text(int(value))
-    return shortened(value_text(value), _LONGEST_LINE)
+        return cell_text(int(value), _LONGEST_VALUE)
+    return shortened(value_text(value), _LONGEST_VALUE)
 
 
 def size_of(declared: Declared) -> str:
@@ -163,6 +164,7 @@ def size_of(declared: Declared) -> str:
     size = counted(len(rows), "set" if declared.entry.kind == "sos" else "row")
     if len(rows):
         nonzeros = int(block.starts[rows[-1] + 1] - block.starts[rows[0]])
+        nonzeros += len(block.products.rows) if block.products else 0
         size += f", {counted(nonzeros, 'member' if block.is_sos else 'non-zero')}"
     if any(isinstance(part, Penalty) for part in declared.state.effects[declared.entry].blocks):
         size += ", and a penalty in the objective"
@@ -191,6 +193,8 @@ def _line(declared: Declared, most_terms: int) -> str:
         return f"{head}({', '.join(given.name for given in symbol.declaration.parameters)})"
     if isinstance(symbol, VariableSymbol):
         return f"{head}: {_variables_text(symbol)}"
+    if len(declared.state.effects[declared.entry].blocks) > 1:  # it has auxiliary variables
+        return f"{head}: {size_of(declared)}"
     if declared.entry.kind == "objective":
         return f"{head}: {objective_text(Problem(declared.state.blocks), most_terms)}"
     if len(rows := declared.rows) == 1 and not any(v.loops for v in declared.block.loop_values):

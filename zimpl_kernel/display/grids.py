@@ -17,7 +17,7 @@ from zimpl_kernel.session.values import row_count
 _MOST_ACROSS = 20
 _END_COLUMNS = 5
 _MOST_SCANNED = 2_000_000
-_LEAST_FILLED = 0.3
+_LEAST_FILLED = 0.45
 
 
 def _axes(pairs: Sets) -> list[Sets]:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from zimpl_kernel.columns.arrays import Ints
 from zimpl_kernel.columns.column import whole_text
+from zimpl_kernel.columns.numbers import LIMIT
 from zimpl_kernel.diagnostics import counted
 from zimpl_kernel.display.output import Output, shortened, stacked
 
@@ -20,7 +21,6 @@ MOST_ROWS = 40
 END_ROWS = 10
 GAP = "…"
 _MOST_COLUMNS = 24
-_MOST_DIGITS = 40
 _STRING_WIDTHS = 100, 40, 16, 6
 _BYTES = 40_000  # of a table as it is sent
 _STYLE = "margin:0.2em 0 0.6em;text-align:right"
@@ -37,14 +37,14 @@ class Listing(NamedTuple):
     remark: str = ""
 
 
-def cell_text(value: Any) -> str:
+def cell_text(value: Any, most_digits: int = 40) -> str:
     """Fractions to ten digits. What is missing is blank."""
     if isinstance(value, float | np.floating):
         if math.isinf(value):
             return "∞" if value > 0 else "-∞"
         digits = 15 if value.is_integer() else 10
         return "" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
-    if isinstance(value, int) and abs(value) >= 10**_MOST_DIGITS:
+    if isinstance(value, int) and abs(value) >= 10**most_digits:
         text = whole_text(value)
         return f"{text[:12]}… ({len(text.lstrip('-')):,} digits)"
     return "" if value is None or value is pd.NA else str(value)
@@ -66,10 +66,9 @@ def table(
 ) -> Output:
     """A long table shows its two ends, and `frame_of` is asked for those rows only."""
     title_line = heading(title, remark or counted(row_count, "row"))
-    if not row_count:
+    if not 0 < row_count < LIMIT:  # a lazy set can have more members than there are positions
         return title_line
-    can_reach_end = row_count < 2**62
-    rows = ends(row_count, most_rows, END_ROWS) if can_reach_end else np.arange(END_ROWS)
+    rows = ends(row_count, most_rows, END_ROWS)
     gap_after = END_ROWS if row_count > most_rows else None
     return stacked([title_line, frame_output(frame_of(rows), gap_after)])
 

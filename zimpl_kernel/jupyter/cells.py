@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from zimpl_kernel.diagnostics import Source, Span, ZimplError
 from zimpl_kernel.jupyter.magics import MAGICS
 from zimpl_kernel.syntax import statements
+from zimpl_kernel.syntax.keywords import STATEMENT_KEYWORDS
 
 _LINE = re.compile(
     r"^[ \t]*+(?P<line>(?P<question>\?{1,2}%{0,2}\w+|%{0,2}\w+\?{1,2})[ \t]*$"
@@ -18,6 +19,7 @@ _LINE = re.compile(
 )
 _COMMENTS = r"(?:\s*+#.*+)*+\s*+"
 _BLANK = re.compile(_COMMENTS)
+_STATEMENT = re.compile(rf"{_COMMENTS}(?:{'|'.join(STATEMENT_KEYWORDS)})\b")
 _PYTHON = re.compile(rf"{_COMMENTS}%%python(?![\w-]).*+\n?")
 
 
@@ -32,6 +34,12 @@ class Piece(NamedTuple):
     @property
     def arguments(self) -> str:
         return self.span.text[len(self.mark) + len(self.name) :]
+
+    @property
+    def has_statements(self) -> bool:
+        if self.mark:
+            return self.mark + self.name in ("%run", "%%export")
+        return bool(_STATEMENT.match(self.span.source.text, self.span.start, self.span.end))
 
 
 def normalized(text: str) -> str:

@@ -35,7 +35,6 @@ def completions(notebook: Notebook, code: str, cursor: int) -> tuple[list[str], 
 def matcher(notebook: Notebook) -> Any:
     """For IPython's completer, in %%zimpl cells and after %zimpl."""
 
-    @context_matcher(identifier="zimpl", priority=10)
     def zimpl(context: CompletionContext) -> Any:
         lines = [*context.full_text.split("\n")[: context.cursor_line], context.text_until_cursor]
         before, line_magic = "\n".join(lines), re.match(r"\s*%zimpl\s+", lines[-1])
@@ -56,4 +55,4 @@ def matcher(notebook: Notebook) -> Any:
             "ordered": True,
         }
 
-    return zimpl
+    return context_matcher(identifier="zimpl", priority=10)(zimpl)

@@ -75,7 +75,7 @@ class ZimplKernel(IPythonKernel):
         bundle = inspect(workspace, code, cursor_pos)
         return _ok(found=bool(bundle), data=bundle or {})
 
-    def do_is_complete(self, code: str) -> dict[str, str]:
+    def do_is_complete(self, code: str) -> Any:
         from zimpl_kernel.jupyter.cells import is_complete
 
         return (

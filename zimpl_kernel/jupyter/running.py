@@ -31,7 +31,7 @@ def run_span(notebook: Notebook, span: Span) -> object:
         if value is not None:
             notebook.show(value)
         # Until the cell's last statement has run, what is retracted or broken may yet come back.
-        is_settled = not any(map(_is_statements, pieces[turn:]))
+        is_settled = not any(later.has_statements for later in pieces[turn:])
         if not piece.mark:
             value = _run_statements(notebook, piece.span)
         elif _is_ours(piece):
@@ -51,10 +51,6 @@ def _is_ours(piece: Piece) -> bool:
     if piece.name == "run" and unquoted("".join(words_of(piece.arguments)[:1])).endswith(".py"):
         return False
     return piece.mark != "!" and piece.name in MAGICS
-
-
-def _is_statements(piece: Piece) -> bool:
-    return (piece.mark, piece.name) in (("", ""), ("%", "run"), ("%%", "export"))
 
 
 def _run_statements(notebook: Notebook, span: Span) -> object:
@@ -78,7 +74,7 @@ def _run_magic(notebook: Notebook, piece: Piece, is_settled: bool) -> object:
         options.span, options.body = piece.span, piece.body
         run = getattr(import_module(f"{__package__}.magics.{magic.module}"), f"run_{magic.name}")
         with notebook.watched():
-            if not _is_statements(piece) and piece.name != "reset":
+            if not piece.has_statements and piece.name != "reset":
                 notebook.workspace.refresh()
                 if is_settled:
                     notebook.report()

@@ -29,7 +29,7 @@ class Magic:
 
     @cached_property
     def parser(self) -> Parser:
-        parser = Parser(self.marks[0] + self.name)
+        parser = Parser(self.marks[0], self.name)
         for flag, settings in self.arguments:
             parser.add_argument(flag, **settings)
         return parser
@@ -88,7 +88,7 @@ _ALL = [
             _switch("--all", "every row; a large table comes in pages"),
         ],
     ),
-    Magic("who", "looking", "List every declaration with its kind, size and state.", f"{_MODEL}%who"),
+    Magic("who", "looking", "List every declaration: its kind, size and state.", f"{_MODEL}%who"),
     Magic(
         "run", "files", "Run model files as one cell.",
         f"{_MODEL}%export zpl farm.zpl\n%run farm.zpl -D land=10",

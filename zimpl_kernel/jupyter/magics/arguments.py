@@ -34,8 +34,9 @@ class Options(argparse.Namespace):
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, name: str) -> None:
+    def __init__(self, mark: str, name: str) -> None:
         super().__init__(name, add_help=False)
+        self._mark = mark  # in the name, argparse would take it for a format
 
     @property
     def flags(self) -> list[str]:
@@ -44,7 +45,7 @@ class Parser(argparse.ArgumentParser):
     @property
     def synopsis(self) -> str:
         """Such as `%show [--all] NAME [NAME ...]`."""
-        return " ".join(self.format_usage().split()[1:])
+        return self._mark + " ".join(self.format_usage().split()[1:])
 
     def options_of(self, line: str) -> Options:
         options = Options(words=words_of(line))
@@ -56,5 +57,7 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str, guess: str | None = None) -> NoReturn:
         details = [f"It is written {self.synopsis}"]
-        remedy = guess or f"%help {self.prog.lstrip('%')} shows an example."
-        raise ZimplError(1601, f"{self.prog}: {message}", details=details, remedy=remedy)
+        remedy = guess or f"%help {self.prog} shows an example."
+        raise ZimplError(
+            1601, f"{self._mark}{self.prog}: {message}", details=details, remedy=remedy
+        )

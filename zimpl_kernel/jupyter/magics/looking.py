@@ -26,7 +26,7 @@ _EMPTY = "Nothing is declared yet."
 
 def not_declared(notebook: Notebook, name: str) -> ZimplError:
     known = [name for entry in notebook.workspace.state.entries for name in entry.names]
-    remedy = did_you_mean(name, known) or "%who lists what is."
+    remedy = did_you_mean(name, known) or "%who lists the declarations."
     if not name.isidentifier():
         remedy = "For the value of an expression, write it as the last line of a cell."
     return ZimplError(133, f"{name} is not declared", remedy=remedy)
