@@ -6,8 +6,6 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-import numpy as np
-
 from zimpl_kernel import progress
 
 SIZE = 1 << 16
@@ -27,9 +25,6 @@ def in_chunks(count: int, make: Callable[[slice], _Piece], task: str) -> Iterato
 def _on_threads(make: Callable[[slice], _Piece], chunks: list[slice]) -> Iterator[_Piece]:
     from concurrent.futures import Future, ThreadPoolExecutor
 
-    # Once it has seen a block this large freed, glibc keeps smaller ones for the next chunk
-    # instead of giving them back to the system, to be faulted in again.
-    np.empty(31 << 20, np.uint8)
     pending: deque[Future[_Piece]] = deque()
     with ThreadPoolExecutor(_THREADS) as threads:
         for chunk in chunks:
