@@ -165,7 +165,7 @@ _ALL = [
     ),
     Magic(
         "help", "help", "Explain a magic, a keyword or an error number.", "%help solve",
-        [_value("topic", "TOPIC", "a magic, a keyword or an error number", nargs="?")],
+        [_value("topic", "TOPIC", "a magic, a keyword or an error number", nargs="*")],
     ),
 ]  # fmt: skip
 
