@@ -1,5 +1,6 @@
 import pytest
 
+from tests.examples import notebook, shared_notebook  # noqa: F401
 from zimpl_kernel import limits
 
 

@@ -1,0 +1,111 @@
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+import zimpl_kernel
+from tests.examples import write_file
+from zimpl_kernel.display.help import Code, Page, cells_of, keywords, messages
+from zimpl_kernel.syntax.keywords import RESERVED
+from zimpl_kernel.syntax.tables import tables
+
+TOPICS = {topic.name: topic for topic in [*keywords().values(), *messages().values()]}
+IN_THE_GUIDES = {
+    *range(101, 224),
+    *(301, 302, 401, 403, 404, 600, 601, 602, 700, 701, 702, 800, 801, 802, 803, 900),
+} - {122, 130, 136, 137, 138, 158, 194, 196}
+# No cell gives these at will: they take a fault, a full machine, a cluster, a click or a key.
+WITHOUT_EXAMPLE = {1102, 1404, 1405, 1411, 1412, 1421, 1604, 1654, 1655, 1656, 1657, 1670, 1999}
+NOT_PORTABLE = 1001
+
+
+def having(field):
+    return pytest.mark.parametrize("name", [n for n, t in TOPICS.items() if getattr(t, field)])
+
+
+@pytest.fixture
+def run_example(notebook, name):
+    def run(example):
+        for file, content in TOPICS[name].files.items():
+            write_file(file, content)
+        *earlier, last = map(notebook.run, cells_of(example))
+        assert [outcome.messages for outcome in earlier if outcome.messages] == []
+        if re.search(r'" (fs|sheet) ', cells_of(example)[-1]):
+            return last, [number for number in last.numbers if number != NOT_PORTABLE]
+        return last, last.numbers
+
+    return run
+
+
+@having("example")
+def test_an_example_prints_what_it_says(run_example, name):
+    outcome, numbers = run_example(TOPICS[name].example)
+    assert numbers == [], outcome.messages
+    assert outcome.printed.strip() == TOPICS[name].prints
+
+
+@having("wrong")
+def test_a_wrong_model_gives_its_number(run_example, name):
+    topic = TOPICS[name]
+    outcome, numbers = run_example(topic.wrong)
+    assert numbers[:1] == [topic.gives or int(name)], outcome.messages
+    assert topic.kind == "unused" or f"{topic.kind.title()} {name}:" in outcome.messages
+
+
+@having("mended")
+def test_a_mended_model_runs_clean(run_example, name):
+    outcome, numbers = run_example(TOPICS[name].mended)
+    assert numbers == [], outcome.messages
+
+
+def test_every_word_and_sign_has_an_example():
+    assert {*RESERVED, *tables().kinds, "fs", "sheet", "subset", "include"} <= keywords().keys()
+    assert [word for word, topic in keywords().items() if not topic.example] == []
+
+
+def numbers_in_the_source():
+    """Below 1000, the arguments of what makes a message. Above, every whole number but 1024."""
+    makers = ("ZimplError", "Diagnostic", "warn", "refusal", "integers", "whole_numbers")
+    for path in Path(zimpl_kernel.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Constant):
+                yield from (number for number in whole_numbers([node]) if 1000 < number < 2000)
+            called = vars(node.func) if isinstance(node, ast.Call) else {}
+            if called.get("id", called.get("attr")) in makers:
+                chosen = [a for a in node.args if isinstance(a, ast.IfExp)]
+                parts = [*node.args, *(a.body for a in chosen), *(a.orelse for a in chosen)]
+                yield from whole_numbers(parts)
+
+
+def whole_numbers(nodes):
+    values = (node.value for node in nodes if isinstance(node, ast.Constant))
+    return [value for value in values if type(value) is int and value > 100 and value != 1024]
+
+
+def test_every_number_has_an_entry():
+    raised, listed = set(numbers_in_the_source()), set(map(int, messages()))
+    assert {110, 142, 1001, 1999} <= raised
+    assert (raised | IN_THE_GUIDES) - listed == set()
+    assert {number for number in listed - raised if number > 1000} == set()
+    assert [number for number in raised if messages()[str(number)].kind == "unused"] == []
+    assert list(messages()) == [str(number) for number in sorted(listed)]
+
+
+def test_every_number_that_can_be_provoked_has_an_example():
+    bare = {int(name) for name, t in messages().items() if t.kind != "unused" and not t.wrong}
+    assert bare == WITHOUT_EXAMPLE
+
+
+def test_a_page_has_both_forms():
+    page = Page("Title", ["Try `this`:", Code("var x;")])
+    assert page.bundle() == {
+        "text/plain": "Title\n\nTry `this`:\n    var x;",
+        "text/markdown": "#### Title\n\nTry `this`:\n\n```zimpl\nvar x;\n```",
+    }
+
+
+def test_no_text_is_taken_for_markup():
+    for topic in TOPICS.values():
+        prose = re.sub("`[^`]+`", "", topic.text)
+        assert not re.search(r"[`*_<$\\]|^\s*[-+#] ", prose), topic.name
