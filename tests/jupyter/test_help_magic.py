@@ -46,7 +46,7 @@ def test_the_list_of_numbers():
         ("forrall", "forall"),
         ("%solv", "solve"),
         ("constraints", "subto"),
-        ("Objective", "minimize"),
+        ("Objectve", "minimize"),
     ],
 )
 def test_near_names_for_an_unknown_topic(topic, meant):

@@ -36,7 +36,10 @@ def page_of(topic: str) -> Page:
         return page
     word = topic.lstrip("%").casefold()
     known = [*MAGICS, *keywords(), *messages()]
-    titled = [name for name, own in keywords().items() if word in own.title.split()]
+    titles = {name: own.title.split() for name, own in keywords().items()}
+    vocabulary = {part for title in titles.values() for part in title}
+    meant = [word] if word in vocabulary else near_names(word, vocabulary, 1)
+    titled = [name for name, title in titles.items() if any(part in title for part in meant)]
     near = dict.fromkeys([*near_names(word, known), *titled[:3]])
     guess = f"Did you mean {' or '.join(near)}? " if near else ""
     remedy = f"{guess}%help lists the topics, and %help errors the numbers."
