@@ -62,7 +62,7 @@ def test_only_the_newest_position_is_solved(points):
 def test_it_says_when_the_model_has_changed():
     workspace = ran(FARM)
     view = sliders_of(workspace, "land=0..12")
-    workspace.do(FARM)
+    workspace.do(FARM + "param unused := 1;")
     view.check_model()
     assert view.notice.value == ""
     workspace.do("param price := 100;")

@@ -43,10 +43,10 @@ class Pager(LiveView):
         )
         self.filter.observe(self._start_again, "value")
         self.buttons = {
-            "first": self._button("⏮", "first", lambda: 0),
-            "previous": self._button("◀", "previous", lambda: self._page - 1),
-            "next": self._button("▶", "next", lambda: self._page + 1),
-            "last": self._button("⏭", "last", lambda: self._count // PAGE_ROWS),
+            "first": self._button("«", "first", lambda: 0),
+            "previous": self._button("‹", "previous", lambda: self._page - 1),
+            "next": self._button("›", "next", lambda: self._page + 1),
+            "last": self._button("»", "last", lambda: self._count // PAGE_ROWS),
         }
         super().__init__([ipywidgets.HBox([*self.buttons.values(), self.filter])], self._at(0))
 

@@ -36,7 +36,8 @@ class Sliders(LiveView):
         self, workspace: Workspace, scales: Sequence[Scale], options: SolveOptions
     ) -> None:
         self._workspace, self._trial = workspace, workspace.fork()
-        self._effects = list(workspace.state.effects.values())
+        self._blocks = workspace.state.blocks
+        self._ranges: list[region.Range] = []
         self._scales, self._options = scales, options
         self._timer: asyncio.TimerHandle | None = None
         self._loop: asyncio.AbstractEventLoop | None = None
@@ -50,7 +51,7 @@ class Sliders(LiveView):
 
     def check_model(self) -> None:
         """Say so if the notebook's model is no longer the one behind the sliders."""
-        is_same = self._effects == list(self._workspace.state.effects.values())
+        is_same = self._blocks == self._workspace.state.blocks
         self.notice.value = "" if is_same else message(_OUT_OF_DATE, "warning").html
 
     def _moved(self, _: object) -> None:
@@ -92,7 +93,7 @@ class Sliders(LiveView):
         words = stacked([setting, *doubts, result])
         if region.refusal(answer.problem):
             return words
-        picture = region.region_picture(answer)
+        picture = region.region_picture(answer, self._ranges)
         html = f"<div>{words.html}</div><div>{picture.html}</div>"
         side_by_side = f'<div style="display:flex;flex-wrap:wrap;gap:2em">{html}</div>'
         return Output(f"{words.text}\n{picture.text}", side_by_side)

@@ -68,6 +68,13 @@ def test_the_dots_are_exactly_the_integer_solutions(seed, drawn):
     }
 
 
+def test_a_series_of_pictures_keeps_its_axes_while_they_fit(drawn):
+    ranges = []
+    for land in (8, 4, 0.1):
+        region_picture(ran(f"{XY} subto a: x + y <= {land};").solve(SolveOptions()), ranges)
+    assert [axes.get_xlim()[1] for axes in drawn] == pytest.approx([9.6, 9.6, 0.12])
+
+
 def test_one_integer_variable_gives_segments_and_a_relaxation_none(drawn):
     model = "var x; var y integer; subto a: 2 * x + 2 * y <= 3;"
     picture_of(model)

@@ -127,7 +127,7 @@ def _frame(axes: Axes, spots: Floats, at: Sequence[pd.Series[Any]]) -> None:
 
 
 def _nodes(axes: Axes, nodes: pd.Index[Any], spots: Floats) -> list[Any]:
-    """Gives the outline of each, at which its arrows stop."""
+    """Gives the outline of each, at which its arrows stop if they are drawn after it."""
     is_named = len(nodes) <= _MOST_NAMED
     area = 1 if is_named else min(12, 3000 / len(nodes))
     axes.scatter(spots[:_MOST_DRAWN, 0], spots[:_MOST_DRAWN, 1], area, INK, linewidths=0, zorder=3)
@@ -137,7 +137,7 @@ def _nodes(axes: Axes, nodes: pd.Index[Any], spots: Floats) -> list[Any]:
     shape = "circle,pad=0.25" if max(map(len, names)) < 3 else "round,pad=0.3"
     box = {"boxstyle": shape, "facecolor": PALE, "edgecolor": BLUE, "linewidth": 0.8}
     size = 8 if len(nodes) <= 25 else 6.5
-    style: dict[str, Any] = {"ha": "center", "va": "center", "bbox": box, "size": size, "zorder": 5}
+    style: dict[str, Any] = {"ha": "center", "va": "center", "bbox": box, "size": size}
     return [axes.text(x, y, name, **style).get_bbox_patch() for (x, y), name in zip(spots, names)]
 
 

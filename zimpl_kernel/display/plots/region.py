@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -19,6 +19,8 @@ from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label
 from zimpl_kernel.solve.answer import Answer
+
+Range: TypeAlias = tuple[float, float]
 
 _MOST_ROWS = 500
 _MOST_WHOLE = 70  # values of an integer variable across the picture
@@ -43,12 +45,19 @@ def refusal(problem: Problem) -> ZimplError | None:
     return ZimplError(1664, f"the feasible region cannot be drawn: {cause}", remedy=remedy)
 
 
-def region_picture(answer: Answer) -> Picture:
-    return canvas.picture(lambda axes: _Drawing(axes, answer).draw())
+def region_picture(answer: Answer, ranges: list[Range] | None = None) -> Picture:
+    """Pictures that share a list of `ranges` keep their axes, so that the lines are what moves."""
+    shared = [] if ranges is None else ranges
+    return canvas.picture(lambda axes: _Drawing(axes, answer, shared).draw())
+
+
+def _steadied(new: Range, old: Range) -> Range:
+    low, high = min(new[0], old[0]), max(new[1], old[1])
+    return (low, high) if high - low < 6 * (new[1] - new[0]) else new
 
 
 class _Drawing:
-    def __init__(self, axes: Axes, answer: Answer) -> None:
+    def __init__(self, axes: Axes, answer: Answer, ranges: list[Range]) -> None:
         self.axes, self.answer, self.problem = axes, answer, answer.problem
         self.names = [column_label(self.problem, column) for column in (0, 1)]
         self.is_whole = [
@@ -59,7 +68,8 @@ class _Drawing:
         self.halves = [half for limit in self.limits for half in limit.halves]
         self.region = clipped(plane.box(-FAR, FAR, -FAR, FAR), self.halves)
         self.corners = list(filter(plane.is_near, self.region))
-        self.ranges = self._ranges()
+        own = self._ranges()
+        self.ranges = ranges[:] = list(map(_steadied, own, ranges or own))
         self.view = plane.box(*self.ranges[0], *self.ranges[1])
         self.seen = clipped(self.view, self.halves)
         self.entries: dict[str, Any] = {}
@@ -79,7 +89,7 @@ class _Drawing:
         corners = ", ".join(map(_spot_text, self.corners[:12])) + ", …" * (len(self.corners) > 12)
         return f"[region] {title}." + f" Corners: {corners}." * bool(corners)
 
-    def _ranges(self) -> list[tuple[float, float]]:
+    def _ranges(self) -> list[Range]:
         """Around the corners and the optimum; and where those say little, around the lines."""
         spots = [*self.corners, *(tuple(point.values) for point in self.answer.points[:1])]
         if len(self.corners) < 3:
