@@ -1,0 +1,10 @@
+set Crop := { "wheat", "beans", "flax" };
+set Input := { "land", "water" };
+param stock[Input] := <"land"> 60, <"water"> 900;
+param gain[Crop] := <"wheat"> 4.5, <"beans"> 6, <"flax"> 5.25;
+param takes[Crop * Input] := <"wheat","water"> 12, <"beans","water"> 20 default 1;
+var grow[Crop] integer <= 40;
+maximize income: sum <c> in Crop: gain[c] * grow[c];
+subto scarce: forall <i> in Input: sum <c> in Crop: takes[c,i] * grow[c] <= stock[i];
+subto rotate: grow["wheat"] <= 2 * grow["beans"];
+subto market: grow["flax"] <= 15;
