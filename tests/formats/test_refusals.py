@@ -1,6 +1,7 @@
 import pytest
 
 from tests.formats.files import write
+from tests.support import run_command
 from zimpl_kernel.diagnostics import ZimplError
 
 VARIABLES = "var x <= 4; var a binary; var b binary;\n"
@@ -12,7 +13,7 @@ VARIABLES = "var x <= 4; var a binary; var b binary;\n"
         ("subto cube: forall <i> in { 2, 3 }: x^i <= 9;", "lp rlp mps", 600, ["cube[3]", "pip"]),
         ("minimize o: x * a * b;", "lp mps", 600, ["degree 3", "pip"]),
         ("subto root: sqrt(x) <= 1;", "lp mps", 600, ["root", "sqrt", "pip"]),
-        ("subto wave: sin(x) <= 1;", "lp mps pip opb", 600, ["wave", "hum", "%solve"]),
+        ("subto wave: sin(x) <= 1;", "lp mps opb", 600, ["wave", "pip"]),
         ("sos s: type1: a + 2 * b;", "pip opb q", 1302, ["ordered set", "lp or mps"]),
         ("subto c: vif a == 1 then b <= 0 end, indicator;", "pip opb", 1302, ["lp or mps"]),
         ("subto c: a + b <= 1;", "q", 1302, ["qubo", "lp"]),
@@ -38,6 +39,13 @@ def test_refusal_names_the_statement_and_writes_nothing(
         assert (caught.value.number, caught.value.line) == (number, 2)
         assert [word for word in words if word not in str(caught.value)] == []
         assert not list(tmp_path.iterdir())
+
+
+def test_pip_takes_any_function_and_warns_of_those_beyond_its_standard(tmp_path):
+    (tmp_path / "m.zpl").write_text("var x; subto wave: sin(x) + sqrt(x) <= 1;")
+    done = run_command(tmp_path, "-t", "pip", "m.zpl")
+    written = (tmp_path / "m.pip").read_text().partition("Subject to")[2]
+    assert "Warning 1305: sin" in done.errors and "sin(" in written and "^0.5" in written
 
 
 def test_the_format_that_is_proposed_holds_the_whole_model(tmp_path):

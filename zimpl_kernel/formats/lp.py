@@ -10,6 +10,7 @@ from zimpl_kernel.columns.as_text import digits, spelt_strings
 from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part, Texts, constant, join
+from zimpl_kernel.diagnostics import Diagnostic
 from zimpl_kernel.formats.job import Job, Pieces
 from zimpl_kernel.formats.numerals import decimals, either, factors, fractions, framed
 from zimpl_kernel.formats.rows import Rows, halved, ragged
@@ -116,10 +117,15 @@ class _Writer:
         arguments, exponents = self.names.take(functions.arguments), self.spell(functions.exponents)
         names, places = functions.names.distinct()
         has_exponent = np.isin(names, ["pow", "sgnpow"]).take(places)
-        if self.job.format == "pip":
-            return join(b"\n  + ", arguments, b"^", either(has_exponent, exponents, b"0.5"))
-        exponents = join(b",", exponents).where(has_exponent)
-        return join(b" + ", spelt_strings(functions.names), b"(", arguments, exponents, b")")
+        last = join(b",", exponents).where(has_exponent)
+        calls = join(b" + ", spelt_strings(functions.names), b"(", arguments, last, b")")
+        if self.job.format != "pip":
+            return calls
+        is_power = np.isin(names, ["sqrt", "pow"]).take(places) & (functions.exponents.signs() >= 0)
+        if not is_power.all():
+            self.job.warn(_unreadable(functions.names.value(int(is_power.argmin()))))
+        powers = join(b"\n  + ", arguments, b"^", either(has_exponent, exponents, b"0.5"))
+        return either(is_power, powers, calls)
 
     def _nonlinear_parts(self, rows: Rows) -> Texts:
         """What follows each row's linear terms."""
@@ -229,6 +235,15 @@ class _Writer:
             return [b" ", names, weights, _line_ends(places, self.per_line)]
 
         return ragged(np.diff(sets.starts), head, members, lambda _: [b"\n"])
+
+
+def _unreadable(function: str) -> Diagnostic:
+    return Diagnostic(
+        1305,
+        f"{function}(...) is written as zimpl 3.8.0 writes it, which is beyond standard PIP",
+        details=["SCIP's reader takes such a file for another model, and does not say so."],
+        remedy="To solve this model, use %solve or --solve, which need no file.",
+    )
 
 
 def _term_order(rows: Rows, shuffler: np.random.Generator | None) -> Ints | None:

@@ -100,13 +100,8 @@ def _row_features(rows: Rows) -> Iterator[_Feature]:
         row, what = int(rows.products.rows[term]), f"has degree {degrees[term]}"
         yield _in_row(rows, row, what, ("pip", "hum", "opb"))._replace(number=600)
     if functions := rows.functions:
-        names, places = functions.names.distinct()
-        is_power = np.isin(names, ["sqrt", "pow"]).take(places)
-        is_power &= functions.exponents.signs() >= 0
-        term = int(is_power.argmin())
-        what = f"applies {functions.names.value(term)} to variables"
-        formats = ("pip", "hum") if is_power.all() else ("hum",)
-        yield _in_row(rows, int(functions.rows[term]), what, formats)._replace(number=600)
+        what = f"applies {functions.names.value(0)} to variables"
+        yield _in_row(rows, int(functions.rows[0]), what, ("pip", "hum"))._replace(number=600)
     if rows.indicators:
         row = int(rows.indicators.rows[0])
         yield _in_row(rows, row, "has the attribute indicator", ("lp", "mps", "hum"))
