@@ -14,5 +14,6 @@ def main() -> None:
     from zimpl_kernel.cli.command import run
 
     status = run(sys.argv[1:])
-    gc.freeze()
-    sys.exit(status)
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)  # all files are closed, and freeing a large model takes time

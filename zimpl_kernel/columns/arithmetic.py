@@ -10,10 +10,16 @@ from typing import Any
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Array, Ints, Mask, sizes_of, starts_of
+from zimpl_kernel.columns.keys import distinct
 from zimpl_kernel.columns.numbers import LIMIT, ONE, Numbers
 
 _Formula = Callable[[Array, Array, Array, Array], tuple[Array, Array]]
 _SAFE = LIMIT * 0.99  # leaves room for the rounding in an estimate made with doubles
+
+
+def _distinct(a: Numbers) -> tuple[Array, Ints]:
+    firsts, places = distinct([a.num, a.denominators()])
+    return a.take(firsts).to_mpq(), places
 
 
 def _by_rows(
@@ -34,8 +40,10 @@ def _by_rows(
     result = Numbers(*formula(a.num, a.denominators(), b.num, b.denominators()))
     if not len(rows):
         return result.settled()
-    operands = (x.to_mpq() if len(x) < count else x.take(rows).to_mpq() for x in (a, b))
-    result = result.with_wide(rows, exact(*operands))
+    # Each distinct operand becomes an mpq once, and each distinct pair is worked out once.
+    (lefts, left), (rights, right) = (_distinct(x.spread(count).take(rows)) for x in (a, b))
+    firsts, places = distinct([left, right])
+    result = result.with_wide(rows, exact(lefts[left[firsts]], rights[right[firsts]]), places)
     return result.reduced() if count <= 64 else result
 
 
@@ -78,8 +86,8 @@ def multiply(a: Numbers, b: Numbers) -> Numbers:
 
 def _mapped(a: Numbers, narrow: Numbers, exact: Callable[[Array], Array]) -> Numbers:
     """`narrow`, with `exact` of `a` in the rows where `a` is wide."""
-    rows = a.wide_rows()
-    return narrow.with_wide(rows, exact(a.take(rows).to_mpq())) if len(rows) else narrow
+    rows, values, places = a.wide_values()
+    return narrow.with_wide(rows, exact(values), places) if len(rows) else narrow
 
 
 def negate(a: Numbers) -> Numbers:
@@ -148,13 +156,11 @@ def power(base: Numbers, exponents: Ints) -> Numbers:
 
 def bit_sizes(a: Numbers) -> Array:
     """The binary logarithm of the larger of each numerator and denominator."""
-    a = a.reduced()
+    a = a.reduced() if a.wide is None else a
     sizes = np.log2(np.maximum(np.maximum(np.abs(a.num), a.denominators()), 1))
-    rows = a.wide_rows()
-    sizes[rows] = [
-        max(value.numerator.bit_length(), value.denominator.bit_length())
-        for value in a.take(rows).to_list()
-    ]
+    rows, values, places = a.wide_values()
+    bits = [max(value.numerator.bit_length(), value.denominator.bit_length()) for value in values]
+    sizes[rows] = np.array(bits)[places]
     return np.asarray(sizes)
 
 

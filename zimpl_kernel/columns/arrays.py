@@ -17,6 +17,10 @@ Mask: TypeAlias = Array  # bool
 NO_INTS = np.zeros(0, np.int64)
 ZERO_INT = np.zeros(1, np.int64)
 
+# Freeing one large block makes glibc keep and reuse blocks up to that size, where it would
+# otherwise ask the system for fresh pages for every temporary array. No page is touched here.
+np.empty(31 << 20, np.uint8)
+
 
 def spread(array: Array, count: int) -> Array:
     """An array of one item as a view of `count` items; a longer one as it is."""

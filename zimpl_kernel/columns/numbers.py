@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from zimpl_kernel.columns.arrays import NO_INTS, Array, Floats, Ints, Mask, spread
+from zimpl_kernel.columns.keys import distinct
 
 Rational: TypeAlias = Any  # an int, a Fraction, or gmpy2's mpq or mpz
 
@@ -80,12 +81,12 @@ class Numbers:
                 return Numbers(_joined(nums), den, None, peak)
         nums, pools, pooled = [], [], 0
         for part in parts:
-            rows = part.wide_rows()
+            rows, values, places = part.wide_values()
             nums.append(part.num.copy() if len(rows) else part.num)
-            if part.wide is not None and len(rows):
-                pools.append(part.wide[part.num[rows]])
-                nums[-1][rows] = np.arange(pooled, pooled + len(rows))
-                pooled += len(rows)
+            if len(rows):
+                nums[-1][rows] = places + pooled
+                pools.append(values)
+                pooled += len(values)
         den_array = np.concatenate([part.denominators() for part in parts])
         return Numbers(np.concatenate(nums), den_array, np.concatenate(pools) if pools else None)
 
@@ -113,6 +114,14 @@ class Numbers:
     def wide_rows(self) -> Ints:
         return NO_INTS if self.wide is None else (self.denominators() == 0).nonzero()[0]
 
+    def wide_values(self) -> tuple[Ints, Array, Ints]:
+        """The wide rows, their values, and each row's place among those. Rows may share one."""
+        rows = self.wide_rows()
+        if self.wide is None or not len(rows):
+            return rows, np.zeros(0, object), rows
+        firsts, places = distinct([self.num[rows]])
+        return rows, self.wide[self.num[rows[firsts]]], places
+
     def take(self, rows: Ints | slice) -> Numbers:
         if isinstance(rows, slice):
             num = self.num[rows]
@@ -132,12 +141,12 @@ class Numbers:
             return Numbers(spread(self.num, count), self.den, None, self.peak)
         return Numbers(spread(self.num, count), spread(self.den, count), self.wide)
 
-    def with_wide(self, rows: Ints, values: Array) -> Numbers:
-        """A column without wide numbers, with these rows replaced by mpq values."""
+    def with_wide(self, rows: Ints, values: Array, places: Ints | None = None) -> Numbers:
+        """A column without wide numbers, with these rows replaced by the mpq `values[places]`."""
         if not len(rows):
             return self
         num, den = self.num.copy(), self.denominators().copy()
-        num[rows], den[rows] = np.arange(len(rows)), 0
+        num[rows], den[rows] = np.arange(len(rows)) if places is None else places, 0
         return Numbers(num, den, values)
 
     def settled(self) -> Numbers:
@@ -156,13 +165,13 @@ class Numbers:
         if isinstance(self.den, int) and not (self.num % self.den).any():
             return Numbers(self.num // self.den)
         num, den = self.num.copy(), self.denominators().copy()
-        rows, wide = self.wide_rows(), None
+        (rows, values, places), wide = self.wide_values(), None
         den[rows] = 1
         common = np.gcd(num, den)
         num //= common
         den //= common
-        if self.wide is not None and len(rows):
-            narrowed = Numbers.of(self.wide[self.num[rows]])
+        if len(rows):
+            narrowed = Numbers.of(values).take(places)
             num[rows], den[rows], wide = narrowed.num, narrowed.denominators(), narrowed.wide
         return Numbers(num, den, wide).settled()
 
@@ -191,9 +200,11 @@ class Numbers:
 
     def signs(self) -> Ints:
         signs: Ints = np.sign(self.num)
-        if len(rows := self.wide_rows()):
-            values = self.take(rows).to_mpq()
-            signs[rows] = (values > 0).astype(np.int64) - (values < 0)
+        if self.wide is not None:
+            from gmpy2 import sign
+
+            rows, values, places = self.wide_values()
+            signs[rows] = np.fromiter(map(sign, values), np.int64, len(values))[places]
         return signs
 
     def keys(self) -> Ints:
@@ -240,11 +251,12 @@ class Numbers:
         """An object array of mpq."""
         from gmpy2 import mpq
 
-        den = np.maximum(self.denominators(), 1)
-        values: Array = np.fromiter(map(mpq, self.num.tolist(), den.tolist()), object, len(self))
+        den, values = self.denominators(), np.empty(len(self), object)
+        narrow = den != 0
+        pairs = self.num[narrow].tolist(), den[narrow].tolist()
+        values[narrow] = np.fromiter(map(mpq, *pairs), object, len(pairs[0]))
         if self.wide is not None:
-            rows = self.wide_rows()
-            values[rows] = self.wide[self.num[rows]]
+            values[~narrow] = self.wide[self.num[~narrow]]
         return values
 
     def to_floats(self) -> Floats:
@@ -259,15 +271,14 @@ class Numbers:
         rows = (inexact & (den & (den - 1) != 0)).nonzero()[0]
         floats[rows] = self.num[rows].astype(object) / den[rows].astype(object)
         if self.wide is not None:
-            rows = self.wide_rows()
-            used, places = np.unique(self.num[rows], return_inverse=True)
-            floats[rows] = np.array(list(map(nearest_double, self.wide[used])), float)[places]
+            rows, values, places = self.wide_values()
+            floats[rows] = np.fromiter(map(nearest_double, values), float, len(values))[places]
         return floats
 
 
 def nearest_double(value: Rational) -> float:
     try:
-        return int(value.numerator) / int(value.denominator)
+        return float(value)
     except OverflowError:
         return math.inf if value > 0 else -math.inf
 

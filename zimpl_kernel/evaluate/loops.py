@@ -31,6 +31,7 @@ class Domain(NamedTuple):
     span: Span
     condition: tree.Expression | None = None
     is_whole: bool = True  # no component is fixed
+    candidates: Sets | None = None  # for each row, the only positions to visit
 
 
 class Chunk(NamedTuple):
@@ -145,7 +146,7 @@ def run(
             if count > batching.kept_rows and outer.size > 1:
                 raise Diverged
 
-    candidates = joins.candidates(evaluator, domain)
+    candidates = domain.candidates or joins.candidates(evaluator, domain)
     sizes = spread((domain.sets if candidates is None else candidates).sizes(), outer.size)
     estimate = float(sizes.sum(dtype=float))
     if not domain.condition:

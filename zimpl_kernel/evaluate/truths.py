@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from zimpl_kernel.columns import arithmetic
-from zimpl_kernel.columns.arrays import Mask, sizes_of, spread
+from zimpl_kernel.columns.arrays import ZERO_INT, Ints, Mask, pick, sizes_of, spread
 from zimpl_kernel.columns.numbers import Numbers
-from zimpl_kernel.columns.sets import Sets
+from zimpl_kernel.columns.sets import Ranges, Sets
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.evaluate import loops, mistakes
+from zimpl_kernel.evaluate import joins, loops, mistakes
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.evaluate.symbols import DRAWS, SOLVED, Sort
@@ -25,6 +27,7 @@ TESTS = {
     ">": np.greater,
 }
 SOLVER_TOLERANCE = 1e-6
+_FIRST_STRETCH = 32
 _FALSE = np.zeros(1, bool)
 
 
@@ -156,12 +159,28 @@ def _exists(evaluator: Evaluator, node: tree.Exists, frame: Frame) -> Mask:
         raise Diverged
     found = np.zeros(frame.size, bool)
 
-    def note(chunk: loops.Chunk) -> bool:
+    def note(rows: Ints, chunk: loops.Chunk) -> bool:
         # Tuples after the first hit must neither draw nor warn.
         if (stops_at_once or chunk.frame.scope.warnings) and not chunk.frame.scope.alone:
             raise Diverged
-        found[chunk.owners] = True
-        return bool(found.all())
+        found[rows[chunk.owners]] = True
+        return len(rows) == 1
 
-    loops.run(evaluator, domain, note, until=bool)
+    if candidates := joins.candidates(evaluator, domain):
+        everyone = np.arange(frame.size)
+        loops.run(
+            evaluator, domain._replace(candidates=candidates), partial(note, everyone), until=bool
+        )
+        return found
+    # In ever longer stretches, so that a row with an early hit costs little.
+    sizes, first, length = domain.sets.sizes(), 0, _FIRST_STRETCH
+    while len(rows := np.flatnonzero(~found & (sizes > first))):
+        stretch = Ranges(
+            ZERO_INT + first, ZERO_INT + 1, np.minimum(pick(sizes, rows) - first, length)
+        )
+        rest = domain._replace(
+            frame=frame.take(rows), sets=domain.sets.pick(rows), candidates=stretch
+        )
+        loops.run(evaluator, rest, partial(note, rows), until=bool)
+        first, length = first + length, 4 * length
     return found
