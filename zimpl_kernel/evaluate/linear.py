@@ -77,6 +77,9 @@ class Linear(NamedTuple):
         present[self.terms.rows] = True
         return present
 
+    def term_counts(self, count: int) -> Ints:
+        return sizes_of(self.terms.rows, count)
+
     def take(self, rows: Ints, count: int) -> Linear:
         """These of the `count` rows, which are ascending."""
         if len(rows) == count:

@@ -15,21 +15,22 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Floats, Ints
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Diagnostic, ZimplError, placed
-from zimpl_kernel.evaluate import assembly, builtins, rows, term_functions, truths
 from zimpl_kernel.evaluate.analysis import Analysis
-from zimpl_kernel.evaluate.commands import run_command
-from zimpl_kernel.evaluate.declare_parameters import declare_parameter
-from zimpl_kernel.evaluate.declare_sets import declare_set
-from zimpl_kernel.evaluate.declare_variables import declare_variable
+from zimpl_kernel.evaluate.constraints import assembly, rows, term_functions
 from zimpl_kernel.evaluate.draws import Draws, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching, Evaluator
-from zimpl_kernel.evaluate.flat import flat_rows, flat_variables
+from zimpl_kernel.evaluate.expressions import best, functions, set_operators, truths
+from zimpl_kernel.evaluate.expressions.sets import tuple_of
 from zimpl_kernel.evaluate.frames import Frame
-from zimpl_kernel.evaluate.indices import headings
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.mistakes import REMEDIES
 from zimpl_kernel.evaluate.output import Output
-from zimpl_kernel.evaluate.set_expressions import tuple_of
+from zimpl_kernel.evaluate.statements.commands import run_command
+from zimpl_kernel.evaluate.statements.flat import flat_rows, flat_variables
+from zimpl_kernel.evaluate.statements.indices import headings
+from zimpl_kernel.evaluate.statements.parameters import declare_parameter
+from zimpl_kernel.evaluate.statements.sets import declare_set
+from zimpl_kernel.evaluate.statements.variables import declare_variable
 from zimpl_kernel.evaluate.symbols import (
     ParameterSymbol,
     SetSymbol,
@@ -41,7 +42,8 @@ from zimpl_kernel.problem import terms as algebra
 from zimpl_kernel.problem.blocks import Block, Objective, Penalty, VariableBlock
 from zimpl_kernel.syntax import tree
 
-RULE_MODULES = builtins, term_functions, truths  # importing them registers their rules
+# Importing these registers their rules.
+RULE_MODULES = best, functions, set_operators, term_functions, truths
 _FRAMES_PER_LEVEL = 40
 
 

@@ -9,11 +9,12 @@ import numpy as np
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.diagnostics import Span, ZimplError
+from zimpl_kernel.evaluate.constraints.reach import reach_of, variable_name
+from zimpl_kernel.evaluate.constraints.relations import Relation, add_binaries
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.output import NO, Piece
-from zimpl_kernel.evaluate.relations import Relation, add_binaries, reach_of, variable_name
 from zimpl_kernel.problem.blocks import Sense
 
 _MOST_SLACK = Numbers.constant(2**30)

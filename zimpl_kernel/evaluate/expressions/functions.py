@@ -17,9 +17,9 @@ from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.evaluate import mistakes
 from zimpl_kernel.evaluate.draws import LARGEST_DRAW
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value, rule
+from zimpl_kernel.evaluate.expressions.operators import per_distinct
+from zimpl_kernel.evaluate.expressions.reductions import extreme_member
 from zimpl_kernel.evaluate.frames import Diverged, Frame
-from zimpl_kernel.evaluate.operators import per_distinct
-from zimpl_kernel.evaluate.reductions import extreme_member
 from zimpl_kernel.evaluate.symbols import Sort
 from zimpl_kernel.syntax import tree
 

@@ -13,12 +13,12 @@ from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.evaluate.analysis import Analysis
+from zimpl_kernel.evaluate.constraints.relations import finite
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value
+from zimpl_kernel.evaluate.expressions.references import split
 from zimpl_kernel.evaluate.frames import Frame
-from zimpl_kernel.evaluate.indices import Indexing
 from zimpl_kernel.evaluate.output import UNBOUNDED
-from zimpl_kernel.evaluate.references import split
-from zimpl_kernel.evaluate.relations import finite
+from zimpl_kernel.evaluate.statements.indices import Indexing
 from zimpl_kernel.evaluate.symbols import Sort, VariableSymbol
 from zimpl_kernel.problem.blocks import Bounds, VariableBlock, VariableType
 from zimpl_kernel.syntax import tree

@@ -12,20 +12,12 @@ from zimpl_kernel.columns.arrays import Ints, Mask, spread
 from zimpl_kernel.columns.column import pick
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.evaluate.constraints.reach import Reach, domains_of, reach_of, variable_name
+from zimpl_kernel.evaluate.constraints.relations import add_binaries, add_helper, add_integers
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.output import NO, YES
-from zimpl_kernel.evaluate.relations import (
-    Reach,
-    add_binaries,
-    add_helper,
-    add_integers,
-    domains_of,
-    reach_of,
-    term_counts,
-    variable_name,
-)
 from zimpl_kernel.evaluate.symbols import Sort
 from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.syntax import tree
@@ -101,9 +93,7 @@ class _Whole(NamedTuple):
             add_helper(evaluator, inner, term.minus(variable), "==")
             return variable
 
-        return where(
-            term_counts(self.term, frame.size) > _LONGEST_REPEATED, frame, named, self.term
-        )
+        return where(self.term.term_counts(frame.size) > _LONGEST_REPEATED, frame, named, self.term)
 
 
 def is_binary(evaluator: Evaluator, linear: Linear, count: int) -> Mask:
@@ -113,7 +103,7 @@ def is_binary(evaluator: Evaluator, linear: Linear, count: int) -> Mask:
     fits = (types == VariableType.INTEGER) & (lower.values.keys() == 0) & (upper.values.keys() == 1)
     found = np.zeros(count, bool)
     found[rows] = fits & (factors[:, 1:] < 0).all(axis=1)
-    found &= term_counts(linear, count) == 1
+    found &= linear.term_counts(count) == 1
     return found
 
 
@@ -224,7 +214,7 @@ def as_one_variable(evaluator: Evaluator, frame: Frame, on: Linear) -> Linear:
         add_helper(evaluator, inner, on.take(rows, frame.size).minus(variable), "==")
         return variable
 
-    return where(term_counts(on, frame.size) > 1, frame, with_binary, on)
+    return where(on.term_counts(frame.size) > 1, frame, with_binary, on)
 
 
 def _conjunction(

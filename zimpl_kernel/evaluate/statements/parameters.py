@@ -12,11 +12,12 @@ from zimpl_kernel.columns.column import Column, concatenate, tuple_text, value_t
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError, counted
-from zimpl_kernel.evaluate import mistakes, reading
+from zimpl_kernel.evaluate import mistakes
 from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.evaluator import Evaluator
+from zimpl_kernel.evaluate.expressions import reading
 from zimpl_kernel.evaluate.frames import Frame
-from zimpl_kernel.evaluate.indices import Indexing, check_form, entry_positions
+from zimpl_kernel.evaluate.statements.indices import Indexing, check_form, entry_positions
 from zimpl_kernel.evaluate.symbols import Index, ParameterSymbol, Sort
 from zimpl_kernel.syntax import tree
 

@@ -11,12 +11,12 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.numbers import ONE, ZERO
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.evaluate import assembly
+from zimpl_kernel.evaluate.constraints import assembly
+from zimpl_kernel.evaluate.constraints.relations import SENSES, Relation
+from zimpl_kernel.evaluate.constraints.rows import add_plain
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
-from zimpl_kernel.evaluate.relations import SENSES, Relation
-from zimpl_kernel.evaluate.rows import add_plain
 from zimpl_kernel.evaluate.symbols import Sort, VariableSymbol
 from zimpl_kernel.problem.blocks import Bounds, RowBlock, VariableBlock
 from zimpl_kernel.problem.terms import Terms

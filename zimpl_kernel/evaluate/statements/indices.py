@@ -11,9 +11,9 @@ from zimpl_kernel.columns.column import Column, pick, tuple_text
 from zimpl_kernel.diagnostics import Span, ZimplError, counted
 from zimpl_kernel.evaluate import loops, mistakes
 from zimpl_kernel.evaluate.evaluator import Evaluator
+from zimpl_kernel.evaluate.expressions.sets import filtered
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.loops import Result
-from zimpl_kernel.evaluate.set_expressions import filtered
 from zimpl_kernel.evaluate.symbols import Index, SetSymbol
 from zimpl_kernel.syntax import tree
 

@@ -16,8 +16,8 @@ from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.evaluate import loops, mistakes
 from zimpl_kernel.evaluate.evaluator import Evaluator
+from zimpl_kernel.evaluate.expressions.operators import per_distinct
 from zimpl_kernel.evaluate.frames import Diverged, Frame
-from zimpl_kernel.evaluate.operators import per_distinct
 from zimpl_kernel.evaluate.symbols import DRAWS, SOLVED, Sort, VariableSymbol
 from zimpl_kernel.problem.blocks import Bounds, VariableType
 from zimpl_kernel.syntax import tree

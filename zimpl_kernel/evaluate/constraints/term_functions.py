@@ -10,12 +10,17 @@ from zimpl_kernel.columns.column import pick
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.evaluate.constraints.relations import (
+    add_binaries,
+    add_helper,
+    add_integers,
+    finite,
+)
+from zimpl_kernel.evaluate.constraints.switches import ALWAYS, checked_reach, where
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import MINUS_ONE, Linear
 from zimpl_kernel.evaluate.output import UNBOUNDED
-from zimpl_kernel.evaluate.relations import add_binaries, add_helper, add_integers, finite
-from zimpl_kernel.evaluate.switches import ALWAYS, checked_reach, where
 from zimpl_kernel.evaluate.symbols import Sort
 from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.syntax import tree

@@ -13,9 +13,10 @@ from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Ranges, Sets
 from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator
+from zimpl_kernel.evaluate.expressions.families import family
+from zimpl_kernel.evaluate.expressions.sets import tuple_of
 from zimpl_kernel.evaluate.frames import Frame
-from zimpl_kernel.evaluate.indices import Indexing, check_form, entry_positions, headings
-from zimpl_kernel.evaluate.set_expressions import family, tuple_of
+from zimpl_kernel.evaluate.statements.indices import Indexing, check_form, entry_positions, headings
 from zimpl_kernel.evaluate.symbols import Index, SetSymbol, Sort
 from zimpl_kernel.syntax import tree
 

@@ -1,0 +1,1 @@
+"""From terms to rows, with the reformulations of vif, vabs and qubo."""

@@ -1,0 +1,1 @@
+"""The rules for expressions: one module for each family of nodes."""

@@ -1,0 +1,1 @@
+"""What each kind of statement does, constraints and the objective aside."""
