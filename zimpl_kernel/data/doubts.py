@@ -59,9 +59,8 @@ def doubts(table: Table, template: Template) -> Iterator[Diagnostic]:
     unlike = ((widths != width).nonzero()[0][:_SAMPLE] for width in widths[[0, -1]])
     places = np.array(sorted({*range(min(len(table), _SAMPLE)), *np.concatenate([*unlike])}))
     sample = _Sample(table, template, places, table.rows(places, table.fs))
-    yield from filter(
-        None, [_header(sample), _split(sample), _empty_key(table, template), _total(table)]
-    )
+    found = [_header(sample), _split(sample), _empty_key(table, template), _total(table)]
+    yield from filter(None, found)
 
 
 def _header(sample: _Sample) -> Diagnostic | None:
@@ -73,14 +72,15 @@ def _header(sample: _Sample) -> Diagnostic | None:
 
 
 def _split(sample: _Sample) -> Diagnostic | None:
-    """Compare with the separator that gives all lines the same number of fields, if one does."""
+    """Compare with each separator that could be the file's only one."""
     if sample.table.fs:
         return _extra_field(sample)
     rivals = [_Rival(sample, fs, sample.table.rows(sample.places, fs)) for fs in "\t;, "]
-    if even := [rival for rival in rivals if rival.is_even]:
-        return next(filter(None, map(_Rival.doubt, even)), None)
-    one_column = _Rival(sample, _WHOLE_LINE, sample.table.rows(sample.places, _WHOLE_LINE))
-    return _extra_field(sample) or _blank_in_name(sample) or one_column.doubt()
+    found = [rival.doubt() for rival in rivals if rival.is_even or rival.splits_all]
+    if not any(rival.is_even for rival in rivals):
+        one_column = _Rival(sample, _WHOLE_LINE, sample.table.rows(sample.places, _WHOLE_LINE))
+        found += [_extra_field(sample), _blank_in_name(sample), one_column.doubt()]
+    return next(filter(None, found), None)
 
 
 class _Rival:
@@ -95,11 +95,12 @@ class _Rival:
         keys = slice(-1 if sample.template.has_value else None)
         self.keeps_apart = len({row[keys] for row in theirs}) > len({row[keys] for row in ours})
         self.is_even = len(set(map(len, rows))) == 1 and any(any(row[1:]) for row in rows)
+        self.splits_all = fs in ";," and min(map(len, rows)) > 1
         widest = max(map(len, sample.rows))
         self.used = {slot.field for slot in sample.template.slots_for(widest)}
 
     def doubt(self) -> Diagnostic | None:
-        if max(slot.field for slot in self.sample.template.slots) >= len(self.rows[0]):
+        if max(slot.field for slot in self.sample.template.slots) >= min(map(len, self.rows)):
             return None  # the template is written for the fields as they are
         for k in self.differing:
             pairs = enumerate(zip_longest(self.rows[k], self.sample.rows[k], fillvalue=""))
@@ -133,20 +134,17 @@ class _Rival:
                 is_list = self.sample.template.is_stream
                 suspect = self.some_agree and not is_list and self._is_name(whole)
             else:
-                suspect = (
-                    self.some_agree or (takes_a_part or self.keeps_apart) and self._is_name(whole)
-                )
+                loses = takes_a_part or self.keeps_apart
+                suspect = self.some_agree or loses and self._is_name(whole)
             cause = f"{printable(whole, 40)} is read as several fields, but may be one"
         return cause if suspect else None
 
     def _is_name(self, whole: str) -> bool:
         """New York is one name. "a b c" may list what belongs to a, and "a 3" give its size."""
         words, leaders = whole.split(" "), {fields[0] for fields in self.sample.rows}
-        is_list = set(words[1:]) <= leaders
-        is_wordy = is_name(words[-1]) or self.keeps_apart and is_name(words[0]) and len(words) == 2
-        return (
-            len(words) > 1 and all(words) and is_wordy and not is_list and not {*whole} & {*",;:"}
-        )
+        if not all(words) or set(words[1:]) <= leaders or re.search("[,;:]", whole):
+            return False
+        return is_name(words[-1]) or self.keeps_apart and is_name(words[0]) and len(words) == 2
 
 
 def _extra_field(sample: _Sample) -> Diagnostic | None:
@@ -185,9 +183,8 @@ def _blank_in_name(sample: _Sample) -> Diagnostic | None:
     tails = {shape.lstrip("s") for shape in shapes}
     if len(tails) > 1 or set(*tails) != {"n"} or not 0 < min(words) < max(words):
         return None
-    if sample.template.is_stream or all(
-        slot.field < min(words) - 1 for slot in sample.template.slots
-    ):
+    last_used = max(slot.field for slot in sample.template.slots)
+    if sample.template.is_stream or last_used < min(words) - 1:
         return None
     remedy = 'Put it in double quotes, or separate by ; and add fs ";" to the read.'
     message = "a name with a blank seems to be read as several fields"
@@ -208,11 +205,7 @@ def _empty_key(table: Table, template: Template) -> Diagnostic | None:
 def _total(table: Table) -> Diagnostic | None:
     """A last line that is called a total, and is one."""
     fields, last = table.fields, len(table) - 1
-    if (
-        last < 2
-        or not fields.widths.all()
-        or not _TOTAL.fullmatch(fields.field(fields.firsts[last]))
-    ):
+    if last < 2 or not _TOTAL.fullmatch(fields.field(fields.firsts[last])):
         return None
     for field in range(1, min(fields.widths.min(), _SAMPLE)):
         column = read_numbers(fields, fields.firsts[:-1] + field, table.fs)
