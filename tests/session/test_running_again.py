@@ -170,3 +170,19 @@ def test_the_source_keeps_comments_and_has_a_valid_order():
         "param n := m;  # larger",
         "set I := { 1 .. n };  # no semicolon",
     ]
+
+
+def test_a_statement_keeps_reading_from_the_folder_it_ran_in(tmp_path, monkeypatch):
+    book, text = Cells(), 'param n := read "n.txt" as "1n" skip k use 1;'
+    for name, lines in (("first", "1\n2"), ("second", "3\n4")):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "n.txt").write_text(lines)
+    monkeypatch.chdir(tmp_path / "first")
+    book.cell("a", "param k := 0;")
+    book.cell("b", text)
+    monkeypatch.chdir(tmp_path / "second")
+    book.cell("a", "param k := 1;")
+    assert "first" in source_of(book).splitlines()[0]
+    assert book.value("n") == 2
+    book.cell("b", text)
+    assert book.value("n") == 4

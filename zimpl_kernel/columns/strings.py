@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import threading
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Ints, spread
 from zimpl_kernel.columns.keys import distinct
 
-_codes: dict[str, int] = {}
+_codes: defaultdict[str, int] = defaultdict()
+_codes.default_factory = _codes.__len__  # a new text gets the next code
 _texts: list[str] = []
 _lock = threading.Lock()
 
@@ -26,11 +29,9 @@ class Strings:
     @staticmethod
     def of(texts: Sequence[str]) -> Strings:
         with _lock:
-            new = [text for text in dict.fromkeys(texts) if text not in _codes]
-            first = len(_texts)
-            _texts.extend(new)
-            _codes.update(zip(new, range(first, first + len(new))))
-        return Strings(np.fromiter(map(_codes.__getitem__, texts), np.int64, len(texts)))
+            codes = np.fromiter(map(_codes.__getitem__, texts), np.int64, len(texts))
+            _texts.extend([*islice(reversed(_codes), len(_codes) - len(_texts))][::-1])
+        return Strings(codes)
 
     @staticmethod
     def concatenate(parts: Sequence[Strings]) -> Strings:

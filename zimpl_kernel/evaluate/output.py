@@ -56,6 +56,7 @@ class Output:
         self, task: str, first_id: int, printer: Callable[[str], None], live: bool
     ) -> None:
         self.task, self.first_id, self.next_id = task, first_id, first_id
+        self.folder: Path | None = None
         self.files: dict[Path, object] = {}
         self._printer, self.live = printer, live
         self._firsts: list[int] = []

@@ -62,6 +62,7 @@ class Setting:
     live: bool = True
     batching: Batching = Batching()
     solution: Callable[[Ints], Floats] | None = None
+    folder: Path | None = None  # where `read` looks, if not in the working folder
 
 
 @dataclass(eq=False, repr=False)
@@ -100,6 +101,7 @@ def execute(node: tree.Statement | tree.Expression, setting: Setting) -> Effect:
     name = node.name if isinstance(node, tree.Declaration) else None
     output = Output(name or "this statement", setting.first_id, setting.printer, setting.live)
     analysis = Analysis(setting.symbols, root.warnings.append, name, setting.solution is not None)
+    output.folder = setting.folder
     draws = Draws(setting.stream, setting.drawn)
     evaluator = Evaluator(analysis, draws, output, setting.batching, setting.solution)
     effect.lookups, effect.files = analysis.lookups, output.files

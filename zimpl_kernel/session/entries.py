@@ -44,7 +44,7 @@ class Entry:
     `extent` is its span with the comments around it. An entry that came from Python has `spell`,
     which writes it as ZIMPL, and may have `headings`. A flat entry has the span and extent of each
     statement as `pieces`. `run` and `ordinal` say which run declared it, and as which statement;
-    `resolved` has the declarations that it used then.
+    `resolved` has the declarations that it used then, and `folder` is where it reads its files.
     """
 
     keyword: str

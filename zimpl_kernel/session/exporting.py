@@ -22,6 +22,8 @@ def source_of(workspace: Workspace) -> str:
     parts = [entry.text() for entry in effects]
     if seed != DEFAULT_SEED and workspace.state.drawn:
         parts.insert(0, f"# For the same random numbers, run this with the seed {seed}: -s {seed}")
+    folders = {entry.folder for entry, effect in effects.items() if effect.files} - {Path.cwd()}
+    parts[:0] = [f"# Data files are read from {folder!r}." for folder in sorted(map(str, folders))]
     return "".join(f"{part}\n" for part in parts)
 
 

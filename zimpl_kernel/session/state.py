@@ -189,7 +189,9 @@ class Pass:
         return effect
 
     def _execute(self, entry: Entry, is_own: bool) -> Effect:
-        setting = self.setting if is_own else replace(self.setting, printer=lambda text: None)
+        setting = self.setting
+        if not is_own:
+            setting = replace(setting, printer=lambda text: None, folder=entry.folder)
         effect = execute(entry.node, setting)
         self.setting.first_id += effect.new_ids
         for symbol in effect.symbols if entry.headings else ():

@@ -52,6 +52,8 @@ def read(
     from zimpl_kernel.data import files, reader
 
     path = _single(evaluator.strings(node.file, frame))
+    if (folder := evaluator.output.folder) not in (None, Path.cwd()):
+        path = str(folder / path)
     template = _single(evaluator.strings(node.template, frame))
     options = {option.name: _option(evaluator, option, frame) for option in node.options}
     # Noted before the read, so that a file that is missing or changes meanwhile counts too.
