@@ -1,6 +1,6 @@
 """Parsing from plain text, and trees back as text with a bracket around every operation."""
 
-from fractions import Fraction
+from gmpy2 import mpq
 
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.diagnostics import Source, Span
@@ -51,7 +51,7 @@ def spelt(node):
 
     match node:
         case tree.Number():
-            return _number(Fraction(node.numerator, node.denominator))
+            return _number(mpq(node.numerator, node.denominator))
         case tree.Addition() | tree.Multiplication() | tree.Logic():
             return f"({_joined(node.operands, node.operators)})"
         case tree.Sign():
@@ -130,7 +130,7 @@ def _literals(node):
     def texts(column):
         if not isinstance(column, Numbers):
             return [f'"{text}"' for text in column.to_list()]
-        values = [Fraction(int(v.numerator), int(v.denominator)) for v in column.to_list()]
+        values = map(mpq, column.to_list())
         return [f"(-{_number(-value)})" if value < 0 else _number(value) for value in values]
 
     keys = list(map(", ".join, zip(*map(texts, node.keys), strict=True)))

@@ -56,6 +56,11 @@ def test_a_cell_shows_one_value():
         expression("Ports\nShips")
 
 
+def test_nothing_follows_the_semicolon():
+    with pytest.raises(ZimplError, match="2 does not fit here"):
+        expression("1; 2")
+
+
 def test_a_mistake_far_into_a_statement_has_its_place():
     terms = " + ".join(["x"] * 200)
     assert error_of(f"minimize o: {terms} + 3 y + {terms};").span.text == "3 y"

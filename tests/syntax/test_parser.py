@@ -72,6 +72,7 @@ var x binary priority 1 startval 0; → name=x; type=binary; priority=1; start=0
 defbool f(a, b) := a < b;         → name=f; keyword=defbool; parameters=a, b; body=(a < b)
 maximize o do x;                  → name=o; maximize=True; term=x
 sos s: type2 priority 3: x;       → name=s; keyword=sos; rows=type=2; priority=3; members=x
+sos s:: x;                        → name=s; keyword=sos; rows=type=1; members=x
 sos s: forall I: type1: x;        → name=s; keyword=sos; rows=forall I: type=1; members=x
 do forall I: forall J do print 1, <2>; → loops=I, J; action=print; items=1, <2>
 do check a == b;                  → action=check; items=(a == b)

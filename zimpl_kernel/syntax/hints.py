@@ -116,6 +116,8 @@ LATER = [
     Hint(r"• , NAME (?:[\[,;]|:=|[<>]=|integer|binary) ", "{keyword} declares one name",
          "End this statement with ; and start another with {keyword}.", within="var param set",
          inside="-"),
+    Hint(r"^ sos .*• (?!type)", "an sos needs its type", "Write sos NAME: type1: x + 2 * y;",
+         fits="type1"),
     Hint(r"• (?:=|==|:) ", "a declaration gives its value with :=", "Write := in place of {this}.",
          fits=":="),
     Hint(r"• default ", "the := before default is missing", "Write := default ...", fits=":="),
@@ -297,8 +299,6 @@ LATER = [
     Hint(r"• if ", "the condition comes first", "Write if CONDITION then A else B end.", fits="*"),
     Hint(r"• vif ", "vif makes a whole row, and gives no value",
          "Write vif b == 1 then x <= 5 else x <= 9 end."),
-    Hint(r"^ sos .*• (?!type)", "an sos needs its type", "Write sos NAME: type1: x + 2 * y;",
-         fits="type1"),
 
     # Two operands in a row
     Hint(r" (?P<at>\S+) • (?:NAME (?:NAME )?:|NAME NAME|NAME :=|s \. t|(?i:subject to)"

@@ -198,7 +198,7 @@ class _Scene:
         return self._error(self.open[-1], f"this {opener} has no {closer}", remedy)
 
     def unexpected(self) -> ZimplError:
-        choices = self._choices()
+        choices = self._choices() or ["nothing"]
         listed = " or ".join(filter(None, [", ".join(choices[:-1]), choices[-1]]))
         kind, shown = self.tokens.kinds[self.place], self._shown(0)
         if kind == STRAY:

@@ -253,11 +253,11 @@ class StatementBuilder(ExpressionBuilder):
         return tree.Vif(span, condition, then, otherwise, attributes)
 
     def ordered_set(
-        self, span: Span, kind: str, members: Expression, priority: Expression | None = None
+        self, span: Span, kind: str | None, members: Expression, priority: Expression | None = None
     ) -> tree.OrderedSet:
-        return tree.OrderedSet(span, 1 if kind == "type1" else 2, priority, members)
+        return tree.OrderedSet(span, 2 if kind == "type2" else 1, priority, members)
 
     def ranked_ordered_set(
-        self, span: Span, kind: str, word: str, priority: Expression, members: Expression
+        self, span: Span, kind: str | None, word: str, priority: Expression, members: Expression
     ) -> tree.OrderedSet:
         return self.ordered_set(span, kind, members, priority)
