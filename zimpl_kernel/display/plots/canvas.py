@@ -75,6 +75,10 @@ class Picture(NamedTuple):
         data = {"text/plain": self.text, "image/png": base64.b64encode(self.png).decode()}
         return data, {"image/png": {"width": self.width}}
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """IPython would otherwise show the bytes."""
+        printer.text(self.text)
+
 
 def picture(draw: Callable[[Axes], str]) -> Picture:
     """`draw` gives the picture's text."""
