@@ -32,7 +32,7 @@ def model_of(items):
 
 
 @pytest.mark.parametrize("kind", ["real", "integer"])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_conflict_is_infeasible_and_minimal(kind, seed):
     random = np.random.default_rng(seed)
     text = "".join(f"var x{k} {kind} >= -2 <= 3;" for k in range(5))

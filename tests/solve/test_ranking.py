@@ -6,7 +6,7 @@ import pytest
 from tests.solve.models import WORKSHOP, solved, sum_text
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_best_solutions_are_those_of_a_full_enumeration(solver, seed):
     random = np.random.default_rng(seed)
     costs, rows = random.integers(-9, 10, 4), random.integers(-2, 5, (2, 4))

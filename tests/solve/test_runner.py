@@ -1,4 +1,5 @@
 import _thread
+import importlib
 import multiprocessing
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,15 +13,23 @@ from zimpl_kernel.solve import highs
 from zimpl_kernel.solve.solver import SolveOptions, solve
 
 
-def solver_threads_end(before):
-    threads = set(threading.enumerate()) - before
-    for thread in threads:
-        thread.join(20)
-    return not any(thread.is_alive() for thread in threads)
+@pytest.fixture
+def has_ended(solver, monkeypatch):
+    """Whether the solver itself stops, and is not merely left behind."""
+    module, ended = importlib.import_module(f"zimpl_kernel.solve.{solver}"), threading.Event()
+    run = module.run
+
+    def watched_run(job):
+        outcome = run(job)
+        ended.set()
+        return outcome
+
+    monkeypatch.setattr(module, "run", watched_run)
+    return lambda: ended.wait(20)
 
 
-def test_an_interrupt_keeps_the_best_solution(solver):
-    reports, before = [], set(threading.enumerate())
+def test_an_interrupt_keeps_the_best_solution(solver, has_ended):
+    reports = []
 
     def on_progress(incumbent):
         reports.append((threading.current_thread(), incumbent))
@@ -31,19 +40,17 @@ def test_an_interrupt_keeps_the_best_solution(solver):
     assert answer.status == "interrupted"
     assert answer.bound <= answer.objective <= reports[-1][1].objective + 1e-6
     assert {thread for thread, _ in reports} == {threading.current_thread()}
-    assert solver_threads_end(before)
+    assert has_ended()
 
 
-def test_an_interrupt_stops_an_lp(solver):
-    before = set(threading.enumerate())
-
+def test_an_interrupt_stops_an_lp(solver, has_ended):
     def on_progress(incumbent):
         if incumbent.seconds > 1:
             raise KeyboardInterrupt
 
     answer = solve(problem_of(HARD_LP), SolveOptions(solver), no_warning, on_progress)
     assert answer.status == "interrupted"
-    assert solver_threads_end(before)
+    assert has_ended()
 
 
 def test_a_solver_that_does_not_listen_is_left_behind(monkeypatch):
@@ -51,7 +58,7 @@ def test_a_solver_that_does_not_listen_is_left_behind(monkeypatch):
 
     def run(job):
         job.best = np.array([1.0, 1.0])
-        released.wait()
+        released.wait(20)
 
     monkeypatch.setattr(highs, "run", run)
     answer = solved(WORKSHOP, time_limit=0.1)
@@ -59,11 +66,10 @@ def test_a_solver_that_does_not_listen_is_left_behind(monkeypatch):
     assert (answer.status, answer.objective) == ("time limit", 50)
 
 
-def test_a_failing_callback_stops_the_solver(solver):
-    before = set(threading.enumerate())
+def test_a_failing_callback_stops_the_solver(solver, has_ended):
     with pytest.raises(ZeroDivisionError):
         solve(problem_of(HARD_MIP), SolveOptions(solver), no_warning, lambda _: 1 / 0)
-    assert solver_threads_end(before)
+    assert has_ended()
 
 
 def test_a_time_limit(solver):
@@ -87,6 +93,13 @@ def test_solves_run_side_by_side_off_the_main_thread(solver):
     assert [answer.result().objective for answer in answers] == [240] * 6
 
 
-def test_a_solve_in_a_worker_process(solver):
+def test_a_solve_in_a_worker_process():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        assert pool.submit(solved, WORKSHOP, solver).result().objective == 240
+        answers = pool.map(solved, [WORKSHOP] * 2, ["highs", "scip"])
+    assert [answer.objective for answer in answers] == [240, 240]
+
+
+def test_many_nonlinear_solves_in_one_process():
+    problem = problem_of("var x; var y; maximize o: x + y; subto c: x * x + y * y <= 9;")
+    answers = [solve(problem, SolveOptions(gap=0.1), no_warning) for _ in range(70)]
+    assert {answer.status for answer in answers} == {"optimal"}

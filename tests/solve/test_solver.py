@@ -148,6 +148,30 @@ def test_no_optimum_beyond_linear_models(text, status):
     assert (answer.status, answer.points) == (status, [])
 
 
+def test_a_fit_with_free_integers():
+    text = """var a integer >= -infinity; var b >= -infinity;
+        minimize o: sum <i> in {1..20}: (a * i + b - i * i) * (a * i + b - i * i);"""
+    answer = solved(text, time_limit=20)
+    assert answer.status == "optimal"
+    assert answer.points[0].values == approx([21, -77], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("text", "objective"),
+    [
+        ("var x; maximize o: x * x; subto c: x <= 3e6;", 9e12),
+        ("var x <= 1; var y <= 1; maximize o: (x * y + x) / 1e6; subto c: x + y <= 1.5;", 1.5e-6),
+    ],
+)
+def test_a_quadratic_objective_may_be_huge_or_tiny(text, objective):
+    answer = solved(text)
+    assert (answer.status, answer.objective) == ("optimal", approx(objective, rel=1e-4))
+
+
+def test_a_solution_at_a_pole_is_noted():
+    assert "without limit" in solved("var x <= 1; minimize o: ln(x);").notes[0]
+
+
 def test_a_gap_that_was_asked_for_is_reported(solver):
     text = """set J := {1..40}; param w[<j> in J] := 100 + (j * j * 37) mod 899; var x[J] binary;
         maximize o: sum <j> in J: (w[j] + 100) * x[j];

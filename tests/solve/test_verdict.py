@@ -51,6 +51,7 @@ LP = "var x; maximize o: x;\nsubto cap: x <= 3;"
     ("claim", "status", "words"),
     [
         (Outcome("optimal", np.array([4.0])), "failed", "misses cap by 1"),
+        (Outcome("optimal", np.array([-1.0])), "failed", "misses the bound of x by 1"),
         (Outcome("failed", reason="solve error"), "failed", "solve error"),
     ],
 )

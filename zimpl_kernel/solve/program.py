@@ -184,9 +184,9 @@ class Program:
             matrix=self.matrix.take(rows),
             row_lower=self.row_lower[rows],
             row_upper=self.row_upper[rows],
-            products=of_rows(self.products, rows),
-            functions=of_rows(self.functions, rows),
-            indicators=of_rows(self.indicators, rows),
+            products=_of_rows(self.products, rows),
+            functions=_of_rows(self.functions, rows),
+            indicators=_of_rows(self.indicators, rows),
         )
 
     def relaxed(self) -> Program:
@@ -221,7 +221,7 @@ def product_values(products: Monomials, values: Floats) -> Floats:
     return terms
 
 
-def of_rows(part: _Part, rows: Ints) -> _Part:
+def _of_rows(part: _Part, rows: Ints) -> _Part:
     """What belongs to these ascending rows, with the rows numbered anew."""
     kept = np.isin(part.rows, rows).nonzero()[0]
     fields: list[Any] = [

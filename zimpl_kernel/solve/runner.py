@@ -1,4 +1,4 @@
-"""Runs a solver on a thread of its own, so that the calling thread can report and be interrupted.
+"""Runs a solver on another thread, so that the calling thread can report and be interrupted.
 
 No signal handler is involved: this works on any thread and on every platform.
 """
@@ -7,13 +7,15 @@ from __future__ import annotations
 
 import importlib
 import math
+import os
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -117,11 +119,10 @@ class Runner:
 
     def call(self, work: Callable[[Job], _Result], job: Job) -> _Result | None:
         """None if the work was told to stop, and did not in time."""
-        future: Future[_Result] = Future()
         with ExitStack() as stack:
             stack.callback(job.stop)
             relay_log = stack.enter_context(self._log_of(job))
-            threading.Thread(target=_fulfil, args=(future, work, job), daemon=True).start()
+            future = _threads(os.getpid()).submit(work, job)
             give_up = math.inf
             while not future.done() and time.monotonic() < give_up:
                 try:
@@ -179,8 +180,10 @@ class Runner:
                 yield relay
 
 
-def _fulfil(future: Future[_Result], work: Callable[[Job], _Result], job: Job) -> None:
-    try:
-        future.set_result(work(job))
-    except BaseException as fault:
-        future.set_exception(fault)
+@cache
+def _threads(process_id: int) -> ThreadPoolExecutor:
+    """Threads are used again, since SCIP crashes once 64 different ones have taken derivatives.
+
+    A forked process has none of its parent's threads, so it gets a pool of its own.
+    """
+    return ThreadPoolExecutor(32, "solver")

@@ -16,13 +16,15 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.problem.blocks import Monomials
 from zimpl_kernel.solve.answer import Status
-from zimpl_kernel.solve.check import SMALLEST_SIGNED
+from zimpl_kernel.solve.check import SMALLEST_SIGNED, TOLERANCE
+from zimpl_kernel.solve.program import Program
 from zimpl_kernel.solve.runner import Job, Outcome
 
 _INFINITY = 1e20
 _LARGEST_PRIORITY = 2**29
 # Bounds on a curved objective meet only in the limit.
-_SMALLEST_NONLINEAR_GAP = 1e-8
+_NONLINEAR_GAP = 1e-8
+_FLOOR = -1e12
 _STATUSES: dict[str, Status] = {
     "optimal": "optimal",
     "gaplimit": "optimal",
@@ -39,12 +41,24 @@ class _Stopped(Exception):
 
 
 def run(job: Job) -> Outcome:
+    program = job.program
+    factors = program.cost_products.factors
+    if np.isinf(program.upper - program.lower)[factors[factors >= 0]].any():
+        # Even on a plain least-squares fit, SCIP may never find a first bound. So it is given one,
+        # which changes nothing unless the objective comes near it.
+        outcome = _run_with(job, _FLOOR)
+        if outcome.status != "optimal" or outcome.bound is not None:
+            return outcome
+    return _run_with(job, None)
+
+
+def _run_with(job: Job, floor: float | None) -> Outcome:
     model = pyscipopt.Model()
     model.hideOutput()
     try:
-        variables = _Builder(model, job).build()
+        variables = _Builder(model, job).build(floor)
         _configure(model, job)
-        return _solved(model, variables, job)
+        return _solved(model, variables, job, floor)
     except _Stopped:
         return Outcome("interrupted")
     except Exception as fault:
@@ -56,27 +70,37 @@ def run(job: Job) -> Outcome:
         model.freeProb()
 
 
+def _unit_of(program: Program) -> float:
+    """SCIP's tolerances are absolute, so a small objective is measured in a small unit."""
+    coefficients = np.append(program.costs, program.cost_products.coefficients.to_floats())
+    return min(float(np.abs(coefficients).max()), 1.0) or 1.0
+
+
 def _configure(model: Any, job: Job) -> None:
     model.setParam("misc/catchctrlc", False)
     model.setParam("limits/time", min(job.seconds_left, _INFINITY))
     model.setParam("limits/gap", job.gap)
     if not job.program.is_linear:
-        model.setParam("limits/gap", max(job.gap, _SMALLEST_NONLINEAR_GAP))
-        model.setParam("limits/absgap", _SMALLEST_NONLINEAR_GAP)
+        model.setParam("limits/gap", max(job.gap, _NONLINEAR_GAP))
+        model.setParam("limits/absgap", TOLERANCE * _unit_of(job.program))
+        # Asked for more precision than it has, the LP solver complains straight to the terminal.
+        model.setParam("constraints/nonlinear/tightenlpfeastol", False)
     if job.strict:
         model.setParam("numerics/feastol", 1e-9)
+        model.setParam("lp/checkprimfeas", False)
         model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     if job.log_file:
         model.setLogfile(str(job.log_file))
 
 
-def _solved(model: Any, variables: list[Any], job: Job) -> Outcome:
+def _solved(model: Any, variables: list[Any], job: Job, floor: float | None) -> Outcome:
     def best() -> Floats:
         return np.fromiter(map(model.getBestSol().__getitem__, variables), float, len(variables))
 
     def bound() -> float | None:
         value = float(model.getDualbound())
-        return value if abs(value) < _INFINITY else None
+        is_real = floor is None or (value - job.program.offset) * job.program.sign > floor / 2
+        return value if is_real and abs(value) < _INFINITY / 10 else None
 
     def on_event(_: Any, event: Any) -> None:
         job.bound = bound()
@@ -113,9 +137,9 @@ class _Builder:
         self.model, self.job, self.program = model, job, job.program
         self.variables: list[Any] = []
 
-    def build(self) -> list[Any]:
+    def build(self, floor: float | None) -> list[Any]:
         self._add_variables()
-        self._add_objective()
+        self._add_objective(floor)
         self._add_rows()
         self._add_ordered_sets()
         self._add_hints()
@@ -130,7 +154,7 @@ class _Builder:
         binary = (program.lower >= 0) & (program.upper <= 1)
         types = np.where(program.integer, np.where(binary, "B", "I"), "C")
         bounds = np.clip([program.lower, program.upper], -_INFINITY, _INFINITY).tolist()
-        for arguments in zip(types.tolist(), *bounds, program.costs.tolist()):
+        for arguments in zip(types.tolist(), *bounds):
             self._heed_stop()
             self.variables.append(self.model.addVar("", *arguments))
 
@@ -142,13 +166,19 @@ class _Builder:
             by_row[row][Term(*(self.variables[k] for k in factors if k >= 0))] = value
         return by_row
 
-    def _add_objective(self) -> None:
-        self.model.addObjoffset(self.program.offset)
-        if self.program.maximize:
-            self.model.setMaximize()
-        for terms in self._products_by_row(self.program.cost_products).values():
-            excess = Expr(terms) - self.model.addVar(lb=None, obj=1)
-            self.model.addCons(excess >= 0 if self.program.maximize else excess <= 0)
+    def _add_objective(self, floor: float | None) -> None:
+        """SCIP's objective is linear, so a variable stands in for the products."""
+        program, used = self.program, self.program.costs.nonzero()[0].tolist()
+        linear = Expr({Term(self.variables[k]): float(program.costs[k]) for k in used})
+        for terms in self._products_by_row(program.cost_products).values():
+            unit = _unit_of(program)
+            stand_in, curved = self.model.addVar(lb=floor and floor / unit), Expr(terms)
+            if floor is not None:
+                linear, curved = Expr(), curved + linear
+            self.model.addCons(program.sign / unit * curved <= stand_in)
+            linear += program.sign * unit * stand_in
+        sense = "maximize" if program.maximize else "minimize"
+        self.model.setObjective(linear + program.offset, sense)
 
     def _add_rows(self) -> None:
         program = self.program

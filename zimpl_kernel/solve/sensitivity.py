@@ -68,7 +68,9 @@ def sensitivity(problem: Problem, warn: Warn, answer: Answer | None = None) -> S
     if answer and not stated.is_lp:
         program = stated.fixed_at(answer.points[0].values)
         notes.append(_FIXED)
-    magnitudes.examine(problem, program)
+    doubts = magnitudes.examine(problem, program)
+    for doubt in () if answer else (*doubts.coefficients, *doubts.limits):
+        warn(doubt)
     basis = _optimal_basis(program)
     if not basis:
         _solved(problem, warn, relax=stated.is_lp)

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import islice
 
+import numpy as np
+
+from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Diagnostic, Warn, ZimplError, counted
 from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.problem.model import Problem
@@ -125,10 +128,25 @@ def _notes(
         yield f"{SOLVERS[answer.solver].title} has no use for priority. The solver {user} has."
     if "sgn" in program.functions.names.distinct()[0]:
         yield f"The argument of sgn is either 0, or at least {check.SMALLEST_SIGNED:g} from it."
+    if answer.points and _is_at_a_pole(program, answer.points[0]):
+        yield (
+            "The argument of a logarithm or negative power is as near to 0 as the solver goes. "
+            "The true objective may improve without limit there."
+        )
+    is_stopped = answer.status in ("time limit", "interrupted")
+    is_unlimited = np.isinf(program.upper - program.lower) & ~problem.columns.auxiliary
+    if is_stopped and not program.is_linear and is_unlimited.any():
+        yield "A nonlinear model is solved much sooner when its variables have both bounds."
     if answer.status == "optimal" and options.gap and answer.gap:
         yield f"Optimal within the gap asked for: the best may be up to {answer.gap:.2%} better."
-    if answer.status in ("time limit", "interrupted") and not answer.points:
+    if is_stopped and not answer.points:
         yield "No solution had been found by then. There may still be one."
+
+
+def _is_at_a_pole(program: Program, point: Point) -> bool:
+    _, names, arguments, exponents = program.functions
+    has_pole = np.isin(names.codes, Strings.of(["ln", "log"]).codes) | (exponents.signs() < 0)
+    return bool((has_pole & (np.abs(point.values[arguments]) < 1e-8)).any())
 
 
 def _trouble(problem: Problem, verdict: Verdict) -> Diagnostic:

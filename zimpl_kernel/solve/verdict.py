@@ -59,7 +59,6 @@ def _judged(runner: Runner, solver: str, program: Program, outcome: Outcome) -> 
         return Verdict(solver, status, None, bound, outcome.reason if status == "failed" else None)
     if status == "optimal" and _has_run_away(program, values):
         return Verdict(solver, "unbounded")
-    trouble = None
     point = _checked(program, values)
     if not isinstance(point, Point):
         trouble, mended = point, _mended(runner, solver, program, values)
@@ -67,32 +66,28 @@ def _judged(runner: Runner, solver: str, program: Program, outcome: Outcome) -> 
             return Verdict(
                 solver, "failed" if status == "optimal" else status, None, bound, trouble
             )
-        loss = (mended.objective - program.objective_at(values)) * program.sign
-        if status == "optimal" and loss > 1e-6 * max(1, abs(mended.objective)):
+        if status == "optimal" and not _is_close(mended.objective, program.objective_at(values)):
             return Verdict(solver, "feasible", mended, bound, trouble)
         point = mended
     elif outcome.duals is not None and outcome.reduced_costs is not None:
         point.reduced_costs, point.duals = map(check.tidied, (outcome.reduced_costs, outcome.duals))
-    if status == "optimal" and (bound is None or _is_closed(program, outcome)):
+    if status == "optimal" and (bound is None or _is_close(point.objective, bound)):
         bound = point.objective
     return Verdict(solver, status, point, bound)
 
 
-def _is_closed(program: Program, outcome: Outcome) -> bool:
-    assert outcome.values is not None and outcome.bound is not None
-    objective = program.objective_at(outcome.values)
-    return math.isclose(objective, outcome.bound, rel_tol=1e-6, abs_tol=1e-6)
+def _is_close(objective: float, other: float) -> bool:
+    return math.isclose(objective, other, rel_tol=1e-6, abs_tol=2 * check.TOLERANCE)
 
 
 def _checked(program: Program, values: Floats) -> Point | check.Violation:
     """The point as the user should see it, if it is a solution."""
-    plain = check.rounded(program, values)
-    if (np.abs(plain - values) <= check.TOLERANCE).all():
-        # A variable that occurs nowhere could have any value. It gets the one nearest to 0.
-        neat = np.where(program.used_columns(), check.tidied(plain), 0)
-        neat = neat.clip(program.lower, program.upper) + 0.0
-        if not check.violation(program, neat):
-            return Point(program.objective_at(neat), neat)
+    plain, used = check.rounded(program, values), program.used_columns()
+    # A variable that occurs nowhere could have any value. It gets the one nearest to 0.
+    neat = np.where(used, check.tidied(plain), 0).clip(program.lower, program.upper) + 0.0
+    is_same = ~used | (np.abs(neat - values) <= check.TOLERANCE)
+    if is_same.all() and not check.violation(program, neat):
+        return Point(program.objective_at(neat), neat)
     return check.violation(program, values) or Point(program.objective_at(plain), plain)
 
 
