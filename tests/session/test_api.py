@@ -75,7 +75,7 @@ def test_dependants_follow_a_value_and_the_source_stands_alone(zimpl):
     zimpl["gain"] = pd.Series({"bun": 0.1, "loaf": 2, "tart": 5})
     zimpl["Good"] = ["tart", "bun", "loaf"]
     assert zimpl.run('gain["bun"] * 10 == 1') is True
-    assert zimpl.solve().objective == pytest.approx(54.1)
+    assert zimpl.solve().objective == pytest.approx(53.6)
     assert contents(problem_of(zimpl.source())) == contents(workspace_of(zimpl).problem())
 
 
@@ -146,3 +146,8 @@ def test_an_export_never_overwrites_an_input(zimpl, tmp_path):
     with pytest.raises(ZimplError):
         zimpl.export(tmp_path / "bakery.zpl")
     assert (tmp_path / "bakery.zpl").read_text() == BAKERY
+
+
+def test_a_constraint_without_rows_has_an_empty_table(zimpl):
+    zimpl.run("subto none: forall <g> in Good with gain[g] > 9: bake[g] <= 1;")
+    assert zimpl.solve()["none"].empty

@@ -24,7 +24,7 @@ from zimpl_kernel.evaluate.expressions.sets import tuple_of
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.mistakes import REMEDIES
-from zimpl_kernel.evaluate.output import Output
+from zimpl_kernel.evaluate.output import NO, ROWS, Output, Piece
 from zimpl_kernel.evaluate.statements.commands import run_command
 from zimpl_kernel.evaluate.statements.flat import flat_rows, flat_variables
 from zimpl_kernel.evaluate.statements.indices import headings
@@ -150,6 +150,9 @@ def _run(evaluator: Evaluator, node: tree.Node, root: Frame, effect: Effect) -> 
             rows.analyse(analysis, node.rows)
             _know_variables(evaluator)
             rows.add_rows(evaluator, node.rows, root)
+            if ROWS not in root.events:  # an empty block still tells the constraint's name
+                nothing = Piece(np.zeros(1, np.int8), written=NO, numbered=NO)
+                evaluator.output.add_rows(root, nothing)
             effect.blocks = _blocks(evaluator, node, root, None)
         case tree.FlatVariables():
             variables = flat_variables(evaluator, node)
