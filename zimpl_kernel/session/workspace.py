@@ -96,10 +96,9 @@ class Workspace:
 
     def begin_cell(self, cell: str | None, deleted: Iterable[str] = ()) -> None:
         """What is declared from now on belongs to this cell, in place of what it had declared."""
-        self._deleted |= set(deleted) - {cell}
-        if self._deleted:
-            self._commit(self.state.arrangement.without(lambda entry: entry.cell in self._deleted))
-            self._deleted = set()
+        self._deleted = (self._deleted | (gone := set(deleted))) - {cell}
+        if gone:  # if this is interrupted, they go with the next step, which may be the remedy
+            self.refresh()
         self._cell, self._before_cell = cell, self.state
         places = self.state.arrangement.places
         self._must_retract = cell is not None and any(entry.cell == cell for entry in places)
@@ -125,7 +124,7 @@ class Workspace:
         )  # fmt: skip
 
     def _arrangement(self) -> Arrangement:
-        arrangement = self.state.arrangement
+        arrangement = self.state.arrangement.without(lambda entry: entry.cell in self._deleted)
         if self._must_retract:
             return arrangement.without(lambda entry: entry.cell == self._cell, hold_places=True)
         return arrangement
@@ -145,7 +144,7 @@ class Workspace:
         if script and script.failure:
             raise script.failure
         self._next_id = walk.setting.first_id
-        self.state, self._must_retract = state, False
+        self.state, self._must_retract, self._deleted = state, False, set()
         change = Change.between(old, state, walk.own)
         if change.declared or change.updated or change.retracted or state.broken != old.broken:
             self.on_change(change)
@@ -153,7 +152,7 @@ class Workspace:
 
     def refresh(self) -> Change:
         """Catch up with files that have changed, and retract what the current cell had declared."""
-        return self._commit(self._arrangement(), reorder=self._must_retract)
+        return self._commit(self._arrangement(), reorder=self._must_retract or bool(self._deleted))
 
     def run_script(self, script: Script) -> Change:
         script.parse()
