@@ -1,5 +1,6 @@
 """A real kernel process, and what a notebook would show of it."""
 
+import os
 import time
 from dataclasses import dataclass, field
 
@@ -47,7 +48,11 @@ class Ran:
 
 class Client:
     def __init__(self, kernel_name, folder):
-        self.manager, self.channels = start_new_kernel(PATIENCE, kernel_name, cwd=str(folder))
+        settings = {**os.environ, "IPYTHONDIR": str(folder / ".ipython")}
+        self.manager, self.channels = start_new_kernel(
+            PATIENCE, kernel_name, cwd=str(folder), env=settings
+        )
+        self.folder = folder
         self._displays = {}
 
     def close(self):
@@ -58,7 +63,15 @@ class Client:
         """`interrupt_at` is a text: the kernel is interrupted once an output has it."""
         metadata = {"cellId": cell, "deletedCells": list(deleted)} if cell or deleted else {}
         content = {"code": code, "silent": False, "allow_stdin": False, "stop_on_error": False}
-        request = self.channels.session.msg("execute_request", content, metadata=metadata)
+        ran = self.send("execute_request", content, metadata, interrupt_at)
+        while True:
+            reply = self.channels.get_shell_msg(timeout=PATIENCE)
+            if reply["parent_header"] == ran.messages[0]["parent_header"]:
+                ran.reply = reply["content"]
+                return ran
+
+    def send(self, kind, content, metadata=None, interrupt_at=None):
+        request = self.channels.session.msg(kind, content, metadata=metadata)
         self.channels.shell_channel.send(request)
         ran = Ran()
         while True:
@@ -66,25 +79,20 @@ class Client:
             if message["parent_header"].get("msg_id") != request["msg_id"]:
                 continue
             if message["content"].get("execution_state") == "idle":
-                break
+                return ran
             self._take(message, ran)
             is_output = message["msg_type"] != "execute_input"
             if interrupt_at and is_output and interrupt_at in str(message["content"]):
                 time.sleep(0.05)
                 self.manager.interrupt_kernel()
                 interrupt_at = None
-        while True:
-            reply = self.channels.get_shell_msg(timeout=PATIENCE)
-            if reply["parent_header"]["msg_id"] == request["msg_id"]:
-                ran.reply = reply["content"]
-                return ran
 
     def _take(self, message, ran):
         ran.messages.append(message)
         kind, content = message["msg_type"], dict(message["content"])
         display = content.get("transient", {}).get("display_id")
         if kind == "update_display_data":
-            self._displays[display]["data"] = content["data"]
+            self._displays.get(display, {})["data"] = content["data"]
         elif kind in ("display_data", "execute_result", "stream", "error"):
             ran.outputs.append(content)
             self._displays[display] = content

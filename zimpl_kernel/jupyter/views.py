@@ -15,7 +15,7 @@ from zimpl_kernel.session.entries import Entry, key_of
 from zimpl_kernel.session.state import State
 
 # Without cell ids, nothing tells us that a cell has run again and its old outputs are gone.
-_MOST_ALIKE = 8
+_MOST_ALIKE = 4
 
 Render = Callable[[Declared], Output]
 
@@ -64,9 +64,10 @@ class _Declarations(_View):
     def renew(
         self, state: State, entries: dict[str, Entry], cause: str, made: dict[object, Output]
     ) -> None:
-        """`made` has what other views have just rendered, by topic."""
+        """`made` has the outputs that are known to be right for this state, by topic."""
         stamps = [_stamp(state, entries.get(key)) for key in self._names]
         if stamps == self._stamps:
+            made[self.topic] = self.output
             return
         if self.topic not in made:
             made[self.topic] = stacked(self._part(state, entries, key) for key in self._names)
@@ -115,7 +116,7 @@ class Views:
     def renew(self, state: State, cause: str) -> None:
         entries = {key: entry for entry in state.entries for key in entry.keys}
         made: dict[object, Output] = {}
-        for view in self._declarations:
+        for view in reversed(self._declarations):
             view.renew(state, entries, cause, made)
         for result in self._results:
             result.renew(state)
