@@ -118,8 +118,9 @@ def _compile(options: Options, console: Console) -> None:
         for entry in workspace.state.entries:
             counts = [getattr(b, "count", 1) for b in workspace.state.effects[entry].blocks[-1:]]
             console.say(" ".join([entry.kind, entry.name, *map("({:,})".format, counts)]))
+    offset = abs(int(problem.objective.constant.signs()[0]))  # a file has a variable for it
     console.say(
-        f"Name: {options.files[0]}   Variables: {problem.columns.count}   "
+        f"Name: {options.files[0]}   Variables: {problem.columns.count + offset}   "
         f"Constraints: {problem.rows.count}   Non Zeros: {problem.rows.nonzeros}"
     )
     if not solves or options.switches & {"-t", "-o", "-r", "-m"}:
