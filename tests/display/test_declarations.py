@@ -56,7 +56,7 @@ def test_two_indices_make_a_grid_unless_it_would_be_mostly_blank(text, rows):
 def test_a_huge_grid_shows_its_corners():
     shown = lines("param p[{1..10^8} * {1..10^8}] := <10^8, 1> 7 default 0;")
     assert shown[0] == f"param p: 100,000,000 × 100,000,000, {10**16:,} values"
-    assert shown[-1] == "100000000 7 0 0 0 0 … 0 0 0 0 0" and len(shown) == 23
+    assert shown[-1] == "100000000 7 0 0 0 0 … 0 0 0 0 0" and len(shown) == 13
 
 
 def test_the_detail_of_a_variable_is_its_bounds():
@@ -67,8 +67,8 @@ def test_the_detail_of_a_variable_is_its_bounds():
 def test_the_detail_of_a_constraint_is_cut_unless_all_is_asked_for():
     text = "var y[{1..50}]; subto c: forall <i> in {1..50}: sum <j> in {1..i}: y[j] <= i;"
     cut, whole = lines(text, declarations.detail), lines(text, declarations.whole)
-    assert cut[1] == "c[1]: y[1] <= 1" and cut[-1].endswith("(30 more terms) <= 50")
-    assert (len(cut), len(whole)) == (22, 51) and whole[-1].endswith("y[50] <= 50")
+    assert cut[1] == "c[1]: y[1] <= 1" and cut[-1].endswith("(38 more terms) <= 50")
+    assert (len(cut), len(whole)) == (12, 51) and whole[-1].endswith("y[50] <= 50")
 
 
 def test_one_of_a_flat_run_is_shown_alone():

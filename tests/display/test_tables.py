@@ -30,7 +30,7 @@ def test_cells(value, text):
 def test_a_long_table_is_built_only_at_its_ends():
     lines = table("t", 10**15, lambda rows: pd.DataFrame({"k": rows})).text.split()
     assert lines[:4] == ["t:", "1,000,000,000,000,000", "rows", "k"]
-    assert lines[13:16] == ["9", "…", str(10**15 - 10)] and len(lines) == 25
+    assert lines[8:11] == ["4", "…", str(10**15 - 5)] and len(lines) == 15
 
 
 @pytest.mark.parametrize("letter", ["a", "&", "\U0001f600"])

@@ -17,6 +17,7 @@ def pieces(text):
         ("# note\n  %who", [("%", "%who")]),
         ("var x;\n%who\nvar y", [("", "var x;"), ("%", "%who"), ("", "var y")]),
         ("var x; # ;\n!ls\n# end", [("", "var x; # ;"), ("!", "!ls")]),
+        ("\ufeff\u00a0%who", [("%", "%who")]),
         ("var x\n%solve", [("", "var x"), ("%", "%solve")]),
         ('include "a.zpl"\n%cd ..', [("", 'include "a.zpl"'), ("%", "%cd ..")]),
         ("%%time\n%who\nvar x;", [("%%", "%%time")]),

@@ -92,6 +92,7 @@ def test_hundreds_of_declarations_give_one_line(kernel):
     ran = kernel.run(f"param p := 1;\n{flat}subto c: x1 + x2 <= 1;")
     assert ran.text.startswith("Declared 1 parameter, 500 variables, 1 constraint.")
     assert len(ran.outputs) == 1
+    assert "x8} \\ge 0" in kernel.run("%math x8").text
     assert kernel.run("var x7 <= 2;").lines[0] == "var x7: real, from 0 to 2"
     assert kernel.run("%drop x9").text == "Retracted: x9"
 
@@ -100,6 +101,11 @@ def test_a_million_rows_stay_small(kernel):
     ran = kernel.run("set I := {1..1000000}; param p[<i> in I] := i / 7; var x[I];\n%show x\n%who")
     assert "param p: 1,000,000 values" in ran.lines
     assert len(json.dumps(ran.outputs)) < 50_000
+
+
+def test_very_long_strings_stay_small(kernel):
+    ran = kernel.run("".join(f'param s{k} := "{"x" * 20_000}";' for k in range(50)))
+    assert len(ran.lines) == 50 and len(json.dumps(ran.outputs)) < 50_000
 
 
 def test_prints_and_warnings_go_to_their_streams(kernel):

@@ -43,9 +43,9 @@ from zimpl_kernel.solve.user_rows import UserRows
 
 MOST_UNPAGED = 200
 _LONGEST_VALUE = 3000
-_LONGEST_LINE = 4000
-_TERMS_IN_A_LINE = 8
-_TERMS_IN_DETAIL = 20
+_LETTERS_PER_TERM = 45
+_TERMS_IN_A_LINE = 6
+_TERMS_IN_DETAIL = 12
 _TYPES = np.array(["real", "integer", "implicit"], object)
 
 
@@ -88,11 +88,11 @@ class Declared(NamedTuple):
 def echo(declared: Declared, most_terms: int = _TERMS_IN_A_LINE) -> Output:
     if error := declared.state.broken.get(declared.entry):
         text = f"{declared.name} is broken: {error.diagnostic.message} (error {error.number})"
-        return code(shortened(text, _LONGEST_LINE), "bad")
+        return code(shortened(text, most_terms * _LETTERS_PER_TERM), "bad")
     if declared.has_table:
         assert isinstance(declared.symbol, SetSymbol | ParameterSymbol)
         return data_table(declared.symbol)
-    return code(shortened(_line(declared, most_terms), _LONGEST_LINE))
+    return code(shortened(_line(declared, most_terms), most_terms * _LETTERS_PER_TERM))
 
 
 def detail(declared: Declared, is_whole: bool = False) -> Output:
@@ -103,7 +103,8 @@ def detail(declared: Declared, is_whole: bool = False) -> Output:
     if declared.symbol:
         return echo(declared) if declared.has_table and not is_whole else table(*listing, most_rows)
     rows = declared.rows[ends(listing.row_count, most_rows, END_ROWS)]
-    lines = [shortened(line, 25 * most_terms) for line in _expanded(declared, rows, most_terms)]
+    width = most_terms * _LETTERS_PER_TERM
+    lines = [shortened(line, width) for line in _expanded(declared, rows, most_terms)]
     if len(rows) < listing.row_count:
         lines.insert(END_ROWS, GAP)
     return stacked([heading(listing.title, listing.remark), code("\n".join(lines))])

@@ -59,7 +59,7 @@ def stacked(outputs: Iterable[Output]) -> Output:
 
 
 def faded(output: Output) -> Output:
-    return output._replace(html=f'<div style="opacity:0.55">{output.html}</div>')
+    return output._replace(html=f'<div style="opacity:0.7">{output.html}</div>')
 
 
 class Plain(str):

@@ -18,7 +18,7 @@ from zimpl_kernel.diagnostics import counted
 from zimpl_kernel.display.output import Output, shortened, stacked
 
 MOST_ROWS = 40
-END_ROWS = 10
+END_ROWS = 5
 GAP = "…"
 _MOST_COLUMNS = 24
 _STRING_WIDTHS = 100, 40, 16, 6

@@ -9,11 +9,12 @@ from typing import Literal, NamedTuple
 
 from zimpl_kernel.diagnostics import Source, Span, ZimplError
 from zimpl_kernel.jupyter.magics import MAGICS
-from zimpl_kernel.syntax import statements
+from zimpl_kernel.syntax import pasted, statements
 from zimpl_kernel.syntax.keywords import STATEMENT_KEYWORDS
 
 _LINE = re.compile(
-    r"^[ \t]*+(?P<line>(?P<question>\?{1,2}%{0,2}\w+|%{0,2}\w+\?{1,2})[ \t]*$"
+    rf"^[ \t{pasted.BLANKS}{pasted.INVISIBLE}]*+"
+    r"(?P<line>(?P<question>\?{1,2}%{0,2}\w+|%{0,2}\w+\?{1,2})[ \t]*$"
     r"|(?P<mark>%%?|!(?!=))(?P<name>[\w-]*).*)",
     re.MULTILINE,
 )

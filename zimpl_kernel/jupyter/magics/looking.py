@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -79,12 +79,14 @@ def run_who(notebook: Notebook, options: Options) -> None:
 def run_math(notebook: Notebook, options: Options) -> None:
     from zimpl_kernel.display.latex import model_latex
 
-    def nodes(entries: list[Entry]) -> list[tree.Declaration]:
+    def nodes(entries: Iterable[Entry]) -> list[tree.Declaration]:
         return [entry.node for entry in entries if isinstance(entry.node, tree.Declaration)]
 
-    everything = notebook.workspace.state.entries
-    chosen = list(dict.fromkeys(one.entry for one in _named(notebook, options.names)))
-    latex = model_latex(nodes(chosen or everything), nodes(everything))
+    names = {one.name for one in _named(notebook, options.names)}
+    entries = notebook.workspace.state.entries
+    everything = [part for entry in entries for part in entry.parts or [entry]]
+    chosen = (entry for entry in everything if not names or entry.name in names)
+    latex = model_latex(nodes(chosen), nodes(everything))
     if not latex:
         notebook.show(message(_EMPTY))
     elif options.source:
