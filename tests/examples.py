@@ -34,6 +34,7 @@ class Notebook:
     def __init__(self):
         self.shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
         self.shell.showtraceback = lambda *_, **__: None
+        self.shell.displayhook.write_output_prompt = lambda: None
 
     def restart(self):
         extension.load(self.shell)
