@@ -1,4 +1,4 @@
-"""How quick the kernel feels, as three ratios: kernel.py [ROUNDS]."""
+"""How quick the kernel feels, as ratios: kernel.py [ROUNDS]."""
 
 import statistics
 import subprocess
@@ -49,9 +49,10 @@ def one_round():
         cells = [(zimpl(ZIMPL_CELL.format(k)), python(PYTHON_CELL.format(k))) for k in range(40)]
         zimpl("%reset")
         load = zimpl(TRANSPORT)
-        edits = [zimpl(f"subto small: ship[1, 1] + ship[2, 2] <= {k};") for k in range(10)]
+        edit = statistics.median(zimpl(f"subto small: ship[1, 2] <= {k};") for k in range(20))
+        round_trip = statistics.median(python("pass") for _ in range(20))
     small = tuple(map(statistics.median, zip(*cells)))
-    return small, (zimpl_start, python_start), (statistics.median(edits), load)
+    return small, (zimpl_start, python_start), (edit, load), (edit - round_trip, load - round_trip)
 
 
 def main(rounds):
@@ -59,6 +60,7 @@ def main(rounds):
         "a small cell with a table, against a DataFrame in Python": 2,
         "the start, against the Python kernel's": 1.3,
         "one small constraint, against loading transport": 1 / 20,
+        "the same, each less the time of an empty Python cell": 1 / 20,
     }
     is_met = True
     for (what, most), pairs in zip(goals.items(), zip(*(one_round() for _ in range(rounds)))):
