@@ -148,6 +148,17 @@ class ZimplError(Exception):
         return str(self).split("\n")
 
 
+def without_repeats(warnings: list[Diagnostic]) -> list[Diagnostic]:
+    """One warning for each number and message, with the count of all."""
+    kept: dict[object, Diagnostic] = {}
+    for warning in warnings:
+        # Under these numbers, the message names the row's values.
+        key = warning.number, warning.number in (164, 166) or warning.message
+        if (first := kept.setdefault(key, warning)) is not warning:
+            first.count += warning.count
+    return list(kept.values())
+
+
 def placed(error: ZimplError, span: Span) -> ZimplError:
     """The error, at `span` unless it has a place already."""
     error.diagnostic.span = error.diagnostic.span or span

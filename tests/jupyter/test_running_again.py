@@ -72,7 +72,7 @@ def test_a_cell_that_fails_under_time_keeps_its_declarations(kernel):
 def test_a_new_objective_is_said_to_replace_the_old(kernel):
     first = kernel.run("var x; minimize low: x;")
     assert kernel.run("maximize high: -x;").lines[-1].startswith("Replaced: low from In[")
-    assert "maximize high: -x" in first.lines
+    assert "low is replaced by the objective high" in first.lines
 
 
 def test_a_solution_is_marked_while_it_is_out_of_date(kernel):

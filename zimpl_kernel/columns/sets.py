@@ -30,6 +30,7 @@ from zimpl_kernel.columns.arrays import (
 from zimpl_kernel.columns.column import Column, Kind
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import LIMIT, Numbers
+from zimpl_kernel.diagnostics import ZimplError
 
 _SMALL = 1 << 16
 
@@ -274,7 +275,8 @@ class Products(Sets):
         if math.prod(int(part.max()) for part in sizes) >= LIMIT:
             largest = float(reduce(np.multiply, (part.astype(float) for part in sizes)).max())
             if largest >= LIMIT:
-                raise limits.exceeded("loop_size", largest, "this product of sets")
+                message = f"this product of sets is too large: it has {largest:.3g} members"
+                raise ZimplError(1100, message, remedy="No limit can allow that: use smaller sets.")
         return reduce(np.multiply, sizes)
 
     def sizes(self) -> Ints:

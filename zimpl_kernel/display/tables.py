@@ -24,6 +24,7 @@ _MOST_COLUMNS = 24
 _STRING_WIDTHS = 100, 40, 16, 6
 _BYTES = 40_000  # of a table as it is sent
 _STYLE = "margin:0.2em 0 0.6em;text-align:right"
+_SIDE_BY_SIDE = "display:inline-block;vertical-align:top;margin-right:2.5em"
 
 FrameOf = Callable[[Ints], pd.DataFrame]
 
@@ -70,7 +71,8 @@ def table(
         return title_line
     rows = ends(row_count, most_rows, END_ROWS)
     gap_after = END_ROWS if row_count > most_rows else None
-    return stacked([title_line, frame_output(frame_of(rows), gap_after)])
+    text, html = stacked([title_line, frame_output(frame_of(rows), gap_after)])
+    return Output(text, f'<div style="{_SIDE_BY_SIDE}">{html}</div>')
 
 
 def frame_output(frame: pd.DataFrame, gap_after: int | None = None) -> Output:

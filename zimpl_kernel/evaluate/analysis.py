@@ -20,7 +20,7 @@ from zimpl_kernel.evaluate.symbols import (
     VariableSymbol,
 )
 from zimpl_kernel.evaluate.wrong_sorts import undeclared_remedy, wrong_sort
-from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax import notices, tree
 
 VALUE, TERM, SET, TRUTH = Sort.VALUE, Sort.TERM, Sort.SET, Sort.TRUTH
 CONDITION, TUPLE, FAMILY = Sort.CONDITION, Sort.TUPLE, Sort.FAMILY
@@ -60,8 +60,7 @@ class Analysis:
         return symbol
 
     def not_portable(self, span: Span, what: str, remedy: str | None = None) -> None:
-        message = f"zimpl 3.8.0 rejects {what}, so this model is no longer portable"
-        self.warn(Diagnostic(1001, message, span, remedy=remedy))
+        self.warn(notices.not_portable(span, what, remedy))
 
     def unknown(
         self, number: int, node: tree.Name | tree.Subscript | tree.Call, bound: Iterable[str] = ()
@@ -151,6 +150,8 @@ class Analysis:
                 return expect(operand, VALUE, TERM)._replace(symbol=None)
             case tree.Comparison():
                 return self._comparison(node)
+            case tree.Tuple(components=[]):
+                raise ZimplError(800, "a tuple needs at least one component", node.span)
             case tree.Tuple(components=components):
                 return combined(TUPLE, [expect(component, VALUE) for component in components])
             case tree.Builtin():
@@ -188,7 +189,8 @@ class Analysis:
                 limits = [node.first, node.last, *([node.step] if node.step else [])]
                 return combined(SET, [expect(limit, VALUE) for limit in limits])
             case tree.Listing(read=read, items=items):
-                parts = [expect(item, VALUE, TUPLE) for item in items]
+                sorts = (VALUE, TUPLE, SET) if len(items) == 1 and not read else (VALUE, TUPLE)
+                parts = [expect(item, *sorts) for item in items]
                 for item in items:
                     if isinstance(item, tree.Name):
                         self._usual_cures[item] = f'A string needs quotes: "{item.name}".'
@@ -218,7 +220,9 @@ class Analysis:
             remedy = f"Call it with round brackets: {node.name}(...)."
             raise ZimplError(800, f"{node.name} is a function", node.span, remedy=remedy)
         sort, traits = VALUE if isinstance(symbol, ParameterSymbol) else SET, 0
-        if isinstance(symbol, VariableSymbol):
+        if isinstance(symbol, ParameterSymbol) and symbol.is_solved:
+            traits = SOLVED
+        elif isinstance(symbol, VariableSymbol):
             sort, traits = (VALUE, SOLVED) if self.solved else (TERM, 0)
         if isinstance(node, tree.Name):
             return Fact(sort, frozenset(), traits, symbol)

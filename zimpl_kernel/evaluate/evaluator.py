@@ -70,6 +70,7 @@ class Evaluator:
         self.analysis, self.facts = analysis, analysis.facts
         self.draws, self.output, self.batching, self.solution = draws, output, batching, solution
         self.depth = self._warned = 0
+        self.in_ordered_set = False
         self.fraction_done: float | None = None
         self._remembered: dict[Hashable, Any] = {}
 

@@ -13,7 +13,7 @@ from zimpl_kernel.columns.sets import Products, Ranges, Sets
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Span, ZimplError, counted, near_names
 from zimpl_kernel.evaluate.symbols import Index
-from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax import notices, tree
 
 _MOST_COMPARED = 5000
 _NOUNS = {Numbers: "a number", Strings: "a string"}
@@ -43,9 +43,7 @@ REMEDIES = {
 
 
 def brief(node: tree.Node, most: int = 40) -> str:
-    """The node's text on one line, cut short."""
-    text = " ".join(re.sub(r'("[^"\n]*")|#.*', r"\1", node.span.text[: 20 * most]).split())
-    return text if len(text) <= most else text[: most - 3] + "..."
+    return notices.brief(node.span, most)
 
 
 def noun(column: Column) -> str:

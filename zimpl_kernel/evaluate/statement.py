@@ -14,7 +14,7 @@ from zimpl_kernel import limits
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Floats, Ints
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import Diagnostic, ZimplError, placed
+from zimpl_kernel.diagnostics import Diagnostic, ZimplError, placed, without_repeats
 from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.constraints import assembly, rows, term_functions
 from zimpl_kernel.evaluate.draws import Draws, RandomStream
@@ -84,17 +84,6 @@ class Effect:
         return sum(block.count for block in self.blocks if isinstance(block, VariableBlock))
 
 
-def without_repeats(warnings: list[Diagnostic]) -> list[Diagnostic]:
-    """One warning for each number and message, with the count of all."""
-    kept: dict[object, Diagnostic] = {}
-    for warning in warnings:
-        # Under these numbers, the message names the row's values.
-        key = warning.number, warning.number in (164, 166) or warning.message
-        if (first := kept.setdefault(key, warning)) is not warning:
-            first.count += warning.count
-    return list(kept.values())
-
-
 def execute(node: tree.Statement | tree.Expression, setting: Setting) -> Effect:
     """Run a statement, or evaluate an expression to be shown. Errors are returned, not raised."""
     root, effect = Frame(), Effect(first_draw=setting.drawn)
@@ -147,6 +136,7 @@ def _run(evaluator: Evaluator, node: tree.Node, root: Frame, effect: Effect) -> 
             _know_variables(evaluator)
             effect.blocks = _blocks(evaluator, node, root, evaluator.term(node.term, root))
         case tree.ConstraintDeclaration():
+            evaluator.in_ordered_set = node.keyword == "sos"
             rows.analyse(analysis, node.rows)
             _know_variables(evaluator)
             rows.add_rows(evaluator, node.rows, root)

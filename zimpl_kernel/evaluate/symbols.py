@@ -54,6 +54,7 @@ class ParameterSymbol:
     index: Index | None
     values: Column
     positions: Ints | None = None
+    is_solved: bool = False  # the objective's value, in a report
 
     @property
     def has_default(self) -> bool:

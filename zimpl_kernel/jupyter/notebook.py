@@ -58,14 +58,14 @@ class Notebook:
             self.show(table(*listing, most_rows=count))
 
     def echo(self, entries: Sequence[Entry]) -> None:
-        """A table or a line for each. Lines in a row share an output."""
+        """A table or a line for each. Neighbours of one kind share an output."""
         entries = [entry for entry in entries if entry.names]
         if sum(len(entry.names) for entry in entries) > _MOST_ECHOED:
             self.show(declarations.tally(entries))
             return
         state = self.workspace.state
         shown = [Declared(state, entry, name) for entry in entries for name in entry.names]
-        for _, group in groupby(shown, lambda one: one.has_table and one.name):
+        for _, group in groupby(shown, lambda one: one.has_table):
             self.views.add_declarations(list(group), declarations.echo)
 
     def begin_cell(self, name: str, text: str, cell: str | None, deleted: Sequence[str]) -> None:

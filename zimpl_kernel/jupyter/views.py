@@ -79,8 +79,9 @@ class _Declarations(_View):
     def _part(self, state: State, entries: dict[str, Entry], key: str) -> Output:
         if not (entry := entries.get(key)):
             return code(f"{self._names[key]} is no longer declared", "quiet")
-        name = entry.name if entry.kind == "objective" else self._names[key]
-        return self._render(Declared(state, entry, name))
+        if self._names[key] not in entry.names:
+            return code(f"{self._names[key]} is replaced by the objective {entry.name}", "quiet")
+        return self._render(Declared(state, entry, self._names[key]))
 
     def remark(self, text: str) -> None:
         self.slot.fill(stacked([self.output, message(text, "quiet")]).bundle())

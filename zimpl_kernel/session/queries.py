@@ -5,9 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from zimpl_kernel.diagnostics import Source, Span, ZimplError
+from zimpl_kernel.evaluate.expressions.references import solved_numbers
 from zimpl_kernel.evaluate.statement import Effect, execute
-from zimpl_kernel.evaluate.symbols import Symbol, VariableSymbol
+from zimpl_kernel.evaluate.symbols import ParameterSymbol, Symbol, VariableSymbol
 from zimpl_kernel.session.entries import Entry
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.syntax import statements, tree
@@ -40,15 +43,29 @@ def _with_solution(
         answer = current_answer(workspace)
         return answer.points[0].values[answer.problem.columns.numbers_of(ids)]
 
-    effect = execute(node, replace(workspace.setting(), solution=solution))
+    setting, answer = replace(workspace.setting(), solution=solution), workspace.answer
+    if answer and answer.points and answer.problem.goal and workspace.is_current(answer):
+        name, value = answer.problem.goal.name, solved_numbers(np.array([answer.objective]))
+        setting.symbols = {name: ParameterSymbol(name, None, value, None, True), **setting.symbols}
+    effect = execute(node, setting)
     for warning in effect.warnings:
         workspace.warn(warning)
     if effect.error:
         for name in (name for name, symbol in effect.lookups.items() if symbol is None):
             for entry in workspace.state.named(name):
+                if entry.kind == "objective":
+                    current_answer(workspace, node.span)
                 raise workspace.state.broken.get(entry) or _not_a_value(entry, node.span)
         raise effect.error
-    return effect, any(isinstance(symbol, VariableSymbol) for symbol in effect.lookups.values())
+    return effect, any(map(_is_solved, effect.lookups.values()))
+
+
+def _is_solved(symbol: Symbol | None) -> bool:
+    return (
+        symbol.is_solved
+        if isinstance(symbol, ParameterSymbol)
+        else isinstance(symbol, VariableSymbol)
+    )
 
 
 def _not_a_value(entry: Entry, span: Span) -> ZimplError:

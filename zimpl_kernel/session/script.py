@@ -8,7 +8,7 @@ from pathlib import Path
 
 from zimpl_kernel import limits
 from zimpl_kernel.data import files
-from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError
+from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError, without_repeats
 from zimpl_kernel.session.entries import OBJECTIVE, OUTSIDE, Entry, key_of
 from zimpl_kernel.syntax import flat, statements, tree
 from zimpl_kernel.syntax.parser import parse_statement
@@ -94,6 +94,10 @@ class Script:
                         self._parse(span, extent)
         except ZimplError as error:
             self.failure = error
+        # One habit in many statements is one warning, at the first of them.
+        kept = set(without_repeats([w for entry in self.entries for w in entry.warnings]))
+        for entry in self.entries:
+            entry.warnings = [warning for warning in entry.warnings if warning in kept]
         return self
 
     def _add_flat(self, node: tree.Declaration, pieces: Sequence[tuple[Span, Span]]) -> bool:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from zimpl_kernel import progress
 from zimpl_kernel.data import files
-from zimpl_kernel.diagnostics import Diagnostic, Warn, ZimplError
-from zimpl_kernel.evaluate.statement import Effect, Setting, execute, without_repeats
+from zimpl_kernel.diagnostics import Warn, ZimplError
+from zimpl_kernel.evaluate.statement import Effect, Setting, execute
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol
 from zimpl_kernel.problem.blocks import Block, RowBlock
 from zimpl_kernel.session.arrangement import Arrangement
@@ -173,9 +173,12 @@ class Pass:
         if entry.pieces and effect.error:
             return effect
         if is_own or is_fresh:
-            written: list[Diagnostic] = [*entry.warnings] if is_own else []
-            for warning in without_repeats(written) + effect.warnings:
-                self._warn(warning)
+            # A dependant does not repeat what it has said before.
+            before = () if is_own else self._candidates(entry)
+            said = {warning.number for old in before for warning in old.warnings}
+            for warning in [*(entry.warnings if is_own else ()), *effect.warnings]:
+                if warning.number not in said:
+                    self._warn(warning)
         if is_own and effect.error:
             raise effect.error
         if is_own:

@@ -111,7 +111,7 @@ def entitle(axes: Axes, title: str, *remarks: str) -> str:
 
 def legend(axes: Axes, entries: dict[str, Any]) -> None:
     """Beside the axes. The blank keeps matplotlib from dropping a label that starts with _."""
-    labels = [f" {shortened(label, 48)}" for label in entries]
+    labels = [f" {shortened(label, 64)}" for label in entries]
     if labels:
         axes.legend(entries.values(), labels, loc="upper left", bbox_to_anchor=(1.01, 1))
 

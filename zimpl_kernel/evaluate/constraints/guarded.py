@@ -81,6 +81,8 @@ def add_guarded(
             )
         can_fail = reach.high.signs() > 0
         message = "the bounds of its variables already make this row hold"
+        if relation.sense in (Sense.EQUAL, Sense.RANGE):
+            message = "the bounds of its variables already make one side of this row hold"
         evaluator.warn(frame, ~can_fail & ~by_indicator, 180, message, node.span)
         relaxed = excess.minus(switches.ALWAYS.minus(on).scaled(reach.high)).merged()
         rows = np.flatnonzero(can_fail & is_open & ~by_indicator)

@@ -118,14 +118,22 @@ def _addition(evaluator: Evaluator, node: tree.Addition, frame: Frame) -> Column
 
 def _check_divisor(node: tree.Expression, divisor: Numbers, operator: str) -> None:
     if not divisor.signs().all():
+        number, message = (111, "mod by zero") if operator == "mod" else (110, "division by zero")
+        if isinstance(node, tree.Number):
+            raise ZimplError(number, message, node.span)
         text = mistakes.brief(node)
-        raise ZimplError(
-            111 if operator == "mod" else 110,
-            "mod by zero" if operator == "mod" else "division by zero",
-            node.span,
-            [] if isinstance(node, tree.Number) else [f"{text} is 0."],
-            f"Leave that case out, or guard it: if {text} != 0 then ... else ... end",
-        )
+        remedy = f"Leave that case out, or guard it: if {text} != 0 then ... else ... end"
+        raise ZimplError(number, message, node.span, [f"{text} is 0."], remedy)
+
+
+def _warn_zero_weight(
+    evaluator: Evaluator, node: tree.Node, frame: Frame, *factors: Numbers | Linear
+) -> None:
+    weights = [factor for factor in factors if isinstance(factor, Numbers)]
+    if len(weights) == 1:
+        message = "a variable with the weight 0 is left out of its special ordered set"
+        remedy = "Only the order of the weights counts, so add 1 to each: (w + 1) * x."
+        evaluator.warn(frame, weights[0].signs() == 0, 1036, message, node.span, remedy)
 
 
 def _times(a: Numbers | Linear, b: Numbers | Linear, count: int) -> Numbers | Linear:
@@ -144,6 +152,8 @@ def _multiplication(
         found = early.pop(place) if place in early else _operand(evaluator, written, frame)
         operand = _numeric(written, found)
         if operator == "*":
+            if evaluator.in_ordered_set:
+                _warn_zero_weight(evaluator, node, frame, product, operand)
             product = _times(product, operand, frame.size)
             continue
         assert isinstance(operand, Numbers)

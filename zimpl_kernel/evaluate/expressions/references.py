@@ -9,7 +9,7 @@ import numpy as np
 
 from zimpl_kernel import limits
 from zimpl_kernel.columns import column as columns
-from zimpl_kernel.columns.arrays import ZERO_INT, Ints, Mask, inverse_of, pick, spread
+from zimpl_kernel.columns.arrays import ZERO_INT, Floats, Ints, Mask, inverse_of, pick, spread
 from zimpl_kernel.columns.column import Column, tuple_text
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.ordering import common_kinds, stacked
@@ -92,6 +92,12 @@ def _not_given(node: Reference, key: Sequence[Column], where: Mask, remedy: str)
     return ZimplError(142, f"{node.name} has no value for {shown}", node.span, details, remedy)
 
 
+def solved_numbers(values: Floats) -> Numbers:
+    """A solver's values; one that is all but whole counts as whole."""
+    whole = values.round()
+    return Numbers.of_doubles(np.where(np.abs(values - whole) < _NOISE, whole, values))
+
+
 def _variable_ids(evaluator: Evaluator, node: Reference, frame: Frame) -> Ints:
     symbol = cast(VariableSymbol, evaluator.facts[node].symbol)
     return _positions(evaluator, node, symbol, frame)[0] + symbol.first
@@ -105,9 +111,7 @@ def _value(evaluator: Evaluator, node: Reference, frame: Frame) -> Column:
         return frame.column(node.name)
     if not isinstance(symbol, ParameterSymbol):
         assert evaluator.solution is not None
-        values = evaluator.solution(_variable_ids(evaluator, node, frame))
-        whole = values.round()
-        return Numbers.of_doubles(np.where(np.abs(values - whole) < _NOISE, whole, values))
+        return solved_numbers(evaluator.solution(_variable_ids(evaluator, node, frame)))
     positions, key = _positions(evaluator, node, symbol, frame)
     rows = symbol.rows_at(positions)
     if rows is not positions and rows.min() < 0:

@@ -82,6 +82,8 @@ def _without_repeats(
 
 @rule(tree.Listing, Sort.SET)
 def _listing(evaluator: Evaluator, node: tree.Listing, frame: Frame) -> Sets:
+    if node.items and evaluator.facts[node.items[0]].sort is Sort.SET:  # braces as brackets
+        return evaluator.sets(node.items[0], frame)
     written = [
         item.keys if isinstance(item, tree.Literals) else tuple_of(evaluator, item, frame)
         for item in node.items[::-1]

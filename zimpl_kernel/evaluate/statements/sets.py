@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from zimpl_kernel.columns import ordering
 from zimpl_kernel.columns.arrays import Ints, runs, starts_of
 from zimpl_kernel.columns.column import Column, concatenate, tuple_text
 from zimpl_kernel.columns.numbers import Numbers
-from zimpl_kernel.columns.sets import Ranges, Sets
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.columns.sets import Lists, Ranges, Sets
+from zimpl_kernel.diagnostics import Span, ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions.families import family
 from zimpl_kernel.evaluate.expressions.sets import tuple_of
@@ -19,6 +20,12 @@ from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.statements.indices import Indexing, check_form, entry_positions, headings
 from zimpl_kernel.evaluate.symbols import Index, SetSymbol, Sort
 from zimpl_kernel.syntax import tree
+
+
+class _Entries(NamedTuple):
+    keys: Sequence[Column]
+    sets: Sets
+    span: Span
 
 
 def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) -> SetSymbol:
@@ -42,45 +49,53 @@ def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) ->
     index = indexing.index if indexing else None
     if node.index and index and not index.set.size:
         raise ZimplError(197, f"the index set of {node.name} is empty", node.index.span)
-    if not value:
-        return _from_entries(evaluator, node, root, index)
-    if isinstance(value, tree.Builtin) and evaluator.facts[value].sort is Sort.FAMILY:
-        subsets, positions = family(evaluator, value, root), None
-        if index:
-            keys = [Numbers(np.arange(len(subsets)))]
-            check_form(node.name, index, keys, value.span)
-            positions = entry_positions(131, node.name, index, keys, lambda _: (value.span, []))
-        index = index or Index(Ranges.upto(len(subsets)), ["index"], f"indexset({node.name})")
-        return _indexed(evaluator, node, index, [(subsets, len(subsets))], positions)
-    assert indexing is not None
-    parts = indexing.each(lambda frame: (evaluator.sets(value, frame), frame.size))
-    return _indexed(evaluator, node, indexing.index, parts, None)
+    if value and indexing and evaluator.facts[value].sort is Sort.SET:
+        parts = indexing.each(lambda frame: (evaluator.sets(value, frame), frame.size))
+        return _indexed(evaluator, node, indexing.index, parts, None)
+    entries = [
+        _Entries(
+            tuple_of(evaluator, entry.key, root), evaluator.sets(entry.value, root), entry.key.span
+        )
+        for entry in node.entries[::-1]
+    ][::-1]
+    if isinstance(value, tree.Builtin):
+        subsets = family(evaluator, value, root)
+        if not index and not entries:
+            index = Index(Ranges.upto(len(subsets)), ["index"], f"indexset({node.name})")
+            return _indexed(evaluator, node, index, [(subsets, len(subsets))], None)
+        numbers = np.arange(len(subsets))[::-1]  # entries after a family turn its order round
+        entries.insert(0, _Entries([Numbers(numbers)], subsets.pick(numbers), value.span))
+    return _from_entries(evaluator, node, root, index, entries)
 
 
 def _from_entries(
-    evaluator: Evaluator, node: tree.SetDeclaration, root: Frame, index: Index | None
+    evaluator: Evaluator,
+    node: tree.SetDeclaration,
+    root: Frame,
+    index: Index | None,
+    entries: Sequence[_Entries],
 ) -> SetSymbol:
-    keys: list[list[Column]] = []
-    parts: list[tuple[Sets, int]] = []
-    for entry in node.entries[::-1]:
-        keys.append(tuple_of(evaluator, entry.key, root))
-        parts.append((evaluator.sets(entry.value, root), 1))
-    keys, parts = keys[::-1], parts[::-1]
-    owners, text = np.zeros(len(keys), np.int64), f"indexset({node.name})"
-    form = index or Index(ordering.sequence(owners[:1], keys[0], 1), (), text)
-    for entry, key in zip(node.entries, keys):
-        check_form(node.name, form, key, entry.key.span)
-    columns = [concatenate(pieces) for pieces in zip(*keys)]
+    starts = starts_of(np.array([len(entry.keys[0]) for entry in entries]))
+    owners, text = np.zeros(starts[-1], np.int64), f"indexset({node.name})"
+    form = index or Index(Lists.single(entries[0].keys), (), text)
+    for entry in entries:
+        check_form(node.name, form, entry.keys, entry.span)
+    columns = [concatenate(pieces) for pieces in zip(*(entry.keys for entry in entries))]
     names = headings(evaluator, None, len(columns), "index")
     index = index or Index(ordering.sequence(owners, columns, 1), names, text)
-    positions = entry_positions(
-        131, node.name, index, columns, lambda row: (node.entries[row].key.span, [])
-    )
+
+    def span_of(row: int) -> Span:
+        return entries[int(starts.searchsorted(row, "right")) - 1].span
+
+    positions = entry_positions(131, node.name, index, columns, lambda row: (span_of(row), []))
     firsts = ordering.first_rows(owners, columns)
-    for row in np.delete(np.arange(len(keys)), firsts)[:1]:
+    for row in np.delete(np.arange(len(owners)), firsts)[:1]:
         message = f"{node.name} has two sets for {tuple_text(columns, row)}; the first stays"
-        evaluator.warn(root, None, 166, message, node.entries[row].key.span)
-    return _indexed(evaluator, node, index, [parts[row] for row in firsts], positions[firsts])
+        evaluator.warn(root, None, 166, message, span_of(row))
+    # Only a family has several sets in one entry, and it stands first.
+    kept = [entry for entry, is_new in zip(entries, np.isin(starts, firsts)) if is_new]
+    parts = [(entry.sets, len(entry.keys[0])) for entry in kept]
+    return _indexed(evaluator, node, index, parts, positions[firsts])
 
 
 def _indexed(
