@@ -186,3 +186,18 @@ def test_a_statement_keeps_reading_from_the_folder_it_ran_in(tmp_path, monkeypat
     assert book.value("n") == 2
     book.cell("b", text)
     assert book.value("n") == 4
+
+
+def test_a_check_warns_once_when_its_data_go_bad_until_its_cell_goes(book):
+    book.cell("d", "do check card(I) <= 3;")
+    for text in ("param n := 3;", "param n := 4;", "param unrelated := 1; param n := 4;"):
+        book.cell("e", text)
+    book.cell("e", "param n := 5;", deleted=["d"])
+    assert [warning.number for warning in book.warnings] == [1511]
+
+
+def test_a_broken_command_that_draws_can_be_dropped(book):
+    book.cell(None, "do print random(0, other);")
+    book.drop(["other", "c"])
+    assert names(book.state.broken) == ["do"]
+    assert not book.drop(["do"]).broken

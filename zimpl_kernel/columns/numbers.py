@@ -272,7 +272,10 @@ class Numbers:
         floats[rows] = self.num[rows].astype(object) / den[rows].astype(object)
         if self.wide is not None:
             rows, values, places = self.wide_values()
-            floats[rows] = np.fromiter(map(nearest_double, values), float, len(values))[places]
+            try:
+                floats[rows] = values.astype(float)[places]
+            except OverflowError:
+                floats[rows] = np.fromiter(map(nearest_double, values), float)[places]
         return floats
 
 

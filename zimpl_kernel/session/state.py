@@ -67,6 +67,7 @@ class Pass:
         self.symbols: dict[str, Symbol] = {}
         self.setting = replace(setting, symbols=self.symbols)
         self.effects: dict[Entry, Effect] = {}
+        self.commands: dict[Entry, Effect] = {}  # those that are no part of the model
         self._earlier, self._written, self._warn, self._unique_rows = (
             earlier,
             own,
@@ -83,7 +84,7 @@ class Pass:
         commands = self._commands_by_turn(live)
         for turn, entry in enumerate(live):
             for command in commands.get(turn, ()):
-                self._evaluate(command)
+                self.commands[command] = self._evaluate(command)
             effect = self._evaluate(entry)
             if entry.pieces and effect.error:
                 self.own.update(entry.parts if entry in self.own else ())
@@ -93,7 +94,7 @@ class Pass:
                 self.effects[entry] = effect
             progress.report(entry.name, turn / len(live))
         for command in commands.get(len(live), ()):
-            self._evaluate(command)
+            self.commands[command] = self._evaluate(command)
         hidden = arrangement.replaced
         arrangement = arrangement.split(lambda e: e not in self.effects and e not in hidden)
         return State(arrangement, self.effects, self.symbols, self.setting.drawn)
@@ -135,7 +136,7 @@ class Pass:
             ]
         return (state.effects[e] for state in self._earlier for e in same if e in state.effects)
 
-    def _still_holds(self, effect: Effect) -> bool:
+    def still_holds(self, effect: Effect) -> bool:
         if effect.error and effect.error.number in _PASSING:
             return False
         if effect.draws and effect.first_draw != self.setting.drawn:
@@ -167,7 +168,7 @@ class Pass:
         effect = Effect(error=error) if (error := self._obstacle(entry)) else None
         if effect is None and not (is_own and entry.kind == "command"):
             usable = (e for e in self._candidates(entry) if not (is_own and e.error))
-            effect = next(filter(self._still_holds, usable), None)
+            effect = next(filter(self.still_holds, usable), None)
         is_fresh = effect is None
         effect = effect or self._execute(entry, is_own)
         if entry.pieces and effect.error:

@@ -12,13 +12,12 @@ from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError,
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching
 from zimpl_kernel.evaluate.statement import Setting
-from zimpl_kernel.evaluate.symbols import FunctionSymbol
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.session.arrangement import Arrangement
+from zimpl_kernel.session.commands import Checks, part_of_model
 from zimpl_kernel.session.entries import Entry, key_of
 from zimpl_kernel.session.script import Script
 from zimpl_kernel.session.state import Pass, State
-from zimpl_kernel.syntax import tree
 
 if TYPE_CHECKING:
     from zimpl_kernel.solve.solver import Answer, Incumbent, SolveOptions
@@ -84,6 +83,7 @@ class Workspace:
         self._before_cell: State | None = None
         self._must_retract = False
         self._deleted: set[str] = set()
+        self._checks = Checks()
 
     def fork(self) -> Workspace:
         """A copy to try changes on. It shares all that has been evaluated, and reports nothing."""
@@ -91,12 +91,13 @@ class Workspace:
         twin = copy.copy(self)
         twin.on_change, twin.printer, twin.warn = (lambda _: None,) * 3
         twin.model_files, twin._deleted = set(self.model_files), set()
-        twin._cell = twin._before_cell = None
+        twin._cell, twin._before_cell, twin._checks = None, None, Checks()
         return twin
 
     def begin_cell(self, cell: str | None, deleted: Iterable[str] = ()) -> None:
         """What is declared from now on belongs to this cell, in place of what it had declared."""
         self._deleted = (self._deleted | (gone := set(deleted))) - {cell}
+        self._checks.forget({*gone, cell} - {None})
         if gone:  # if this is interrupted, they go with the next step, which may be the remedy
             self.refresh()
         self._cell, self._before_cell = cell, self.state
@@ -148,6 +149,8 @@ class Workspace:
         change = Change.between(old, state, walk.own)
         if change.declared or change.updated or change.retracted or state.broken != old.broken:
             self.on_change(change)
+        if self.live:
+            self._checks.review(walk, self.warn)
         return change
 
     def refresh(self) -> Change:
@@ -159,37 +162,13 @@ class Workspace:
         self._runs += 1
         folder = Path.cwd()
         for ordinal, entry in enumerate(script.entries):
-            entry.cell, entry.run, entry.ordinal, entry.folder = (
-                self._cell,
-                self._runs,
-                ordinal,
-                folder,
-            )
-        kept = self._kept(script.entries)
+            entry.cell, entry.folder = self._cell, folder
+            entry.run, entry.ordinal = self._runs, ordinal
+        kept = part_of_model(script.entries, self.state.symbols)
         arrangement = self._arrangement().split_at({key for entry in kept for key in entry.keys})
         change = self._commit(arrangement.with_run(kept), script, bool(arrangement.places))
         self.model_files.update(script.paths)
         return change
-
-    def _kept(self, entries: Sequence[Entry]) -> list[Entry]:
-        """A `do` is part of the model only if it draws, since that moves the random stream."""
-        if all(entry.kind != "command" for entry in entries):
-            return list(entries)
-        drawing = {
-            name
-            for name, symbol in self.state.symbols.items()
-            if isinstance(symbol, FunctionSymbol) and symbol.draws
-        }
-        kept = []
-        for entry in entries:
-            if entry.kind in ("function", "command") and (
-                _calls_random(entry.node) or drawing & entry.mentions[0]
-            ):
-                drawing.update(entry.names)
-            elif entry.kind == "command":
-                continue
-            kept.append(entry)
-        return kept
 
     def run(
         self, source: Source, start: int = 0, end: int | None = None
@@ -223,17 +202,19 @@ class Workspace:
         return self.run_script(script)
 
     def drop(self, names: Sequence[str]) -> Change:
+        """The name `do` stands for the commands that are kept because they draw."""
         known = [name for entry in self.state.entries for name in entry.names]
+        keys = {e.keys[0] for e in self.state.effects if e.kind == "command" and "do" in names}
         for name in names:
-            if name not in known:
-                remedy = did_you_mean(name, known)
-                raise ZimplError(133, f"{name} is not declared", remedy=remedy)
-        keys = {key_of(entry.keyword, name) for name in names for entry in self.state.named(name)}
+            if name not in known and not (name == "do" and keys):
+                raise ZimplError(133, f"{name} is not declared", remedy=did_you_mean(name, known))
+        keys |= {key_of(entry.keyword, name) for name in names for entry in self.state.named(name)}
         arrangement = self._arrangement().split_at(keys)
         return self._commit(arrangement.without(lambda entry: not keys.isdisjoint(entry.keys)))
 
     def reset(self) -> Change:
         self.answer, self._problem, self._before_cell, self.model_files = None, None, None, set()
+        self._checks = Checks()
         return self._commit(Arrangement())
 
     def require_whole(self) -> None:
@@ -272,13 +253,3 @@ class Workspace:
         """Whether an answer is for the model as it stands."""
         state = self.state
         return answer is not None and not state.broken and answer.problem.blocks == state.blocks
-
-
-def _calls_random(node: tree.Node) -> bool:
-    waiting = [node]
-    while waiting:
-        node = waiting.pop()
-        if isinstance(node, tree.Builtin) and node.name == "random":
-            return True
-        waiting += node.children()
-    return False

@@ -105,6 +105,7 @@ def _loaded(job: Job) -> Any:
         "log_to_console": False,
         "output_flag": bool(job.log_file),
         "log_file": str(job.log_file or ""),
+        "threads": job.threads,
         "mip_rel_gap": float(job.gap),
         "mip_abs_gap": 0.0,
         "qp_regularization_value": 1e-7 if job.strict else 0.0,  # it shifts the solution

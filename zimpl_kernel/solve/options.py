@@ -12,7 +12,10 @@ from zimpl_kernel.solve.capabilities import SOLVERS
 
 @dataclass(frozen=True)
 class SolveOptions:
-    """`time_limit` is in seconds. `gap` is relative, and 0 unless given."""
+    """`time_limit` is in seconds. `gap` is relative, and 0 unless given.
+
+    `threads` is for HiGHS, where 0 leaves the number to it.
+    """
 
     solver: str | None = None
     time_limit: float | None = None
@@ -20,6 +23,7 @@ class SolveOptions:
     relax: bool = False
     solutions: int = 1
     log: bool = False
+    threads: int = 0
 
     def __post_init__(self) -> None:
         if self.solver is not None:

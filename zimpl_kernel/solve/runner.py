@@ -49,6 +49,7 @@ class Job:
     deadline: float
     gap: float = 0.0
     strict: bool = False  # with the tightest tolerances that the solver can work to
+    threads: int = 0  # as many as the solver likes
     log_file: Path | None = None
     stopping: bool = False
     best: Floats | None = None
@@ -87,10 +88,11 @@ class Runner:
         on_progress: Callable[[Incumbent], None] | None = None,
         on_log: Callable[[str], None] | None = None,
         task: str = "solving",
+        threads: int = 0,
     ) -> None:
         self._began = time.monotonic()
         self.deadline = self._began + (math.inf if time_limit is None else time_limit)
-        self.interrupted = False
+        self.interrupted, self._threads = False, threads
         self._on_progress, self._on_log, self._task = on_progress, on_log, task
         self._shown: Job | None = None
         self._report_due = self._began + progress.SECONDS_BETWEEN
@@ -108,7 +110,7 @@ class Runner:
     def run(self, solver: str, program: Program, gap: float = 0, strict: bool = False) -> Outcome:
         if stopped := self.stopped:
             return Outcome(stopped)
-        job = Job(program, self.deadline, gap, strict)
+        job = Job(program, self.deadline, gap, strict, self._threads)
         # Later runs only check or vary the first, so their objectives would mislead.
         self._shown = self._shown or job
         outcome = self.call(importlib.import_module(f"{__package__}.{solver}").run, job)

@@ -36,7 +36,9 @@ def solve(
     All callbacks run on the calling thread: `on_progress` a few times a second, so never in a
     quick solve, and `on_log` for each line if `options.log` is set.
     """
-    runner = Runner(options.time_limit, on_progress, on_log if options.log else None)
+    runner = Runner(
+        options.time_limit, on_progress, on_log if options.log else None, threads=options.threads
+    )
     answer = Answer(problem, options.solver or next(iter(SOLVERS)), "interrupted")
     try:
         _fill(answer, runner, options, warn)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -86,7 +87,8 @@ def row_at(
     try:
         with evaluating:
             problem = problem_at(trial, point)
-        answer = solve(problem, options, warnings.append)
+        # The points share out the cores. Threads within each would only get in the way.
+        answer = solve(problem, replace(options, threads=1), warnings.append)
     except ZimplError as error:
         return Row.failed(error)
     except MemoryError:
