@@ -57,7 +57,7 @@ def main():
             ratio = np.median(ours) / np.median(theirs)
             worst = max(worst, ratio)
             print(f"{name:20} {np.median(ours):6.2f}s {np.median(theirs):6.2f}s {ratio:6.1f}")
-    return worst > MOST
+    return int(worst > MOST)
 
 
 if __name__ == "__main__":

@@ -37,4 +37,4 @@ def main(points):
 
 
 if __name__ == "__main__":
-    sys.exit(0 if main(int(sys.argv[1]) if sys.argv[1:] else 10) else 1)
+    sys.exit(0 if main(int(sys.argv[1]) if sys.argv[1:] else 24) else 1)
