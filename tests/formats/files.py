@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from tests.support import problem_of
 
+from tests.support import problem_of
 from zimpl_kernel.formats.export import ExportOptions, export, suffix_of
 
 

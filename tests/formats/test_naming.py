@@ -3,9 +3,9 @@
 import re
 
 import pytest
-from tests.support import problem_of
 
 from tests.formats.files import READERS, cplex, read_by_highs, scip, write
+from tests.support import problem_of
 from zimpl_kernel.problem.names import column_label, row_label
 
 LP_NAME = re.compile(r"(?![\d.]|[eE]([^a-zA-Z]|[eE]|$))[A-Za-z0-9!\"#$%&(),.;?@_`'{}~]{1,255}")

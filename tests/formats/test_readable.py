@@ -1,6 +1,6 @@
 import pytest
-from tests.support import problem_of
 
+from tests.support import problem_of
 from zimpl_kernel.formats.readable import objective_text, row_text
 
 VARIABLES = 'var x[{ 1, 2 } * { "a" }] <= 9; var y <= 9; var b binary;'
