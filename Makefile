@@ -1,6 +1,7 @@
 # `make lab` and `make test` do all their own set-up, in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 READY := .venv/.installed
 
 .PHONY: lab test lint bench

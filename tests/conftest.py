@@ -1,7 +1,13 @@
+import os
+import sysconfig
+
 import pytest
 
 from tests.examples import notebook, shared_notebook  # noqa: F401
 from zimpl_kernel import limits
+
+# As in an activated environment: nbgrader, for one, calls its helper programs by name.
+os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
 
 
 @pytest.fixture(autouse=True)

@@ -45,7 +45,7 @@ def sources(tmp_path_factory):
     return {
         "wheel": next(folder.glob("*.whl")).as_uri(),
         "sdist": next(folder.glob("*.tar.gz")).as_uri(),
-        "git": f"git+{repository.as_uri()}",
+        "git": repository.as_uri().replace("file://", "git+file://localhost"),
     }
 
 

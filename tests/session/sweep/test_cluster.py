@@ -81,13 +81,17 @@ def test_files_travel_with_the_model(dask, tmp_path, monkeypatch):
 
 
 def test_an_interrupt_stops_the_solves_on_the_workers(dask):
-    listener = once(lambda fraction: fraction > 0, interrupt)
-    result = swept(ran(SWITCHED), "hard=0,1,2", listener, scheduler=dask.address)
-    assert isinstance(result.stopped_by, KeyboardInterrupt)
-    assert list(result.rows) == [0]
-    eventually(
-        lambda: not any(dask.client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
-    )
+    def is_solving():
+        def attempts(dask_worker):
+            return any("attempt" in str(key) for key in dask_worker.active_keys)
+
+        return any(dask.client.run(attempts).values())
+
+    # Dask picks the order, so no quick point can be counted on to finish before an endless one.
+    listener = once(lambda fraction: is_solving(), interrupt)
+    result = swept(ran(SWITCHED), "hard=1,2", listener, scheduler=dask.address)
+    assert isinstance(result.stopped_by, KeyboardInterrupt) and not result.rows
+    eventually(lambda: not is_solving())
 
 
 def test_a_worker_is_lost_midway(dask):
