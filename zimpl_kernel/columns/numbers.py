@@ -272,16 +272,13 @@ class Numbers:
         floats[rows] = self.num[rows].astype(object) / den[rows].astype(object)
         if self.wide is not None:
             rows, values, places = self.wide_values()
-            try:
-                floats[rows] = values.astype(float)[places]
-            except OverflowError:
-                floats[rows] = np.fromiter(map(nearest_double, values), float)[places]
+            floats[rows] = np.fromiter(map(nearest_double, values), float, len(values))[places]
         return floats
 
 
 def nearest_double(value: Rational) -> float:
     try:
-        return float(value)
+        return int(value.numerator) / int(value.denominator)  # gmpy2 2.2 would cut, not round
     except OverflowError:
         return math.inf if value > 0 else -math.inf
 
