@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.support import printed_by
+from tests.support import printed_by, problem_of
 
 resource = pytest.importorskip("resource")
 
@@ -58,6 +58,11 @@ def test_slips_are_refused_and_the_session_lives_on():
     for line, limit in zip(lines, SLIPS.values()):
         assert line.startswith("1100") and f"the limit {limit} is" in line, line
         assert line.endswith("['kept']")
+
+
+def test_a_sum_of_100_000_written_terms_works():
+    terms = " + ".join(f"2 * x[{k}]" for k in range(100_000))
+    assert problem_of(f"var x[{{ 0 .. 99999 }}]; subto c: {terms} <= 1;").rows.nonzeros == 100_000
 
 
 def test_long_and_deep_statements_within_the_limits_work():

@@ -32,6 +32,7 @@ from zimpl_kernel import Session
             "defnumb f(n) := if n < 2 then n else f(n - 1) + f(n - 2) end; do print f(90);",
             "2880067194370816120",
         ),
+        ("do print proj(union <i,j> in {<1,2>} with i > 1: {<i,j>}, <2>);", "{}"),
         ("do print card({1 .. 10^12} * {1 .. 10^12});", str(10**24)),
     ],
 )

@@ -17,7 +17,6 @@ from zimpl_kernel.evaluate.loops import Chunk, flatten
 from zimpl_kernel.evaluate.symbols import Sort
 from zimpl_kernel.syntax import tree
 
-_NO_NUMBERS = ordering.empty_of([Numbers])
 _OPERATIONS = {"+": "union", "-": "without"}
 
 
@@ -82,9 +81,10 @@ def _iterated_sets(evaluator: Evaluator, node: tree.Iterated, frame: Frame) -> S
     def body(chunk: Chunk) -> tuple[Ints, Sets]:
         return chunk.owners, evaluator.sets(node.body, chunk.frame)
 
-    parts = loops.over(evaluator, node.loop, frame, body, "set_size")
-    if not parts:
-        return _NO_NUMBERS
+    domain = loops.domain_of(evaluator, node.loop, frame)
+    parts = loops.run(evaluator, domain, body, "set_size")
+    if not parts:  # in ZIMPL, this empty set has the dimension of the loop's
+        return ordering.empty_of(domain.sets.kinds or [Numbers])
     columns_of_sets = [sets for _, sets in parts]
     if ordering.common_kinds(columns_of_sets) is None:
         columns_of_sets = [sets if sets.sizes().any() else EMPTY for sets in columns_of_sets]
@@ -94,7 +94,9 @@ def _iterated_sets(evaluator: Evaluator, node: tree.Iterated, frame: Frame) -> S
     owners = np.concatenate([owners for owners, _ in parts])
     operands = ordering.stacked(columns_of_sets, [len(owners) for owners, _ in parts])
     if not operands.dimension:
-        return _NO_NUMBERS
+        return ordering.empty_of([Numbers])
+    if operands.dimension != domain.sets.dimension and not sizes_of(owners, frame.size).all():
+        raise Diverged
     if node.operator == "union":
         steps, members = operands.flat(len(owners))
         if ordering.ranking_is_stable(owners[steps], members, steps):
