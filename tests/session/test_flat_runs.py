@@ -24,6 +24,7 @@ SLIPS = [
     "subto s: x[1] + v1[1] <= 1;",
     "subto s: x + nothing <= 1;",
     "subto s: v1 - -v2 <= v3;",
+    "subto s: nothing <= 1; subto t: v1 - binary <= 1;",
 ]
 
 

@@ -67,6 +67,8 @@ def _terms(span: Span, sums: Sequence[str]) -> tree.FlatTerms | None:
     found = list(map(re.compile(_PARTS, re.ASCII).findall, sums))
     signs, factors, written, indices = zip(*itertools.chain.from_iterable(found))
     names, which = Strings.of(written).distinct()
+    if not RESERVED.isdisjoint(names):
+        return None
     is_negative = np.array([sign.count("-") == 1 for sign in signs])
     coefficients = _numbers([factor or "1" for factor in factors])
     coefficients = arithmetic.multiply(coefficients, Numbers(np.where(is_negative, -1, 1)))
