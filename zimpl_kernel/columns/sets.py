@@ -73,6 +73,10 @@ class Sets(ABC):
         """The number of members of the first set."""
         return int(self.sizes()[0])
 
+    def total_size(self, count: int) -> float:
+        """The members of `count` sets together; a float, since that may be past int64."""
+        return float(spread(self.sizes(), count).sum(dtype=float))
+
     def cardinalities(self) -> Numbers:
         return Numbers(self.sizes())
 
@@ -86,8 +90,8 @@ class Sets(ABC):
 
     def flat(self, count: int = 1) -> tuple[Ints, list[Column]]:
         """All members of `count` sets, with the row that owns each."""
+        limits.check("set_size", self.total_size(count), "this set")
         sizes = spread(self.sizes(), count)
-        limits.check("set_size", float(sizes.sum(dtype=float)), "this set")
         owners = owners_of(sizes)
         return owners, self.pick(owners).members(runs(ZERO_INT, sizes))
 

@@ -6,12 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from zimpl_kernel.display.output import Output, code, message, shortened
 from zimpl_kernel.session.entries import Entry
-from zimpl_kernel.session.state import State
+from zimpl_kernel.session.state import NEEDS_BROKEN, State
 from zimpl_kernel.session.workspace import Change
 
 _MOST_NAMES = 20
 _MOST_ERRORS = 3
-_NEEDS_BROKEN = 1500
 _LONGEST_ERROR = 3000
 
 
@@ -53,7 +52,7 @@ def consequences(old: State, new: State, own: set[Entry]) -> Iterator[Output]:
     if fresh:
         advice = "The model cannot be solved or exported until that is mended, or removed by %drop."
         yield message(f"Broken: {_listed(_names(broken))}\n{advice}", "bad")
-        causes = [entry for entry in fresh if new.broken[entry].number != _NEEDS_BROKEN]
+        causes = [entry for entry in fresh if new.broken[entry].number != NEEDS_BROKEN]
         for entry in causes[:_MOST_ERRORS]:
             yield code(shortened(str(new.broken[entry]), _LONGEST_ERROR), "bad")
     elif broken and (change.declared or any(news.values())):

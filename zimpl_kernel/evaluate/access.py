@@ -31,10 +31,6 @@ class _Relation(NamedTuple):
     bound: Column
 
 
-def total_size(sets: Sets, count: int) -> float:
-    return float(spread(sets.sizes(), count).sum(dtype=float))
-
-
 def _operands(node: tree.Expression, minus: bool) -> Signed:
     if not isinstance(node, tree.Addition):
         return [(minus, node)]
@@ -96,7 +92,7 @@ class Access:
         options.append(self._equal([each for each in relations if each.is_equation]))
         options.append(self._window([each for each in relations if not each.is_equation]))
         usable = [option for option in options if option is not None]
-        return min(usable, key=lambda option: total_size(option, self.frame.size))
+        return min(usable, key=lambda option: option.total_size(self.frame.size))
 
     def _alternatives(self, node: tree.Comparison) -> list[list[_Relation]]:
         """Lists of relations, one of which holds in full wherever the comparison does."""
@@ -182,13 +178,13 @@ class Access:
             return Ranges.upto(0)
         by = [column.spread(len(self.live)) for column in own.values()]
         found = self._having(by, [tuples[k] for k in own])
-        if total_size(found, len(rows)) > self.budget:
+        if found.total_size(len(rows)) > self.budget:
             return None
         matches, (places,) = found.flat(len(rows))
         return self._from_pairs([(rows.take(matches), places.keys())])
 
     def _is_affordable(self, parts: Sequence[Sets]) -> bool:
-        size = sum(total_size(part, self.frame.size) for part in parts)
+        size = sum(part.total_size(self.frame.size) for part in parts)
         return size <= min(self.budget, 4 * self.evaluator.batching.kept_rows)
 
     def _union(self, parts: Sequence[Sets]) -> Sets | None:

@@ -19,7 +19,7 @@ from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Lists, Products, Ranges, Sets
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.evaluate.access import WORTHWHILE, Access, total_size
+from zimpl_kernel.evaluate.access import WORTHWHILE, Access
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.evaluate.symbols import DRAWS, SOLVED, Sort
@@ -140,7 +140,7 @@ class _Plan:
                     frame,
                 )
                 found = access.best(self.links)
-            count = total_size(found, frame.size)
+            count = found.total_size(frame.size)
             if count > total / WORTHWHILE and self.evaluator.batching.join_from:
                 return None
             if count > self.evaluator.batching.kept_rows and self.outer.size > 1:
@@ -167,11 +167,11 @@ def candidates(evaluator: Evaluator, domain: Domain) -> Sets | None:
     condition, sets, rows = domain.condition, domain.sets, domain.frame.size
     if condition is None or evaluator.facts[condition].traits & (DRAWS | SOLVED):
         return None
-    total = total_size(sets, rows)
+    total = sets.total_size(rows)
     factors = sets.factors if isinstance(sets, Products) else [sets]
     if total <= evaluator.batching.join_from:
         return None
-    largest_source = max(rows, *(total_size(factor, len(factor)) for factor in factors))
+    largest_source = max(rows, *(factor.total_size(len(factor)) for factor in factors))
     if total < WORTHWHILE * largest_source and evaluator.batching.join_from:
         return None
     plan = _Plan(evaluator, domain, factors)

@@ -222,6 +222,6 @@ def over(
 
 def flatten(evaluator: Evaluator, sets: Sets, count: int) -> tuple[Ints, list[Column]]:
     """`sets.flat(count)`, unless fewer rows at a time would take much less memory."""
-    if count > 1 and spread(sets.sizes(), count).sum(dtype=float) > evaluator.batching.kept_rows:
+    if count > 1 and sets.total_size(count) > evaluator.batching.kept_rows:
         raise Diverged
     return sets.flat(count)

@@ -17,6 +17,7 @@ from zimpl_kernel.syntax import notices, tree
 
 _MOST_COMPARED = 5000
 _NOUNS = {Numbers: "a number", Strings: "a string"}
+MIND_THE_QUOTES = 'The quotes make the difference: 1 is a number and "1" is a string.'
 _FILL_THE_SET = "Check the data behind it, and any with condition: do print card(...);"
 _QUOTES = 'A number is written without quotes, and read from a file with n, as in "<1n>".'
 _NEW_VARIABLE = "Give the product a variable of its own, with a row such as p == x * y."
@@ -83,7 +84,7 @@ def mixed_comparison(node: tree.Comparison, left: Column, right: Column) -> Zimp
         "a number and a string cannot be compared",
         node.span,
         [f"{_is(node.left, left)}, and {_is(node.right, right)}."],
-        'The quotes make the difference: 1 is a number and "1" is a string.',
+        MIND_THE_QUOTES,
     )
 
 
@@ -136,11 +137,7 @@ def outside_index(
     elif sets.size and kinds != sets.kinds:
         details.append(f"Its indices have the form {shape(sets.kinds)}, not {shape(kinds)}.")
         swapped = len(kinds) > 1 and sorted(map(id, kinds)) == sorted(map(id, sets.kinds))
-        remedy = (
-            "Are the indices in the wrong order?"
-            if swapped
-            else 'The quotes make the difference: 1 is a number and "1" is a string.'
-        )
+        remedy = "Are the indices in the wrong order?" if swapped else MIND_THE_QUOTES
     elif sets.size:
         detail, remedy = _component_note(sets, key)
         details += [detail] if detail else []

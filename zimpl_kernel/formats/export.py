@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from zimpl_kernel.diagnostics import Warn, ZimplError, did_you_mean
+from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.formats.output import replacing
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ class ExportOptions:
     name_length: int | None = None
     row_names: Literal["cn", "cm", "cf"] = "cn"
     fixed: bool = False
-    seed: int = 13021967
+    seed: int = DEFAULT_SEED
     title: str = ""
     comments: Sequence[str] = ()
     filter: str | None = None
@@ -56,10 +57,14 @@ def is_format(text: str) -> bool:
     return text in FORMATS or re.fullmatch("q[01cp]*", text) is not None
 
 
+def unknown_format(format: str, known: Sequence[str]) -> ZimplError:
+    remedy = did_you_mean(format, known) or f"The formats are {', '.join(known)}."
+    return ZimplError(1300, f"there is no file format called {format}", remedy=remedy)
+
+
 def _without_letters(format: str) -> str:
     if not is_format(format):
-        remedy = did_you_mean(format, FORMATS) or f"The formats are {', '.join(FORMATS)}."
-        raise ZimplError(1300, f"there is no file format called {format}", remedy=remedy)
+        raise unknown_format(format, FORMATS)
     return format if format in FORMATS else "q"
 
 
@@ -68,9 +73,10 @@ def suffix_of(format: str) -> str:
     return ".qs" if _without_letters(format) == "q" else f".{format}"
 
 
-def format_of(path: Path) -> str | None:
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    return next((format for format in FORMATS if suffix_of(format) == suffix), None)
+def format_of(path: Path, others: Sequence[str] = ()) -> str | None:
+    """`others` are the caller's own formats, each with its name as its suffix."""
+    formats = {suffix_of(format): format for format in FORMATS} | {f".{o}": o for o in others}
+    return formats.get(Path(path.name.lower().removesuffix(".gz")).suffix)
 
 
 def export(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
@@ -41,10 +40,6 @@ class Piece(NamedTuple):
         if self.mark:
             return self.mark + self.name in ("%run", "%%export")
         return bool(_STATEMENT.match(self.span.source.text, self.span.start, self.span.end))
-
-
-def normalized(text: str) -> str:
-    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def python_start(cell: str) -> int | None:

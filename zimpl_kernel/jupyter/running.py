@@ -13,12 +13,13 @@ from zimpl_kernel.jupyter.magics.arguments import unquoted, words_of
 from zimpl_kernel.jupyter.magics.looking import last_line, not_declared
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.views import Slot
+from zimpl_kernel.session.script import normalized
 
 
 def run_text(notebook: Notebook, text: str) -> object:
     """Gives the value of the last line, if it has one."""
     with explained():
-        text, cell = cells.normalized(text).rstrip(), cells.normalized(notebook.cell_text).rstrip()
+        text, cell = normalized(text).rstrip(), normalized(notebook.cell_text).rstrip()
         # Below %%zimpl or %%time, line numbers should still be the cell's.
         whole = cell if cell.endswith(text) else text
         source = Source(notebook.cell_name or "cell", whole)

@@ -13,6 +13,7 @@ from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol
 from zimpl_kernel.session import exporting, queries, values
 from zimpl_kernel.session.given import from_value
+from zimpl_kernel.session.script import normalized
 from zimpl_kernel.session.workspace import Change, Workspace
 
 if TYPE_CHECKING:
@@ -119,10 +120,7 @@ class Session:
 
     def run(self, text: str) -> Any:
         """Run statements, as a cell does. If they end in an expression, give its value."""
-        import unicodedata
-
-        text = unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
-        _, shown = self._workspace.run(Source("<text>", text))
+        _, shown = self._workspace.run(Source("<text>", normalized(text)))
         if shown is None:
             return None
         value, _ = queries.value_of(self._workspace, shown)

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from zimpl_kernel.diagnostics import ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.formats import export as formats
 from zimpl_kernel.session.workspace import Workspace
 
-FORMATS = (*formats.FORMATS, "zpl", "csv", "xlsx")
+_OWN_FORMATS = "zpl", "csv", "xlsx"
+FORMATS = (*formats.FORMATS, *_OWN_FORMATS)
 
 
 def source_of(workspace: Workspace) -> str:
@@ -34,8 +35,7 @@ def input_files(workspace: Workspace) -> set[Path]:
 
 def checked_format(format: str) -> str:
     if format not in FORMATS and not formats.is_format(format):
-        remedy = did_you_mean(format, FORMATS) or f"The formats are {', '.join(FORMATS)}."
-        raise ZimplError(1300, f"there is no file format called {format}", remedy=remedy)
+        raise formats.unknown_format(format, FORMATS)
     return format
 
 
@@ -44,10 +44,8 @@ def suffix_of(format: str) -> str:
 
 
 def format_of(path: Path) -> str:
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    for format in FORMATS:
-        if suffix_of(format) == suffix:
-            return format
+    if format := formats.format_of(path, _OWN_FORMATS):
+        return format
     remedy = f"End it in one of {', '.join(map(suffix_of, FORMATS))}."
     raise ZimplError(
         1300, f"the name {path.name} does not say which format to write", remedy=remedy
@@ -82,8 +80,7 @@ def export(workspace: Workspace, format: str, path: Path, fixed: bool = False) -
         from zimpl_kernel.solve.spreadsheets import write_solution
 
         workspace.refresh()
-        kind = "csv" if format == "csv" else "xlsx"
-        write_solution(current_answer(workspace), kind, path, input_files(workspace))  # type: ignore[arg-type]
+        write_solution(current_answer(workspace), format, path, input_files(workspace))  # type: ignore[arg-type]
         return []
     options = formats.ExportOptions(fixed=fixed, title=path.name.partition(".")[0], full_names=True)
     return write_model(workspace, [(format, path)], options)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -17,6 +18,10 @@ _REST_OF_LINE = re.compile(r"[ \t]*#.*")
 _COMMENTS = re.compile(r"(?:\s*#.*)*")
 
 Reader = Callable[[Path, Warn, Span | None], str]
+
+
+def normalized(text: str) -> str:
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def model_path(name: str | Path) -> Path:

@@ -16,9 +16,9 @@ from zimpl_kernel.problem.blocks import Block, RowBlock
 from zimpl_kernel.session.arrangement import Arrangement
 from zimpl_kernel.session.entries import Entry
 
-_NEEDS_BROKEN, _NAME_TAKEN = 1500, 105
+NEEDS_BROKEN, _NAME_TAKEN = 1500, 105
 # These errors have causes that an effect does not record, so they are never reused.
-_PASSING = (_NEEDS_BROKEN, _NAME_TAKEN, 1100, 1102)
+_PASSING = (NEEDS_BROKEN, _NAME_TAKEN, 1100, 1102)
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +155,7 @@ class Pass:
                 details = [f"{name} fails with: {cause.diagnostic.message}"]
                 message = f"{entry.name} needs {name}, which is broken"
                 return ZimplError(
-                    _NEEDS_BROKEN, message, entry.node.span, details, "Mend that first."
+                    NEEDS_BROKEN, message, entry.node.span, details, "Mend that first."
                 )
         if self._unique_rows and (entry.run, entry.keys[0]) in self._made_rows:
             message = f"there is already a constraint called {entry.name}"

@@ -138,9 +138,9 @@ class Workspace:
         if reorder:
             known = {key for entry in self._arrangement().live for key in entry.keys}
             arrangement = arrangement.in_order(set(own), known)
-        earlier = [old, self._before_cell] if self._before_cell not in (None, old) else [old]
+        earlier = list(dict.fromkeys([old, self._before_cell or old]))
         setting = replace(self.setting(), drawn=0)
-        walk = Pass(setting, [s for s in earlier if s], own, self.warn, self.row_names == "cn")
+        walk = Pass(setting, earlier, own, self.warn, self.row_names == "cn")
         state = walk.walk(arrangement)
         if script and script.failure:
             raise script.failure

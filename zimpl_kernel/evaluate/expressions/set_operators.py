@@ -29,8 +29,9 @@ def _check_compatible(left: Sets, right: Sets, operation: str, span: Span) -> No
     details = [f"Their tuples have the forms {forms}."]
     if left.dimension != right.dimension:
         raise ZimplError(119, f"{operation} needs sets with tuples of one length", span, details)
-    remedy = 'The quotes make the difference: 1 is a number and "1" is a string.'
-    raise ZimplError(120, f"{operation} needs sets of one type", span, details, remedy)
+    raise ZimplError(
+        120, f"{operation} needs sets of one type", span, details, mistakes.MIND_THE_QUOTES
+    )
 
 
 def _members(evaluator: Evaluator, sets: Sets, other: Sets, inside: bool, count: int) -> Members:

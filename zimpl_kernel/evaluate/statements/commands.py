@@ -78,7 +78,7 @@ def _tuples(components: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _set_texts(evaluator: Evaluator, sets: Sets) -> list[str]:
-    limits.check("printed", 4 * sets.sizes().sum(dtype=float), "this set, printed,")
+    limits.check("printed", 4 * sets.total_size(len(sets)), "this set, printed,")
     owners, members = loops.flatten(evaluator, sets, len(sets))
     tuples = _tuples([_spelt(column, len(owners)) for column in members])
     starts = starts_of(spread(sets.sizes(), len(sets))).tolist()
