@@ -5,7 +5,7 @@ import time
 
 from zimpl_kernel.diagnostics import Source
 from zimpl_kernel.session.sweep.axes import axes_of
-from zimpl_kernel.session.sweep.table import sweep
+from zimpl_kernel.session.sweep.driver import sweep
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.options import SolveOptions
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from zimpl_kernel.data.frames import to_frame
 from zimpl_kernel.data.python_values import ScalarData, SetData, from_python
+from zimpl_kernel.data.to_pandas import to_frame
 from zimpl_kernel.diagnostics import ZimplError
 
 TENTH = Fraction(1, 10)

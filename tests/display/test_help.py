@@ -6,9 +6,9 @@ import pytest
 
 import zimpl_kernel
 from tests.examples import write_file
-from zimpl_kernel.display.help import Code, Page, cells_of, keywords, messages
+from zimpl_kernel.display.help import CodeBlock, Page, cells_of, keywords, messages
 from zimpl_kernel.syntax.keywords import RESERVED
-from zimpl_kernel.syntax.tables import tables
+from zimpl_kernel.syntax.parse_tables import tables
 
 TOPICS = {topic.name: topic for topic in [*keywords().values(), *messages().values()]}
 IN_THE_GUIDES = {
@@ -98,7 +98,7 @@ def test_every_number_that_can_be_provoked_has_an_example():
 
 
 def test_a_page_has_both_forms():
-    page = Page("Title", ["Try `this`:", Code("var x;")])
+    page = Page("Title", ["Try `this`:", CodeBlock("var x;")])
     assert page.bundle() == {
         "text/plain": "Title\n\nTry `this`:\n    var x;",
         "text/markdown": "#### Title\n\nTry `this`:\n\n```zimpl\nvar x;\n```",

@@ -5,13 +5,13 @@ import pytest
 
 from zimpl_kernel.diagnostics import Source, ZimplError
 from zimpl_kernel.display.latex import model_latex
+from zimpl_kernel.display.latex.escaping import name, text
 from zimpl_kernel.display.latex.expressions import latex
 from zimpl_kernel.display.latex.layout import width
 from zimpl_kernel.display.latex.scope import Scope, Symbols
-from zimpl_kernel.display.latex.text import name, text
 from zimpl_kernel.syntax import tree
 from zimpl_kernel.syntax.parser import parse_statement
-from zimpl_kernel.syntax.statements import split
+from zimpl_kernel.syntax.splitter import split
 
 CASES = Path(__file__).parents[1] / "conformance" / "cases"
 GIVEN = "set I := {1}; set J := {1}; set E := I * J; param k := 1; var x[I]; var y;"

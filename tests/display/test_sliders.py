@@ -32,7 +32,7 @@ def test_a_move_evaluates_only_its_dependants_and_leaves_the_model(monkeypatch):
     view.sliders[0].value = 10
     assert "gain = 43" in view.view.value
     assert evaluated == ["land", "field"]
-    assert workspace.state.effects == effects and workspace.answer is None
+    assert workspace.state.effects == effects and workspace.result is None
 
 
 def test_errors_show_and_go():

@@ -6,13 +6,13 @@ import pytest
 
 from tests.support import ran
 from zimpl_kernel.display.meters import solve_meter
-from zimpl_kernel.display.solutions import answer_output
-from zimpl_kernel.solve.answer import Incumbent
+from zimpl_kernel.display.solutions import result_output
 from zimpl_kernel.solve.options import SolveOptions
+from zimpl_kernel.solve.result import Incumbent
 
 
 def output_of(text):
-    return answer_output(ran(text).solve(SolveOptions()))
+    return result_output(ran(text).solve(SolveOptions()))
 
 
 def lines(text):

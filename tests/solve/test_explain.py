@@ -3,7 +3,7 @@ import pytest
 
 from tests.solve.models import WORKSHOP, no_warning, solved, sum_text
 from tests.support import problem_of
-from zimpl_kernel.solve import conflict
+from zimpl_kernel.solve import iis
 from zimpl_kernel.solve.explain import explain
 
 
@@ -80,7 +80,7 @@ def test_conflicts_of_every_kind(text, expected):
 
 @pytest.mark.parametrize("most_confirmed", [0, 1000])
 def test_a_long_chain_is_found_among_other_rows(monkeypatch, most_confirmed):
-    monkeypatch.setattr(conflict, "_MOST_CONFIRMED", most_confirmed)
+    monkeypatch.setattr(iis, "_MOST_CONFIRMED", most_confirmed)
     result = explained(
         """var t[{0..900}] <= 1000; subto due: t[60] <= 59;
         subto after: forall <i> in {1..900}: t[i] >= t[i - 1] + 1;"""

@@ -19,8 +19,8 @@ def has_ended(solver, monkeypatch):
     module, ended = importlib.import_module(f"zimpl_kernel.solve.{solver}"), threading.Event()
     run = module.run
 
-    def watched_run(job):
-        outcome = run(job)
+    def watched_run(task):
+        outcome = run(task)
         ended.set()
         return outcome
 
@@ -36,9 +36,9 @@ def test_an_interrupt_keeps_the_best_solution(solver, has_ended):
         if incumbent.gap is not None:
             _thread.interrupt_main()
 
-    answer = solve(problem_of(HARD_MIP), SolveOptions(solver), no_warning, on_progress)
-    assert answer.status == "interrupted"
-    assert answer.bound <= answer.objective <= reports[-1][1].objective + 1e-6
+    result = solve(problem_of(HARD_MIP), SolveOptions(solver), no_warning, on_progress)
+    assert result.status == "interrupted"
+    assert result.bound <= result.objective <= reports[-1][1].objective + 1e-6
     assert {thread for thread, _ in reports} == {threading.current_thread()}
     assert has_ended()
 
@@ -48,22 +48,22 @@ def test_an_interrupt_stops_an_lp(solver, has_ended):
         if incumbent.seconds > 1:
             raise KeyboardInterrupt
 
-    answer = solve(problem_of(HARD_LP), SolveOptions(solver), no_warning, on_progress)
-    assert answer.status == "interrupted"
+    result = solve(problem_of(HARD_LP), SolveOptions(solver), no_warning, on_progress)
+    assert result.status == "interrupted"
     assert has_ended()
 
 
 def test_a_solver_that_does_not_listen_is_left_behind(monkeypatch):
     released = threading.Event()
 
-    def run(job):
-        job.best = np.array([1.0, 1.0])
+    def run(task):
+        task.best = np.array([1.0, 1.0])
         released.wait(20)
 
     monkeypatch.setattr(highs, "run", run)
-    answer = solved(WORKSHOP, time_limit=0.1)
+    result = solved(WORKSHOP, time_limit=0.1)
     released.set()
-    assert (answer.status, answer.objective) == ("time limit", 50)
+    assert (result.status, result.objective) == ("time limit", 50)
 
 
 def test_a_failing_callback_stops_the_solver(solver, has_ended):
@@ -73,9 +73,9 @@ def test_a_failing_callback_stops_the_solver(solver, has_ended):
 
 
 def test_a_time_limit(solver):
-    answer = solved(HARD_MIP, solver, time_limit=0.5)
-    assert answer.status == "time limit"
-    assert answer.points or "No solution" in answer.notes[0]
+    result = solved(HARD_MIP, solver, time_limit=0.5)
+    assert result.status == "time limit"
+    assert result.solutions or "No solution" in result.notes[0]
 
 
 @pytest.mark.parametrize("log", [True, False])
@@ -90,16 +90,16 @@ def test_solves_run_side_by_side_off_the_main_thread(solver):
     problem = problem_of(WORKSHOP)
     with ThreadPoolExecutor(3) as pool:
         answers = [pool.submit(solve, problem, SolveOptions(solver), no_warning) for _ in range(6)]
-    assert [answer.result().objective for answer in answers] == [240] * 6
+    assert [result.result().objective for result in answers] == [240] * 6
 
 
 def test_a_solve_in_a_worker_process():
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         answers = pool.map(solved, [WORKSHOP] * 2, ["highs", "scip"])
-    assert [answer.objective for answer in answers] == [240, 240]
+    assert [result.objective for result in answers] == [240, 240]
 
 
 def test_many_nonlinear_solves_in_one_process():
     problem = problem_of("var x; var y; maximize o: x + y; subto c: x * x + y * y <= 9;")
     answers = [solve(problem, SolveOptions(gap=0.1), no_warning) for _ in range(70)]
-    assert {answer.status for answer in answers} == {"optimal"}
+    assert {result.status for result in answers} == {"optimal"}

@@ -55,7 +55,7 @@ def test_the_ranges_hold_when_the_data_move(seed):
     result = report(text(costs, limits))
     for unit, line in zip(np.eye(5), result.variables.itertuples(), strict=True):
         for step, is_inside in steps(line):
-            values = solved(text(costs + step * unit, limits)).points[0].values
+            values = solved(text(costs + step * unit, limits)).solutions[0].values
             assert np.allclose(values, result.variables["value"]) == is_inside
     for unit, line in zip(np.eye(6), result.constraints.itertuples(), strict=True):
         for step, is_inside in steps(line):

@@ -10,18 +10,18 @@ from zimpl_kernel.solve.solver import SolveOptions
 
 
 def test_an_lp_has_values_and_prices(solver):
-    answer = solved(WORKSHOP, solver)
-    assert (answer.solver, answer.status, answer.notes) == (solver, "optimal", [])
-    assert (answer.objective, answer.bound, answer.gap) == (240, 240, 0)
-    assert answer.points[0].values.tolist() == [6, 4]
-    assert answer.points[0].duals.tolist() == [10, 10, 0]
+    result = solved(WORKSHOP, solver)
+    assert (result.solver, result.status, result.notes) == (solver, "optimal", [])
+    assert (result.objective, result.bound, result.gap) == (240, 240, 0)
+    assert result.solutions[0].values.tolist() == [6, 4]
+    assert result.solutions[0].duals.tolist() == [10, 10, 0]
 
 
 @pytest.mark.parametrize(("sense", "sign"), [("minimize", 1), ("maximize", -1)])
 def test_prices_are_the_change_of_the_objective_per_unit(solver, sense, sign):
     text = f"""var x; var y; var z; var w <= 1; {sense} o: {sign} * (2 * x + 3 * y + 9 * z + w);
         subto need: x + y + z + w >= 6; subto cap: x <= 2;"""
-    point = solved(text, solver).points[0]
+    point = solved(text, solver).solutions[0]
     assert point.duals.tolist() == [3 * sign, -sign]
     assert point.reduced_costs.tolist() == [0, 0, 6 * sign, -2 * sign]
     assert not np.signbit(point.reduced_costs[:2]).any()
@@ -52,15 +52,15 @@ def test_prices_are_the_change_of_the_objective_per_unit(solver, sense, sign):
     ],
 )  # fmt: skip
 def test_status_and_objective(solver, text, status, objective):
-    answer = solved(text, solver)
-    assert (answer.status, answer.objective) == (status, objective)
-    assert len(answer.points) == (status == "optimal")
+    result = solved(text, solver)
+    assert (result.status, result.objective) == (status, objective)
+    assert len(result.solutions) == (status == "optimal")
 
 
 def test_a_variable_in_no_row_stays_nearest_to_zero(solver):
     text = """var a >= 2 <= 5; var b >= -infinity; var c integer >= -3 <= 4; var d >= -9 <= -1;
         var e binary; var x; minimize o: x; subto need: x >= 1;"""
-    assert solved(text, solver).points[0].values.tolist() == [2, 0, 0, -1, 0, 1]
+    assert solved(text, solver).solutions[0].values.tolist() == [2, 0, 0, -1, 0, 1]
 
 
 def test_a_missing_objective_is_noted(solver):
@@ -70,9 +70,9 @@ def test_a_missing_objective_is_noted(solver):
 def test_relaxing_drops_all_that_is_discrete(solver):
     text = """var n integer; var x <= 1; var y <= 1; maximize o: n + x + y;
         subto c: 2 * n <= 5; sos s: type1: x + 2 * y;"""
-    answer = solved(text, solver, relax=True)
-    assert (answer.objective, answer.relaxed, len(answer.notes)) == (4.5, True, 2)
-    assert answer.points[0].duals.tolist() == [0.5]
+    result = solved(text, solver, relax=True)
+    assert (result.objective, result.relaxed, len(result.notes)) == (4.5, True, 2)
+    assert result.solutions[0].duals.tolist() == [0.5]
 
 
 @pytest.mark.parametrize(
@@ -122,9 +122,9 @@ BEYOND_HIGHS = [
 @pytest.mark.parametrize(("start", "statement", "objective"), BEYOND_HIGHS)
 def test_whatever_the_language_can_say(start, statement, objective):
     text = f"var x >= -4 <= 4; {start}\n{statement}"
-    answer = solved(text)
-    assert (answer.solver, answer.status) == ("scip", "optimal")
-    assert answer.objective == approx(objective, abs=1e-4)
+    result = solved(text)
+    assert (result.solver, result.status) == ("scip", "optimal")
+    assert result.objective == approx(objective, abs=1e-4)
     with pytest.raises(ZimplError, match="HiGHS cannot solve a model with") as refusal:
         solved(text, "highs")
     assert (refusal.value.number, refusal.value.line) == (1401, 2)
@@ -144,16 +144,16 @@ def test_whatever_the_language_can_say(start, statement, objective):
     ],
 )
 def test_no_optimum_beyond_linear_models(text, status):
-    answer = solved(text, time_limit=20)
-    assert (answer.status, answer.points) == (status, [])
+    result = solved(text, time_limit=20)
+    assert (result.status, result.solutions) == (status, [])
 
 
 def test_a_fit_with_free_integers():
     text = """var a integer >= -infinity; var b >= -infinity;
         minimize o: sum <i> in {1..20}: (a * i + b - i * i) * (a * i + b - i * i);"""
-    answer = solved(text, time_limit=20)
-    assert answer.status == "optimal"
-    assert answer.points[0].values == approx([21, -77], abs=0.01)
+    result = solved(text, time_limit=20)
+    assert result.status == "optimal"
+    assert result.solutions[0].values == approx([21, -77], abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -164,8 +164,8 @@ def test_a_fit_with_free_integers():
     ],
 )
 def test_a_quadratic_objective_may_be_huge_or_tiny(text, objective):
-    answer = solved(text)
-    assert (answer.status, answer.objective) == ("optimal", approx(objective, rel=1e-4))
+    result = solved(text)
+    assert (result.status, result.objective) == ("optimal", approx(objective, rel=1e-4))
 
 
 def test_a_solution_at_a_pole_is_noted():
@@ -176,10 +176,10 @@ def test_a_gap_that_was_asked_for_is_reported(solver):
     text = """set J := {1..40}; param w[<j> in J] := 100 + (j * j * 37) mod 899; var x[J] binary;
         maximize o: sum <j> in J: (w[j] + 100) * x[j];
         subto c: sum <j> in J: w[j] * x[j] <= 7777; subto d: sum <j> in J: j * x[j] <= 333;"""
-    answer = solved(text, solver, gap=0.5)
-    assert answer.status == "optimal" and 0 < answer.gap <= 0.5
-    assert answer.objective <= solved(text, solver).objective <= answer.bound
-    assert "within the gap" in answer.notes[0]
+    result = solved(text, solver, gap=0.5)
+    assert result.status == "optimal" and 0 < result.gap <= 0.5
+    assert result.objective <= solved(text, solver).objective <= result.bound
+    assert "within the gap" in result.notes[0]
 
 
 def test_start_values_reach_the_solver(solver):
@@ -189,8 +189,8 @@ def test_start_values_reach_the_solver(solver):
         var x[<j> in J] binary startval j mod 2; var y;
         subto c: forall <i> in I: sum <j> in J: a[i, j] * x[j] == sum <j> in J: a[i, j] * (j mod 2);
         subto d: y == x[1];"""
-    answer = solved(text, solver, time_limit=20)
-    assert answer.points[0].values.tolist() == [1, 0] * 30 + [1]
+    result = solved(text, solver, time_limit=20)
+    assert result.solutions[0].values.tolist() == [1, 0] * 30 + [1]
 
 
 def test_an_infeasible_start_does_no_harm(solver):
@@ -199,9 +199,9 @@ def test_an_infeasible_start_does_no_harm(solver):
 
 
 def test_a_solver_that_ignores_priorities_says_so(solver):
-    answer = solved("var n integer <= 9 priority 5; maximize o: n;", solver)
-    assert answer.objective == 9
-    assert ["priority" in note for note in answer.notes] == [True] * (solver == "highs")
+    result = solved("var n integer <= 9 priority 5; maximize o: n;", solver)
+    assert result.objective == 9
+    assert ["priority" in note for note in result.notes] == [True] * (solver == "highs")
 
 
 @pytest.mark.parametrize(

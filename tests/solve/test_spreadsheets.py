@@ -12,14 +12,14 @@ TRICKY = ["=A1", "+1", "-x", "@sum", "{=A1}", "mailto:me", "007", "Zürich, Süd
 TRICKY_MODEL = f"""var x[{{{", ".join(f'"{text}"' for text in TRICKY)}}} * {{-1}}] >= -2 <= -2;"""
 
 
-def lines_of(answer, folder):
-    write_solution(answer, "csv", folder / "out.csv")
+def lines_of(result, folder):
+    write_solution(result, "csv", folder / "out.csv")
     with (folder / "out.csv").open(encoding="utf-8-sig", newline="") as file:
         return list(csv.reader(file))
 
 
-def book_of(answer, folder):
-    write_solution(answer, "xlsx", folder / "out.xlsx")
+def book_of(result, folder):
+    write_solution(result, "xlsx", folder / "out.xlsx")
     return openpyxl.load_workbook(folder / "out.xlsx")
 
 
@@ -47,11 +47,11 @@ def test_a_workbook_has_a_sheet_for_each_indexed_name(tmp_path):
 
 
 def test_text_stays_text(tmp_path):
-    answer = solved(TRICKY_MODEL)
-    lines = lines_of(answer, tmp_path)[2:]
+    result = solved(TRICKY_MODEL)
+    lines = lines_of(result, tmp_path)[2:]
     assert [line[2] for line in lines] == [f"'{text}" for text in TRICKY[:4]] + TRICKY[4:]
     assert lines[0][3:5] == ["-1", "-2.0"]
-    cells = book_of(answer, tmp_path)["x"]["A"][1:]
+    cells = book_of(result, tmp_path)["x"]["A"][1:]
     assert [(c.value, c.data_type, c.hyperlink) for c in cells] == [(t, "s", None) for t in TRICKY]
 
 
@@ -72,10 +72,10 @@ def test_a_long_table_goes_on_in_further_sheets(tmp_path, monkeypatch):
 
 
 def test_every_solution_is_written(tmp_path):
-    answer = solved("var n[{1}] integer <= 5; maximize o: n[1];", solutions=2)
-    lines = lines_of(answer, tmp_path)
+    result = solved("var n[{1}] integer <= 5; maximize o: n[1];", solutions=2)
+    lines = lines_of(result, tmp_path)
     assert [(line[0], line[-1]) for line in lines if line[2] == "n"] == [("1", "5.0"), ("2", "4.0")]
-    assert list(book_of(answer, tmp_path)["n"].values)[1:] == [(1, 1, 5), (2, 1, 4)]
+    assert list(book_of(result, tmp_path)["n"].values)[1:] == [(1, 1, 5), (2, 1, 4)]
 
 
 @pytest.mark.parametrize(

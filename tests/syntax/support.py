@@ -6,7 +6,7 @@ from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.diagnostics import Source, Span
 from zimpl_kernel.syntax import tree
 from zimpl_kernel.syntax.parser import parse_expression, parse_statement
-from zimpl_kernel.syntax.statements import split
+from zimpl_kernel.syntax.splitter import split
 
 
 def whole(text):

@@ -10,8 +10,8 @@ from tests.syntax.support import nodes, spelt, whole
 from zimpl_kernel.diagnostics import Source, ZimplError
 from zimpl_kernel.syntax import parser, tree
 from zimpl_kernel.syntax.keywords import RESERVED, STATEMENT_KEYWORDS
-from zimpl_kernel.syntax.statements import head, is_complete, split, split_cell
-from zimpl_kernel.syntax.tables import tables
+from zimpl_kernel.syntax.parse_tables import tables
+from zimpl_kernel.syntax.splitter import head, is_complete, split, split_cell
 
 STATEMENTS = [
     'set Port := { "Kiel", \'a;b\', "#1" };',

@@ -2,17 +2,17 @@ import re
 import subprocess
 import sys
 
-from zimpl_kernel.syntax import lalr, tables
+from zimpl_kernel.syntax import lalr, parse_tables
 from zimpl_kernel.syntax.keywords import ATTRIBUTES, FUNCTIONS, RESERVED
 from zimpl_kernel.syntax.statement_builder import StatementBuilder
 
 
 def words_of(*terminals):
-    return {word for word, kind in tables.tables().kinds.items() if kind in terminals}
+    return {word for word, kind in parse_tables.tables().kinds.items() if kind in terminals}
 
 
 def test_only_the_intended_conflicts():
-    _, analyser = lalr.analyse(tables.GRAMMAR.read_text(encoding="utf-8"))
+    _, analyser = lalr.analyse(parse_tables.GRAMMAR.read_text(encoding="utf-8"))
     conflicts = {
         (*sorted(rule.origin.name for rule in rules), terminal.name)
         for state in analyser.lr0_itemsets
@@ -35,13 +35,13 @@ def test_only_the_intended_conflicts():
 
 
 def test_the_keywords_are_the_words_of_the_grammar():
-    assert {word for word in tables.tables().kinds if re.match(r"\w", word)} == RESERVED
+    assert {word for word in parse_tables.tables().kinds if re.match(r"\w", word)} == RESERVED
     assert words_of("FUNCTION", "EXTREME") == set(FUNCTIONS)
     assert words_of("ATTRIBUTE") == set(ATTRIBUTES)
 
 
 def test_rules_and_builder_methods_match():
-    rules = tables.tables().rules
+    rules = parse_tables.tables().rules
     methods = {name for name in dir(StatementBuilder) if not name.startswith("_")}
     assert {method for *_, method in rules if method} == methods
     assert all(method or values == 1 or symbol == "_end" for symbol, _, values, method in rules)
@@ -50,33 +50,33 @@ def test_rules_and_builder_methods_match():
 def test_tables_go_to_the_first_folder_that_takes_them(tmp_path, monkeypatch):
     (tmp_path / "file").write_bytes(b"")
     folders = [tmp_path / "file" / "cache", tmp_path / "cache"]
-    compiled = tables.load(folders)
+    compiled = parse_tables.load(folders)
     (cached,) = folders[1].iterdir()
     calls = []
     monkeypatch.setattr(lalr, "compile_grammar", lambda text: calls.append(text) or tuple(compiled))
-    assert tables.load(folders) == compiled
+    assert parse_tables.load(folders) == compiled
     assert not calls
-    assert tables.load(folders[:1]) == compiled
+    assert parse_tables.load(folders[:1]) == compiled
     cached.write_bytes(cached.read_bytes()[:100])
-    assert tables.load(folders) == tables.load(folders) == compiled
+    assert parse_tables.load(folders) == parse_tables.load(folders) == compiled
     assert len(calls) == 2
 
 
 def test_a_changed_grammar_has_its_own_tables(tmp_path, monkeypatch):
     monkeypatch.setattr(lalr, "compile_grammar", lambda text: ([], [], {}, {text}, {}))
-    monkeypatch.setattr(tables, "GRAMMAR", tmp_path / "grammar")
+    monkeypatch.setattr(parse_tables, "GRAMMAR", tmp_path / "grammar")
     for text in ("one", "two"):
-        tables.GRAMMAR.write_bytes(text.encode())
-        assert tables.load([tmp_path]).valued == {text}
+        parse_tables.GRAMMAR.write_bytes(text.encode())
+        assert parse_tables.load([tmp_path]).valued == {text}
 
 
 def test_a_sound_model_loads_neither_lark_nor_the_hints():
-    tables.tables()
+    parse_tables.tables()
     program = (
         "import sys\n"
         "from zimpl_kernel.diagnostics import Source\n"
-        "from zimpl_kernel.syntax import parser, statements\n"
-        "for span in statements.split(Source('', 'var x <= 1.5;'), print):\n"
+        "from zimpl_kernel.syntax import parser, splitter\n"
+        "for span in splitter.split(Source('', 'var x <= 1.5;'), print):\n"
         "    parser.parse_statement(span, print)\n"
         "print({'lark', 'gmpy2', 'zimpl_kernel.syntax.hints'} & set(sys.modules))"
     )

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from zimpl_kernel import __version__, progress
 from zimpl_kernel.cli.console import Console
-from zimpl_kernel.cli.options import HELP, USAGE, Options, UsageError, parse
+from zimpl_kernel.cli.flags import HELP, USAGE, CommandOptions, UsageError, parse
 from zimpl_kernel.data import files
 from zimpl_kernel.diagnostics import Diagnostic, Span, Warn, ZimplError, internal_fault
 from zimpl_kernel.formats.export import ExportOptions, suffix_of
 from zimpl_kernel.session.exporting import write_model
-from zimpl_kernel.session.given import from_definition
+from zimpl_kernel.session.external_values import from_definition
 from zimpl_kernel.session.script import Script
 from zimpl_kernel.session.workspace import Workspace
 
@@ -57,7 +57,7 @@ def run(arguments: Sequence[str]) -> int:
 def _filtered(command: str, path: Path, warn: Warn, span: Span | None) -> str:
     import subprocess
 
-    from zimpl_kernel.formats.output import shell_command
+    from zimpl_kernel.formats.atomic_write import shell_command
 
     if not path.exists():
         files.read_bytes(path, span)  # raises, and names the files that may have been meant
@@ -70,7 +70,7 @@ def _filtered(command: str, path: Path, warn: Warn, span: Span | None) -> str:
     return files.as_utf8(done.stdout, path, warn, span).decode()
 
 
-def _script(options: Options, console: Console) -> Script:
+def _script(options: CommandOptions, console: Console) -> Script:
     def read(path: Path, warn: Warn, span: Span | None) -> str:
         console.say(f"Reading {path}")
         if options.input_filter:
@@ -88,7 +88,7 @@ def _script(options: Options, console: Console) -> Script:
     return script
 
 
-def _targets(options: Options) -> list[tuple[str, Path]]:
+def _targets(options: CommandOptions) -> list[tuple[str, Path]]:
     stem = options.stem
     if stem is None:
         stem = Path(Path(options.files[0]).name.removesuffix(".gz")).stem
@@ -101,7 +101,7 @@ def _targets(options: Options) -> list[tuple[str, Path]]:
     return [(format, Path(stem + suffix_of(format) + packing)) for format in formats]
 
 
-def _compile(options: Options, console: Console) -> None:
+def _compile(options: CommandOptions, console: Console) -> None:
     solves, targets = "--solve" in options.switches, _targets(options)
     if "-O" in options.switches:
         console.warn(Diagnostic(1509, "-O has no effect: solvers do their own presolving"))

@@ -27,7 +27,7 @@ _MISSING = "is missing", "Fill it in or leave it out; in pandas, with fillna or 
 _INFINITE = "is infinite", "Use a large number, or leave it out."
 
 
-class Unfit(Exception):
+class InvalidValue(Exception):
     """Row `row` cannot be part of a column. `fault` completes a sentence about it."""
 
     def __init__(self, number: int, row: SupportsInt, fault: str, remedy: str) -> None:
@@ -66,14 +66,14 @@ def coded_column(levels: Any, codes: Ints) -> Column:
     places = (used.cumsum() - 1).take(codes)
     try:
         return to_column(levels[used]).take(places)
-    except Unfit as unfit:
-        unfit.row = int((places == unfit.row).argmax())
+    except InvalidValue as invalid:
+        invalid.row = int((places == invalid.row).argmax())
         raise
 
 
 def _refuse_missing(missing: Array) -> None:
     if missing.any():
-        raise Unfit(1250, missing.argmax(), *_MISSING)
+        raise InvalidValue(1250, missing.argmax(), *_MISSING)
 
 
 def _whole_numbers(values: Array) -> Numbers:
@@ -85,7 +85,7 @@ def _whole_numbers(values: Array) -> Numbers:
 def _shortest_decimals(values: Floats) -> Numbers:
     _refuse_missing(np.isnan(values))
     if (infinite := np.isinf(values)).any():
-        raise Unfit(1250, infinite.argmax(), *_INFINITE)
+        raise InvalidValue(1250, infinite.argmax(), *_INFINITE)
     # Decimals of up to `precision` digits are all distinct floats: one that fits is the shortest.
     precision, peak = min(np.finfo(values.dtype).precision, 15), float(np.abs(values).max())
     for scale in (10**places for places in range(16) if peak * 10**places < 10**precision):
@@ -121,27 +121,29 @@ def _objects(values: list[Any]) -> Column:
         try:
             if not issubclass(kind, str):
                 parts.append(_numbers_of_one_type(list(map(values.__getitem__, rows.tolist()))))
-        except Unfit as unfit:
-            unfit.row = int(rows[unfit.row])
+        except InvalidValue as invalid:
+            invalid.row = int(rows[invalid.row])
             raise
     if len(parts) < len(kinds):
         is_text = np.array([issubclass(kind, str) for kind in kinds])[which]
         found, rest = ("a number", "strings") if is_text[0] else ("a string", "numbers")
         remedy = "Make them all numbers or all strings; in pandas, with astype."
-        raise Unfit(1252, (is_text != is_text[0]).argmax(), f"is {found} among {rest}", remedy)
+        raise InvalidValue(
+            1252, (is_text != is_text[0]).argmax(), f"is {found} among {rest}", remedy
+        )
     return Numbers.concatenate(parts).take(inverse_of(np.concatenate(groups)))
 
 
 def _numbers_of_one_type(values: list[Any]) -> Numbers:
     first = values[0]
     if first is None or type(first).__name__ in ("NAType", "NaTType"):
-        raise Unfit(1250, 0, *_MISSING)
+        raise InvalidValue(1250, 0, *_MISSING)
     if isinstance(first, float | np.floating):
         return _shortest_decimals(np.array(values))
     if isinstance(first, Decimal):
         _refuse_missing(np.array(list(map(Decimal.is_nan, values))))
         if (infinite := np.array(list(map(Decimal.is_infinite, values)))).any():
-            raise Unfit(1250, infinite.argmax(), *_INFINITE)
+            raise InvalidValue(1250, infinite.argmax(), *_INFINITE)
         return _parsed(map(str, values))
     if isinstance(first, Rational | np.bool_) and not isinstance(first, np.timedelta64):
         array = np.array(values)
@@ -149,7 +151,7 @@ def _numbers_of_one_type(values: list[Any]) -> Numbers:
     remedy = "Convert it to a number or a string; in pandas, astype(str) does so for dates."
     if isinstance(first, dict):
         remedy = "Use tuples as the keys of one dict, or make a DataFrame."
-    raise Unfit(1254, 0, f"is a {type(first).__name__}, not a number or a string", remedy)
+    raise InvalidValue(1254, 0, f"is a {type(first).__name__}, not a number or a string", remedy)
 
 
 def _strings(values: list[str]) -> Strings:
@@ -159,7 +161,7 @@ def _strings(values: list[str]) -> Strings:
         for row, text in enumerate(texts):
             if _UNSPELLABLE.search(text) or "'" in text and '"' in text:
                 remedy = "A ZIMPL string has no line break or tab, and not both kinds of quote."
-                raise Unfit(1253, row, f"is {text[:60]!r}, which ZIMPL cannot spell", remedy)
+                raise InvalidValue(1253, row, f"is {text[:60]!r}, which ZIMPL cannot spell", remedy)
     if not unicodedata.is_normalized("NFC", together):
         texts = unicodedata.normalize("NFC", "\n".join(texts)).split("\n")
     return Strings.of(texts)

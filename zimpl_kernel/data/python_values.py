@@ -16,7 +16,7 @@ from zimpl_kernel.columns.arrays import NO_INTS
 from zimpl_kernel.columns.column import Column, concatenate, tuple_text
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import LIMIT, Numbers
-from zimpl_kernel.data.python_columns import Unfit, coded_column, is_pandas, to_column
+from zimpl_kernel.data.python_columns import InvalidValue, coded_column, is_pandas, to_column
 from zimpl_kernel.diagnostics import ZimplError, counted
 
 SET_MARK = "zimpl_set"  # in the `attrs` of a DataFrame that shows a set: its column labels
@@ -156,7 +156,7 @@ def _components(members: Any) -> list[Any]:
     if (odd := (sizes != sizes[0]) | (sizes == 0)).any():
         row = odd.argmax()
         fault = f"has {counted(sizes[row], 'component')}, unlike the first" if row else "is empty"
-        raise Unfit(1252, row, fault, "Give all tuples the same length.")
+        raise InvalidValue(1252, row, fault, "Give all tuples the same length.")
     return [list(map(itemgetter(place), members)) for place in range(sizes[0])]
 
 
@@ -170,6 +170,6 @@ def _names(columns: list[Column], *indexes: Any) -> Names:
 def _blaming(subject: Callable[[int], str], part: str = "") -> Iterator[None]:
     try:
         yield
-    except Unfit as unfit:
-        message = f"{part}{subject(unfit.row)} {unfit.fault}"
-        raise ZimplError(unfit.number, message, remedy=unfit.remedy) from None
+    except InvalidValue as invalid:
+        message = f"{part}{subject(invalid.row)} {invalid.fault}"
+        raise ZimplError(invalid.number, message, remedy=invalid.remedy) from None

@@ -12,12 +12,12 @@ from zimpl_kernel import limits
 from zimpl_kernel.columns.arrays import Ints, owners_of
 from zimpl_kernel.columns.column import Column, number_text
 from zimpl_kernel.columns.numbers import Rational
-from zimpl_kernel.data.doubts import doubts
+from zimpl_kernel.data.file_table import FileTable, LineSelection, load_table
 from zimpl_kernel.data.files import locate
-from zimpl_kernel.data.misfits import not_a_number, too_few_fields
-from zimpl_kernel.data.numerals import read_numbers
+from zimpl_kernel.data.number_formats import read_numbers
+from zimpl_kernel.data.read_errors import not_a_number, too_few_fields
+from zimpl_kernel.data.read_warnings import read_warnings
 from zimpl_kernel.data.scanning import QUOTE, bytes_of
-from zimpl_kernel.data.tables import Selection, Table, load_table
 from zimpl_kernel.data.templates import Purpose, Template, parse_template
 from zimpl_kernel.diagnostics import Diagnostic, Span, Warn, ZimplError, placed
 
@@ -50,7 +50,7 @@ def read(request: ReadRequest, purpose: Purpose, warn: Warn) -> Records:
         warn(replace(warning, span=request.span))
 
     path = locate(Path(request.path))
-    selection = Selection(request.comment, request.match, request.fs, request.skip, request.use)
+    selection = LineSelection(request.comment, request.match, request.fs, request.skip, request.use)
     try:
         template = parse_template(request.template, purpose)
         table = load_table(path, request.sheet, selection)
@@ -59,7 +59,7 @@ def read(request: ReadRequest, purpose: Purpose, warn: Warn) -> Records:
         picks, rows = (_stream if template.is_stream else _picks)(table, template)
         limits.check("set_size", len(rows), f"the data in {path}")
         columns = _columns(table, template, picks, rows, warn_here)
-        for warning in doubts(table, template):
+        for warning in read_warnings(table, template):
             warn_here(warning)
     except ZimplError as error:
         raise placed(error, request.span) from None
@@ -68,7 +68,7 @@ def read(request: ReadRequest, purpose: Purpose, warn: Warn) -> Records:
     return Records(columns, values, path, lambda row: file.describe(int(numbers[rows[row]])))
 
 
-def _picks(table: Table, template: Template) -> tuple[list[Ints], Ints]:
+def _picks(table: FileTable, template: Template) -> tuple[list[Ints], Ints]:
     """For each slot its fields, down to the first line that lacks it; and each record's row."""
     picks = []
     for slot in template.slots:
@@ -77,7 +77,7 @@ def _picks(table: Table, template: Template) -> tuple[list[Ints], Ints]:
     return picks, np.arange(len(table))
 
 
-def _stream(table: Table, template: Template) -> tuple[list[Ints], Ints]:
+def _stream(table: FileTable, template: Template) -> tuple[list[Ints], Ints]:
     """All fields and their rows, without the empty ones that pad a short row."""
     fields = table.fields
     picked, rows = np.arange(len(fields.starts)), owners_of(fields.widths)
@@ -91,7 +91,7 @@ def _stream(table: Table, template: Template) -> tuple[list[Ints], Ints]:
 
 
 def _columns(
-    table: Table, template: Template, picks: list[Ints], rows: Ints, warn: Warn
+    table: FileTable, template: Template, picks: list[Ints], rows: Ints, warn: Warn
 ) -> list[Column]:
     """Raises the error of the first line that does not fit."""
     columns: list[Column] = []
@@ -123,7 +123,7 @@ def _columns(
     return columns
 
 
-def _doubtful_mark(table: Table, row: int, field: int, value: Rational) -> Diagnostic:
+def _doubtful_mark(table: FileTable, row: int, field: int, value: Rational) -> Diagnostic:
     text = table.fields.field(field)
     mark = "comma" if "," in text else "point"
     message = (

@@ -18,7 +18,7 @@ _EXAMPLES = {
 }
 
 
-class Slot(NamedTuple):
+class TemplateField(NamedTuple):
     """`field` counts from 0."""
 
     field: int
@@ -29,14 +29,14 @@ class Slot(NamedTuple):
 class Template:
     """The value, if there is one, is the last slot. A stream has one slot, for every field."""
 
-    slots: tuple[Slot, ...]
+    slots: tuple[TemplateField, ...]
     has_value: bool
     is_stream: bool
 
-    def slots_for(self, width: int) -> tuple[Slot, ...]:
+    def slots_for(self, width: int) -> tuple[TemplateField, ...]:
         """What is taken from a line of `width` fields."""
         if self.is_stream:
-            return tuple(Slot(field, self.slots[0].is_number) for field in range(width))
+            return tuple(TemplateField(field, self.slots[0].is_number) for field in range(width))
         return self.slots
 
 
@@ -44,7 +44,7 @@ def parse_template(text: str, purpose: Purpose) -> Template:
     def refusal(number: int, fault: str) -> ZimplError:
         return ZimplError(number, f'the template "{text}" {fault}', remedy=_EXAMPLES[purpose])
 
-    def slot(word: str) -> Slot:
+    def slot(word: str) -> TemplateField:
         match = re.fullmatch(r"(-?[0-9]+)([^0-9])[^0-9]*", word)
         if not match:
             raise refusal(152, f"has {word} where a field number with n or s should be")
@@ -52,7 +52,7 @@ def parse_template(text: str, purpose: Purpose) -> Template:
             raise refusal(153, f"asks for field {match[1]}; fields count from 1 to {_LAST_FIELD}")
         if match[2] not in "ns":
             raise refusal(154, f"has the type {match[2]}; n is a number, and s a string")
-        return Slot(int(float(match[1])) - 1, match[2] == "n")
+        return TemplateField(int(float(match[1])) - 1, match[2] == "n")
 
     words = re.findall(r"[^<>,\s]+", text)
     is_stream = text in ("<n+>", "<s+>", "n+", "s+")
@@ -64,7 +64,7 @@ def parse_template(text: str, purpose: Purpose) -> Template:
         raise refusal(155, "has no field between < and >")
     if "<" not in text and len(words) != 1:
         raise refusal(201, "has no <…>, and so must name exactly one field")
-    slots = (Slot(0, "n" in text),) if is_stream else tuple(map(slot, words))
+    slots = (TemplateField(0, "n" in text),) if is_stream else tuple(map(slot, words))
     has_value = bool(text.rpartition(">")[2].strip(", "))
     if purpose == "set" and has_value:
         raise refusal(214, "has a field outside <…>, and a set has only tuples")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from zimpl_kernel.display.output import Output, code, message, shortened
-from zimpl_kernel.session.entries import Entry
+from zimpl_kernel.display.cell_output import CellOutput, code, message, shortened
+from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.state import NEEDS_BROKEN, State
 from zimpl_kernel.session.workspace import Change
 
@@ -19,7 +19,7 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMES]) + rest
 
 
-def _names(entries: Sequence[Entry]) -> list[str]:
+def _names(entries: Sequence[ModelStatement]) -> list[str]:
     return list(dict.fromkeys(name for entry in entries for name in entry.names or ["do"]))
 
 
@@ -32,7 +32,7 @@ def _replaced(old: State, change: Change) -> Iterator[str]:
             yield f"{entry.name} from {entry.node.span.source.name}"
 
 
-def consequences(old: State, new: State, own: set[Entry]) -> Iterator[Output]:
+def consequences(old: State, new: State, own: set[ModelStatement]) -> Iterator[CellOutput]:
     change = Change.between(old, new, own)
     known, kept = (set(_names(state.entries)) for state in (old, new))
     updated = [entry for entry in change.updated if entry not in old.broken]
@@ -59,6 +59,6 @@ def consequences(old: State, new: State, own: set[Entry]) -> Iterator[Output]:
         yield message(f"Still broken: {_listed(_names(broken))}", "bad")
 
 
-def _is_part(entry: Entry, old: State) -> bool:
+def _is_part(entry: ModelStatement, old: State) -> bool:
     """Whether it was there before, in a run of flat statements that has now been split."""
     return any(other.pieces and other.run == entry.run for other in old.entries)

@@ -11,20 +11,20 @@ import pandas as pd
 
 from zimpl_kernel.columns.arrays import Ints
 from zimpl_kernel.columns.column import value_text
-from zimpl_kernel.data.frames import to_index
+from zimpl_kernel.data.to_pandas import to_index
 from zimpl_kernel.diagnostics import counted
-from zimpl_kernel.display.grids import grid
-from zimpl_kernel.display.output import Output, code, message, shortened, stacked
-from zimpl_kernel.display.tables import (
+from zimpl_kernel.display.cell_output import CellOutput, code, message, shortened, stacked
+from zimpl_kernel.display.dataframes import (
     END_ROWS,
     GAP,
     MOST_ROWS,
-    Listing,
+    LazyTable,
     cell_text,
     ends,
     heading,
     table,
 )
+from zimpl_kernel.display.pivot import grid
 from zimpl_kernel.evaluate.symbols import (
     FunctionSymbol,
     ParameterSymbol,
@@ -37,7 +37,7 @@ from zimpl_kernel.problem.blocks import Objective, Penalty, RowBlock, VariableTy
 from zimpl_kernel.problem.model import Problem, RowTable
 from zimpl_kernel.problem.names import row_label
 from zimpl_kernel.session import values
-from zimpl_kernel.session.entries import Entry
+from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.state import State
 from zimpl_kernel.solve.user_rows import UserRows
 
@@ -53,7 +53,7 @@ class Declared(NamedTuple):
     """One name of an entry, in a state."""
 
     state: State
-    entry: Entry
+    entry: ModelStatement
     name: str
 
     @property
@@ -85,7 +85,7 @@ class Declared(NamedTuple):
         )
 
 
-def echo(declared: Declared, most_terms: int = _TERMS_IN_A_LINE) -> Output:
+def echo(declared: Declared, most_terms: int = _TERMS_IN_A_LINE) -> CellOutput:
     if error := declared.state.broken.get(declared.entry):
         text = f"{declared.name} is broken: {error.diagnostic.message} (error {error.number})"
         return code(shortened(text, most_terms * _LETTERS_PER_TERM), "bad")
@@ -95,7 +95,7 @@ def echo(declared: Declared, most_terms: int = _TERMS_IN_A_LINE) -> Output:
     return code(shortened(_line(declared, most_terms), most_terms * _LETTERS_PER_TERM))
 
 
-def detail(declared: Declared, is_whole: bool = False) -> Output:
+def detail(declared: Declared, is_whole: bool = False) -> CellOutput:
     """What %show gives. A constraint comes as its rows, and a variable as its bounds."""
     most_rows, most_terms = (MOST_UNPAGED, 200) if is_whole else (MOST_ROWS, _TERMS_IN_DETAIL)
     if declared.entry in declared.state.broken or not (listing := listing_of(declared)):
@@ -110,11 +110,11 @@ def detail(declared: Declared, is_whole: bool = False) -> Output:
     return stacked([heading(listing.title, listing.remark), code("\n".join(lines))])
 
 
-def whole(declared: Declared) -> Output:
+def whole(declared: Declared) -> CellOutput:
     return detail(declared, is_whole=True)
 
 
-def listing_of(declared: Declared) -> Listing | None:
+def listing_of(declared: Declared) -> LazyTable | None:
     """All of it, if that is more than a line."""
     symbol = declared.symbol
     if isinstance(symbol, VariableSymbol):
@@ -130,20 +130,20 @@ def listing_of(declared: Declared) -> Listing | None:
         return pd.DataFrame({"row": _expanded(declared, own[rows], _TERMS_IN_DETAIL)})
 
     title = f"{declared.entry.keyword} {declared.name}"
-    return Listing(title, len(own), frame_of, size_of(declared))
+    return LazyTable(title, len(own), frame_of, size_of(declared))
 
 
-def data_table(symbol: SetSymbol | ParameterSymbol) -> Output:
+def data_table(symbol: SetSymbol | ParameterSymbol) -> CellOutput:
     return (isinstance(symbol, ParameterSymbol) and grid(symbol)) or table(*data_listing(symbol))
 
 
-def data_listing(symbol: SetSymbol | ParameterSymbol) -> Listing:
+def data_listing(symbol: SetSymbol | ParameterSymbol) -> LazyTable:
     count, size = values.row_count(symbol), _symbol_size(symbol)
     if isinstance(symbol, SetSymbol):
         title = f"set {symbol.name}".strip()
-        return Listing(title, count, lambda rows: values.set_frame(symbol, rows), size)
+        return LazyTable(title, count, lambda rows: values.set_frame(symbol, rows), size)
     title = f"param {symbol.name}"
-    return Listing(
+    return LazyTable(
         title, count, lambda rows: values.parameter_series(symbol, rows).to_frame(), size
     )
 
@@ -230,7 +230,7 @@ def _variables_text(symbol: VariableSymbol) -> str:
     return f"{counted(count, f'{kind} variable') if symbol.index else kind}, {reach}"
 
 
-def _bounds_listing(symbol: VariableSymbol) -> Listing:
+def _bounds_listing(symbol: VariableSymbol) -> LazyTable:
     block, index = symbol.block, symbol.index
 
     def frame_of(rows: Ints) -> pd.DataFrame:
@@ -242,10 +242,10 @@ def _bounds_listing(symbol: VariableSymbol) -> Listing:
         }
         return pd.DataFrame(columns, index and to_index(index.set.members(rows), index.names))
 
-    return Listing(f"var {symbol.name}", _variable_count(symbol), frame_of, _symbol_size(symbol))
+    return LazyTable(f"var {symbol.name}", _variable_count(symbol), frame_of, _symbol_size(symbol))
 
 
-def tally(entries: Sequence[Entry]) -> Output:
+def tally(entries: Sequence[ModelStatement]) -> CellOutput:
     """In place of an output for each of very many declarations."""
     counts: Counter[str] = Counter()
     for entry in entries:
@@ -254,11 +254,11 @@ def tally(entries: Sequence[Entry]) -> Output:
     return message(f"Declared {listed}. %who lists them, and %show NAME shows one.")
 
 
-def overview(state: State) -> Listing:
+def overview(state: State) -> LazyTable:
     """Every declaration, for %who."""
     everything = [(entry, name) for entry in state.entries for name in entry.names]
 
-    def row_of(entry: Entry, name: str) -> tuple[str, ...]:
+    def row_of(entry: ModelStatement, name: str) -> tuple[str, ...]:
         span, error = entry.span_of(name), state.broken.get(entry)
         size = "" if error else size_of(Declared(state, entry, name))
         condition = f"broken: {error.diagnostic.message}" if error else "ok"
@@ -270,4 +270,6 @@ def overview(state: State) -> Listing:
             "name"
         )
 
-    return Listing("The model", len(everything), frame_of, counted(len(everything), "declaration"))
+    return LazyTable(
+        "The model", len(everything), frame_of, counted(len(everything), "declaration")
+    )

@@ -9,18 +9,18 @@ from pathlib import Path
 from urllib.parse import quote
 
 from zimpl_kernel.diagnostics import counted
-from zimpl_kernel.display.output import Output, code, message, shortened, stacked
-from zimpl_kernel.display.tables import GAP
+from zimpl_kernel.display.cell_output import CellOutput, code, message, shortened, stacked
+from zimpl_kernel.display.dataframes import GAP
 
 _LINES = 15
 _LONGEST_LINE = 120
 _BYTES_READ = 1 << 16
 
 
-def export_output(path: Path, notebook_folder: Path, notes: Sequence[str]) -> Output:
+def export_output(path: Path, notebook_folder: Path, notes: Sequence[str]) -> CellOutput:
     size = counted(path.stat().st_size, "byte")
     link = f'<a href="{_address(path, notebook_folder)}" target="_blank">{escape(str(path))}</a>'
-    parts = [Output(f"Wrote {path} ({size})", f"<div>Wrote {link} ({size})</div>")]
+    parts = [CellOutput(f"Wrote {path} ({size})", f"<div>Wrote {link} ({size})</div>")]
     parts += [message(note, "warning") for note in notes]
     if path.is_file() and (lines := _first_lines(path)):
         parts.append(code("\n".join(lines), "quiet"))

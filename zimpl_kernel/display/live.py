@@ -9,7 +9,7 @@ from typing import Any
 import ipywidgets
 from IPython.display import display
 
-from zimpl_kernel.display.output import Output
+from zimpl_kernel.display.cell_output import CellOutput
 
 # Each keeps a model's data in memory, and nothing tells us when its output has been cleared.
 _MOST_LIVE = 24
@@ -27,7 +27,7 @@ class LiveView:
     While the widget lives, its style sheet hides the still view.
     """
 
-    def __init__(self, controls: Sequence[Any], first: Output) -> None:
+    def __init__(self, controls: Sequence[Any], first: CellOutput) -> None:
         self.view = ipywidgets.HTML()
         self._still_class = f"zimpl-still-{self.view.model_id}"
         hider = ipywidgets.HTML(f"<style>.{self._still_class}{{display:none}}</style>")
@@ -39,7 +39,7 @@ class LiveView:
         if len(_live) > _MOST_LIVE:
             _live.popleft().close()
 
-    def show(self, output: Output) -> None:
+    def show(self, output: CellOutput) -> None:
         html = output.bundle()["text/html"]
         self.view.value = f'<div style="line-height:1.4;overflow-x:auto">{html}</div>'
 

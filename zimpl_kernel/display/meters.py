@@ -6,22 +6,22 @@ import math
 from collections.abc import Sequence
 from html import escape
 
-from zimpl_kernel.display.output import Output, message, stacked
+from zimpl_kernel.display.cell_output import CellOutput, message, stacked
+from zimpl_kernel.display.dataframes import cell_text
 from zimpl_kernel.display.solutions import gap_text
-from zimpl_kernel.display.tables import cell_text
-from zimpl_kernel.solve.answer import Incumbent
+from zimpl_kernel.solve.result import Incumbent
 
 _WIDTH, _HEIGHT, _MARGIN, _LABELS = 480, 130, 16, 80
 _MOST_STEPS = 200
 _LINES = {"incumbent": "#1e88e5", "bound": "#fb8c00"}
 
 
-def progress_bar(task: str, fraction: float | None) -> Output:
+def progress_bar(task: str, fraction: float | None) -> CellOutput:
     done, value = ("", "") if fraction is None else (f" {fraction:.0%}", f' value="{fraction:.3f}"')
-    return Output(f"{task} …{done}", f"<progress{value}></progress> {escape(task)}{done}")
+    return CellOutput(f"{task} …{done}", f"<progress{value}></progress> {escape(task)}{done}")
 
 
-def solve_meter(course: Sequence[Incumbent]) -> Output:
+def solve_meter(course: Sequence[Incumbent]) -> CellOutput:
     """The latest figures, above the curves of the incumbent and the bound."""
     seconds, objective, bound, gap = course[-1]
     figures = {
@@ -31,7 +31,7 @@ def solve_meter(course: Sequence[Incumbent]) -> Output:
     }
     text = ", ".join(f"{what} {figure or 'none yet'}" for what, figure in figures.items())
     steps = [*course[:: len(course) // _MOST_STEPS + 1], course[-1]]
-    return stacked([message(f"After {seconds:.0f} s: {text}"), Output("", _curves(steps))])
+    return stacked([message(f"After {seconds:.0f} s: {text}"), CellOutput("", _curves(steps))])
 
 
 def _curves(course: Sequence[Incumbent]) -> str:

@@ -15,9 +15,9 @@ import pandas as pd
 
 from zimpl_kernel.columns.arrays import NO_INTS, Ints, Mask
 from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.display.cell_output import CellOutput, code, message, stacked
+from zimpl_kernel.display.dataframes import FrameOf, frame_output, heading
 from zimpl_kernel.display.live import LiveView
-from zimpl_kernel.display.output import Output, code, message, stacked
-from zimpl_kernel.display.tables import FrameOf, frame_output, heading
 
 PAGE_ROWS = 25
 _SECONDS_TO_COUNT = 0.5  # once the page is full, the search goes on this long
@@ -69,7 +69,7 @@ class Pager(LiveView):
         except KeyboardInterrupt:
             self.show(message(f"Interrupted after {self._searched:,} rows.", "warning"))
 
-    def _at(self, page: int) -> Output:
+    def _at(self, page: int) -> CellOutput:
         is_filtered = bool(self.filter.value.strip())
         if is_filtered:
             self._search((page + 1) * PAGE_ROWS + 1)

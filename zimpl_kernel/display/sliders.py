@@ -12,12 +12,12 @@ from typing import Any
 import ipywidgets
 
 from zimpl_kernel.diagnostics import Diagnostic, ZimplError, internal_fault
+from zimpl_kernel.display.cell_output import CellOutput, code, message, stacked
 from zimpl_kernel.display.live import LiveView
-from zimpl_kernel.display.output import Output, code, message, stacked
 from zimpl_kernel.display.plots import region
-from zimpl_kernel.display.solutions import answer_output
+from zimpl_kernel.display.solutions import result_output
 from zimpl_kernel.session.sweep.axes import Scale, plain
-from zimpl_kernel.session.sweep.trial import Point, problem_at
+from zimpl_kernel.session.sweep.trial import SweepPoint, problem_at
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.solver import SolveOptions, solve
 
@@ -76,27 +76,29 @@ class Sliders(LiveView):
         except Exception as fault:
             self.show(code(str(internal_fault(fault)), "bad"))
 
-    def _outcome(self) -> Output:
+    def _outcome(self) -> CellOutput:
         positions = zip(self._scales, self.sliders)
-        point: Point = {scale.name: scale.nearest(slider.value) for scale, slider in positions}
+        point: SweepPoint = {scale.name: scale.nearest(slider.value) for scale, slider in positions}
         setting = message(", ".join(f"{k} = {plain(v)}" for k, v in point.items()), "quiet")
         warnings: list[Diagnostic] = []
         try:
-            answer = solve(problem_at(self._trial, point), self._options, warnings.append)
+            result = solve(problem_at(self._trial, point), self._options, warnings.append)
         except ZimplError as error:
             return stacked([setting, code(str(error), "bad")])
         doubts = [code(warning.as_warning(), "warning") for warning in warnings]
         # Without the pointer to %explain, which would be about the notebook's own values.
-        result = (
-            answer_output(answer) if answer.points else message(f"Status: {answer.status}", "bad")
+        summary = (
+            result_output(result)
+            if result.solutions
+            else message(f"Status: {result.status}", "bad")
         )
-        words = stacked([setting, *doubts, result])
-        if region.refusal(answer.problem):
+        words = stacked([setting, *doubts, summary])
+        if region.refusal(result.problem):
             return words
-        picture = region.region_picture(answer, self._ranges)
+        picture = region.region_picture(result, self._ranges)
         html = f"<div>{words.html}</div><div>{picture.html}</div>"
         side_by_side = f'<div style="display:flex;flex-wrap:wrap;gap:2em">{html}</div>'
-        return Output(f"{words.text}\n{picture.text}", side_by_side)
+        return CellOutput(f"{words.text}\n{picture.text}", side_by_side)
 
 
 def _slider(scale: Scale) -> Any:

@@ -10,12 +10,12 @@ import pandas as pd
 
 from zimpl_kernel.columns.arrays import Ints
 from zimpl_kernel.diagnostics import counted
-from zimpl_kernel.display.output import Output, Tone, code, message, shortened, stacked
-from zimpl_kernel.display.tables import MOST_ROWS, Listing, cell_text, table
+from zimpl_kernel.display.cell_output import CellOutput, Tone, code, message, shortened, stacked
+from zimpl_kernel.display.dataframes import MOST_ROWS, LazyTable, cell_text, table
 from zimpl_kernel.problem.blocks import VariableBlock
-from zimpl_kernel.solve import tables
-from zimpl_kernel.solve.answer import Answer
-from zimpl_kernel.solve.capabilities import SOLVERS
+from zimpl_kernel.solve import result_frames
+from zimpl_kernel.solve.result import SolveResult
+from zimpl_kernel.solve.solver_choice import SOLVERS
 
 if TYPE_CHECKING:
     from zimpl_kernel.solve.explain import Explanation
@@ -35,96 +35,98 @@ def gap_text(gap: float) -> str:
     return f"{gap:.2%}" if gap < 100 else "∞"
 
 
-def verdict(answer: Answer) -> Output:
+def status_output(result: SolveResult) -> CellOutput:
     """The status and the objective."""
-    lines, goal = [f"Status: {answer.status}"], answer.problem.goal
-    if answer.points and (goal or answer.problem.penalties):
+    lines, goal = [f"Status: {result.status}"], result.problem.goal
+    if result.solutions and (goal or result.problem.penalties):
         name = f"{goal.name} = " if goal else ""
-        lines.append(f"Objective: {name}{cell_text(answer.objective)}")
-    if answer.gap:
-        lines.append(f"Bound: {cell_text(answer.bound)}, a gap of {gap_text(answer.gap)}")
-    if answer.status in ("infeasible", "unbounded"):
+        lines.append(f"Objective: {name}{cell_text(result.objective)}")
+    if result.gap:
+        lines.append(f"Bound: {cell_text(result.bound)}, a gap of {gap_text(result.gap)}")
+    if result.status in ("infeasible", "unbounded"):
         lines.append("%explain says why.")
-    return message("\n".join([*lines, *answer.notes]), _TONES.get(answer.status, "warning"))
+    return message("\n".join([*lines, *result.notes]), _TONES.get(result.status, "warning"))
 
 
-def answer_output(answer: Answer) -> Output:
-    problem = answer.problem
+def result_output(result: SolveResult) -> CellOutput:
+    problem = result.problem
     effort = (
-        f"{SOLVERS[answer.solver].title}, {answer.seconds:.2f} s, "
+        f"{SOLVERS[result.solver].title}, {result.seconds:.2f} s, "
         f"{counted(problem.columns.count, 'variable')}, {counted(problem.rows.count, 'row')}"
     )
-    parts = [verdict(answer), message(effort, "quiet")]
-    if len(answer.points) > 1:
-        found = pd.DataFrame({"objective": [point.objective for point in answer.points]})
+    parts = [status_output(result), message(effort, "quiet")]
+    if len(result.solutions) > 1:
+        found = pd.DataFrame({"objective": [point.objective for point in result.solutions]})
         found.index = pd.RangeIndex(1, len(found) + 1, name="solution")
         parts.append(table("Solutions", len(found), found.take, f"{len(found):,}, best first"))
-    listings = list(_variable_listings(answer)) if answer.points else []
+    listings = list(_variable_listings(result)) if result.solutions else []
     parts += [table(*listing) for listing in listings[:_MOST_TABLES]]
     if rest := [listing.title for listing in listings[_MOST_TABLES:]]:
         parts.append(message(shortened(f"%show has the others: {', '.join(rest)}", 500), "quiet"))
     return stacked(parts)
 
 
-def _variable_listings(answer: Answer) -> Iterator[Listing]:
+def _variable_listings(result: SolveResult) -> Iterator[LazyTable]:
     """A table for each indexed variable, after one for all the scalar ones."""
-    columns = answer.problem.columns
+    columns = result.problem.columns
     own = [(b, first) for b, first in zip(columns.blocks, columns.offsets) if not b.auxiliary]
     if scalars := [(block, first) for block, first in own if not block.index]:
-        yield _scalars_listing(answer, scalars)
+        yield _scalars_listing(result, scalars)
     for block, _ in own:
         if block.index:
-            yield variable_listing(answer, next(iter(block.spans)))
+            yield variable_listing(result, next(iter(block.spans)))
 
 
-def _scalars_listing(answer: Answer, blocks: list[tuple[VariableBlock, int]]) -> Listing:
+def _scalars_listing(result: SolveResult, blocks: list[tuple[VariableBlock, int]]) -> LazyTable:
     columns = np.concatenate([first + np.arange(block.count) for block, first in blocks])
-    kept, remark = _without_zeros(answer, columns)
+    kept, remark = _without_zeros(result, columns)
 
     def frame_of(rows: Ints) -> pd.DataFrame:
-        places = map(answer.problem.columns.place, columns[kept[rows]].tolist())
+        places = map(result.problem.columns.place, columns[kept[rows]].tolist())
         names = pd.Index([block.names.value(position) for block, position in places], name="name")
-        return pd.DataFrame(_figures(answer, columns[kept[rows]]), names)
+        return pd.DataFrame(_figures(result, columns[kept[rows]]), names)
 
-    return Listing("Variables", len(kept), frame_of, remark)
+    return LazyTable("Variables", len(kept), frame_of, remark)
 
 
-def variable_listing(answer: Answer, name: str, with_zeros: bool = False) -> Listing:
-    columns = tables.variable_columns(answer.problem, name)
-    kept, remark = _without_zeros(answer, columns, with_zeros)
+def variable_listing(result: SolveResult, name: str, with_zeros: bool = False) -> LazyTable:
+    columns = result_frames.variable_columns(result.problem, name)
+    kept, remark = _without_zeros(result, columns, with_zeros)
 
     def frame_of(rows: Ints) -> pd.DataFrame:
-        index = tables.variable_frame(answer, name, rows=kept[rows]).index
-        return pd.DataFrame(_figures(answer, columns[kept[rows]]), index)
+        index = result_frames.variable_frame(result, name, rows=kept[rows]).index
+        return pd.DataFrame(_figures(result, columns[kept[rows]]), index)
 
-    return Listing(name, len(kept), frame_of, remark)
+    return LazyTable(name, len(kept), frame_of, remark)
 
 
-def _without_zeros(answer: Answer, columns: Ints, keep: bool = False) -> tuple[Ints, str]:
+def _without_zeros(result: SolveResult, columns: Ints, keep: bool = False) -> tuple[Ints, str]:
     """The positions to show, and the table's size in words."""
     size = counted(len(columns), "variable")
     if keep or len(columns) <= MOST_ROWS:
         return np.arange(len(columns)), size
-    kept = np.any([point.values[columns] != 0 for point in answer.points], axis=0).nonzero()[0]
+    kept = np.any([point.values[columns] != 0 for point in result.solutions], axis=0).nonzero()[0]
     zeros = len(columns) - len(kept)
     return kept, f"{size}; {counted(zeros, 'zero')} not shown" if zeros else size
 
 
-def _figures(answer: Answer, columns: Ints) -> dict[str, object]:
+def _figures(result: SolveResult, columns: Ints) -> dict[str, object]:
     """Further solutions stand beside the best."""
-    best, *others = answer.points
+    best, *others = result.solutions
     figures: dict[str, object] = {"value": best.values[columns]}
     if best.reduced_costs is not None:
         figures["reduced_cost"] = best.reduced_costs[columns]
     return figures | {f"solution {k}": p.values[columns] for k, p in enumerate(others, 2)}
 
 
-def constraint_listing(answer: Answer, name: str) -> Listing:
-    count = len(tables.constraint_rows(answer.problem, name))
-    return Listing(name, count, lambda rows: tables.constraint_frame(answer, name, rows=rows))
+def constraint_listing(result: SolveResult, name: str) -> LazyTable:
+    count = len(result_frames.constraint_rows(result.problem, name))
+    return LazyTable(
+        name, count, lambda rows: result_frames.constraint_frame(result, name, rows=rows)
+    )
 
 
-def explanation_output(explanation: Explanation) -> Output:
+def explanation_output(explanation: Explanation) -> CellOutput:
     tone = _TONES.get(explanation.status, "plain")
     lines = [f"  {shortened(str(item), 600)}" for item in explanation.items[:_MOST_ITEMS]]
     if len(explanation.items) > _MOST_ITEMS:
@@ -134,6 +136,6 @@ def explanation_output(explanation: Explanation) -> Output:
     return stacked([*parts, *(message(note, tone) for note in explanation.notes)])
 
 
-def sensitivity_listings(report: Sensitivity) -> list[Listing]:
+def sensitivity_listings(report: Sensitivity) -> list[LazyTable]:
     frames = {"Variables": report.variables, "Constraints": report.constraints}
-    return [Listing(title, len(frame), frame.take) for title, frame in frames.items()]
+    return [LazyTable(title, len(frame), frame.take) for title, frame in frames.items()]

@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from zimpl_kernel.diagnostics import Diagnostic, Span, Warn, ZimplError, counted, did_you_mean
-from zimpl_kernel.evaluate.mistakes import brief
+from zimpl_kernel.evaluate.sort_errors import undeclared_remedy, wrong_sort
 from zimpl_kernel.evaluate.symbols import (
     COSTLY,
     DRAWS,
     KINDS,
     SOLVED,
-    Fact,
     FunctionSymbol,
+    NodeInfo,
     ParameterSymbol,
     SetSymbol,
     Sort,
     Symbol,
     VariableSymbol,
 )
-from zimpl_kernel.evaluate.wrong_sorts import undeclared_remedy, wrong_sort
-from zimpl_kernel.syntax import notices, tree
+from zimpl_kernel.evaluate.value_errors import brief
+from zimpl_kernel.syntax import parse_warnings, tree
 
 VALUE, TERM, SET, TRUTH = Sort.VALUE, Sort.TERM, Sort.SET, Sort.TRUTH
 CONDITION, TUPLE, FAMILY = Sort.CONDITION, Sort.TUPLE, Sort.FAMILY
@@ -36,7 +36,7 @@ _SIGNATURES = {
     "powerset": (FAMILY, SET),
     "subsets": (FAMILY, SET, VALUE),
 }
-_PLAIN_VALUE = Fact(VALUE)
+_PLAIN_VALUE = NodeInfo(VALUE)
 
 
 class Analysis:
@@ -49,7 +49,7 @@ class Analysis:
         self, symbols: Mapping[str, Symbol], warn: Warn, declared: str | None, solved: bool
     ) -> None:
         self.symbols, self.warn, self.declared, self.solved = symbols, warn, declared, solved
-        self.facts: dict[tree.Node, Fact] = {}
+        self.infos: dict[tree.Node, NodeInfo] = {}
         self.lookups: dict[str, Symbol | None] = {}
         self._binders: dict[str, tree.Node] = {}
         self._usual_cures: dict[tree.Node, str] = {}  # for a name there that turns out unknown
@@ -60,7 +60,7 @@ class Analysis:
         return symbol
 
     def not_portable(self, span: Span, what: str, remedy: str | None = None) -> None:
-        self.warn(notices.not_portable(span, what, remedy))
+        self.warn(parse_warnings.not_portable(span, what, remedy))
 
     def unknown(
         self, number: int, node: tree.Name | tree.Subscript | tree.Call, bound: Iterable[str] = ()
@@ -89,28 +89,28 @@ class Analysis:
         remedy = did_you_mean(name, [*fitting, *bound]) or remedy
         return ZimplError(number, f"{name} is not declared", span, remedy=remedy)
 
-    def expect(self, node: tree.Expression, *sorts: Sort) -> Fact:
-        fact = self.expression(node)
+    def expect(self, node: tree.Expression, *sorts: Sort) -> NodeInfo:
+        info = self.expression(node)
         self._require(node, *sorts)
-        return fact
+        return info
 
     def _require(self, node: tree.Expression, *sorts: Sort) -> None:
-        fact = self.facts[node]
-        if fact.sort in sorts:
+        info = self.infos[node]
+        if info.sort in sorts:
             return
-        if isinstance(node, tree.Name) and fact.symbol is None and SET in sorts:
+        if isinstance(node, tree.Name) and info.symbol is None and SET in sorts:
             raise self.unknown(800, node)
-        raise wrong_sort(node, sorts, self.facts)
+        raise wrong_sort(node, sorts, self.infos)
 
-    def _combined(self, sort: Sort, parts: Iterable[Fact], traits: int = 0) -> Fact:
+    def _combined(self, sort: Sort, parts: Iterable[NodeInfo], traits: int = 0) -> NodeInfo:
         names: frozenset[str] = frozenset()
         for part in parts:
             traits |= part.traits
             if part.names:
                 names |= part.names
-        return Fact(sort, names, traits)
+        return NodeInfo(sort, names, traits)
 
-    def loop(self, loop: tree.Loop, owner: tree.Node) -> Fact:
+    def loop(self, loop: tree.Loop, owner: tree.Node) -> NodeInfo:
         parts = [self.expect(loop.set, SET)]
         if loop.pattern:
             parts.append(self.expect(loop.pattern, TUPLE))
@@ -127,17 +127,17 @@ class Analysis:
                 )
         if loop.condition:
             parts.append(self.expect(loop.condition, TRUTH))
-        fact = self.facts[loop] = self._combined(SET, parts, COSTLY)
-        return fact
+        info = self.infos[loop] = self._combined(SET, parts, COSTLY)
+        return info
 
     def may_bind(self, component: tree.Expression) -> bool:
-        return isinstance(component, tree.Name) and self.facts[component].symbol is None
+        return isinstance(component, tree.Name) and self.infos[component].symbol is None
 
-    def expression(self, node: tree.Expression) -> Fact:
-        fact = self.facts[node] = self._fact_of(node)
-        return fact
+    def expression(self, node: tree.Expression) -> NodeInfo:
+        info = self.infos[node] = self._info_of(node)
+        return info
 
-    def _fact_of(self, node: tree.Expression) -> Fact:
+    def _info_of(self, node: tree.Expression) -> NodeInfo:
         expect, combined = self.expect, self._combined
         match node:
             case tree.Name() | tree.Subscript():
@@ -196,9 +196,9 @@ class Analysis:
                         self._usual_cures[item] = f'A string needs quotes: "{item.name}".'
                 return combined(SET, [*parts, self.read(read)] if read else parts, COSTLY)
             case tree.Literals():
-                return Fact(TUPLE)
+                return NodeInfo(TUPLE)
             case tree.FlatTerms():
-                return Fact(TERM)
+                return NodeInfo(TERM)
         raise ZimplError(
             800,
             "infinity can only be a variable's bound",
@@ -206,16 +206,16 @@ class Analysis:
             remedy="Leave out a limit that does not hold, or use a large number.",
         )
 
-    def read(self, read: tree.Read) -> Fact:
+    def read(self, read: tree.Read) -> NodeInfo:
         values = [read.file, read.template, *(option.value for option in read.options)]
         return self._combined(SET, [self.expect(value, VALUE) for value in values])
 
-    def _reference(self, node: tree.Name | tree.Subscript) -> Fact:
+    def _reference(self, node: tree.Name | tree.Subscript) -> NodeInfo:
         symbol = self.look_up(node.name)
         if symbol is None:
             if isinstance(node, tree.Subscript):
                 raise self.unknown(800, node)
-            return Fact(VALUE, frozenset([node.name]))
+            return NodeInfo(VALUE, frozenset([node.name]))
         if isinstance(symbol, FunctionSymbol):
             remedy = f"Call it with round brackets: {node.name}(...)."
             raise ZimplError(800, f"{node.name} is a function", node.span, remedy=remedy)
@@ -225,7 +225,7 @@ class Analysis:
         elif isinstance(symbol, VariableSymbol):
             sort, traits = (VALUE, SOLVED) if self.solved else (TERM, 0)
         if isinstance(node, tree.Name):
-            return Fact(sort, frozenset(), traits, symbol)
+            return NodeInfo(sort, frozenset(), traits, symbol)
         indices = [self.expect(index, VALUE) for index in node.indices]
         for index in node.indices if symbol.index else ():
             if isinstance(index, tree.Name) and symbol.index:
@@ -237,7 +237,7 @@ class Analysis:
                 )
         return self._combined(sort, indices, traits)._replace(symbol=symbol)
 
-    def _call(self, node: tree.Call) -> Fact:
+    def _call(self, node: tree.Call) -> NodeInfo:
         function = self.look_up(node.name)
         if function is None:
             raise self.unknown(800, node)
@@ -246,13 +246,13 @@ class Analysis:
             form = f"{node.name}[{written}]" if function.index else f"{node.name} * ({written})"
             message = f"{node.name} is a {KINDS[type(function)]}, not a function"
             raise ZimplError(800, message, node.span, remedy=f"Did you mean {form}?")
-        if function.facts is not self.facts:
-            self.facts.update(function.facts)
+        if function.infos is not self.infos:
+            self.infos.update(function.infos)
         arguments = [self.expect(argument, VALUE) for argument in node.arguments]
-        fact = self._combined(function.call.sort, [function.call, *arguments], COSTLY)
-        return fact._replace(symbol=function)
+        info = self._combined(function.call.sort, [function.call, *arguments], COSTLY)
+        return info._replace(symbol=function)
 
-    def _chain(self, node: tree.Addition | tree.Multiplication) -> Fact:
+    def _chain(self, node: tree.Addition | tree.Multiplication) -> NodeInfo:
         parts = [self.expect(operand, VALUE, TERM, SET) for operand in node.operands]
         sorts = {part.sort for part in parts}
         if SET in sorts or not _SET_OPERATORS.isdisjoint(node.operators):
@@ -277,7 +277,7 @@ class Analysis:
             has_variables |= part.sort is TERM
         return self._combined(TERM if has_variables else VALUE, parts)
 
-    def _comparison(self, node: tree.Comparison) -> Fact:
+    def _comparison(self, node: tree.Comparison) -> NodeInfo:
         parts = [self.expect(side, VALUE, TERM, SET) for side in (node.left, node.right)]
         sorts = {part.sort for part in parts}
         if SET in sorts:
@@ -285,7 +285,7 @@ class Analysis:
             self._require(node.right, SET)
         return self._combined(CONDITION if TERM in sorts else TRUTH, parts)
 
-    def _conditional(self, node: tree.Conditional) -> Fact:
+    def _conditional(self, node: tree.Conditional) -> NodeInfo:
         condition = self.expect(node.condition, TRUTH)
         then = self.expect(node.then, VALUE, TERM, SET, TRUTH, CONDITION)
         otherwise = self.expression(node.otherwise)
@@ -299,10 +299,10 @@ class Analysis:
         else:
             self._require(node.otherwise, sort)
         if sort is CONDITION:
-            raise wrong_sort(node.then, [TRUTH], self.facts)
+            raise wrong_sort(node.then, [TRUTH], self.infos)
         return self._combined(sort, [condition, then, otherwise])
 
-    def _iterated(self, node: tree.Iterated) -> Fact:
+    def _iterated(self, node: tree.Iterated) -> NodeInfo:
         loop = self.loop(node.loop, node)
         allowed = {"sum": (VALUE, TERM), "prod": (VALUE, TERM), "union": (SET,), "inter": (SET,)}
         body = self.expect(node.body, *allowed.get(node.operator, (VALUE,)))
@@ -310,7 +310,7 @@ class Analysis:
             self.not_portable(node.span, "prod over variables")
         return self._combined(body.sort, [loop, body])
 
-    def _builtin(self, node: tree.Builtin) -> Fact:
+    def _builtin(self, node: tree.Builtin) -> NodeInfo:
         name, arguments = node.name, node.arguments
         if name == "indexset":
             return self._index_set(arguments[0])
@@ -329,7 +329,7 @@ class Analysis:
         traits = DRAWS if name == "random" else COSTLY if result is SET else 0
         return self._combined(result, parts, traits)
 
-    def _index_set(self, argument: tree.Expression) -> Fact:
+    def _index_set(self, argument: tree.Expression) -> NodeInfo:
         symbol = self.look_up(argument.name) if isinstance(argument, tree.Name) else None
         if isinstance(argument, tree.Name) and symbol is None:
             raise self.unknown(800, argument)
@@ -337,7 +337,7 @@ class Analysis:
             raise ZimplError(800, "indexset takes the name of an indexed set", argument.span)
         if not isinstance(symbol, SetSymbol):
             self.not_portable(argument.span, f"indexset of a {KINDS[type(symbol)]}")
-        return Fact(SET, symbol=symbol)
+        return NodeInfo(SET, symbol=symbol)
 
     def function(self, node: tree.FunctionDeclaration) -> FunctionSymbol:
         for parameter in node.parameters:
@@ -345,12 +345,14 @@ class Analysis:
                 message = f"the argument {parameter.name} has the name of a {KINDS[type(taken)]}"
                 raise ZimplError(800, message, parameter.span, remedy="Give it another name.")
         sort = {"defbool": TRUTH, "defset": SET}.get(node.keyword, VALUE)
-        function = self.lookups[node.name] = FunctionSymbol(node.name, node, self.facts, Fact(sort))
+        function = self.lookups[node.name] = FunctionSymbol(
+            node.name, node, self.infos, NodeInfo(sort)
+        )
         # The second pass tells recursive calls what the first has learnt of the body.
         self._arguments = {parameter.name for parameter in node.parameters}
         for _ in range(2):
             body = self.expect(node.body, sort)
-            function.call = Fact(sort, body.names - self._arguments, body.traits)
+            function.call = NodeInfo(sort, body.names - self._arguments, body.traits)
         del self.lookups[node.name]
         return function
 

@@ -20,12 +20,12 @@ from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError, placed
-from zimpl_kernel.evaluate import mistakes
+from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.draws import Draws
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
-from zimpl_kernel.evaluate.output import Output
+from zimpl_kernel.evaluate.statement_output import StatementOutput
 from zimpl_kernel.evaluate.symbols import COSTLY, DRAWS, Sort
 from zimpl_kernel.syntax import tree
 
@@ -63,11 +63,11 @@ class Evaluator:
         self,
         analysis: Analysis,
         draws: Draws,
-        output: Output,
+        output: StatementOutput,
         batching: Batching,
         solution: Callable[[Ints], Floats] | None = None,
     ) -> None:
-        self.analysis, self.facts = analysis, analysis.facts
+        self.analysis, self.infos = analysis, analysis.infos
         self.draws, self.output, self.batching, self.solution = draws, output, batching, solution
         self.depth = self._warned = 0
         self.in_ordered_set = False
@@ -75,10 +75,10 @@ class Evaluator:
         self._remembered: dict[Hashable, Any] = {}
 
     def evaluate(self, node: tree.Expression, frame: Frame) -> Any:
-        fact = self.facts[node]
-        apply = _rules[node.name if type(node) is tree.Builtin else type(node), fact.sort]
+        info = self.infos[node]
+        apply = _rules[node.name if type(node) is tree.Builtin else type(node), info.sort]
         try:
-            if fact.traits & (COSTLY | DRAWS) == COSTLY and fact.sort in _REUSABLE:
+            if info.traits & (COSTLY | DRAWS) == COSTLY and info.sort in _REUSABLE:
                 return self._once_per_binding(apply, node, frame)
             return apply(self, node, frame)
         except ZimplError as error:
@@ -89,8 +89,8 @@ class Evaluator:
         self, apply: Callable[[Evaluator, Any, Frame], Any], node: tree.Expression, frame: Frame
     ) -> Any:
         """Evaluate a costly node once for rows that agree in the loop names it uses."""
-        fact = self.facts[node]
-        used = {name: frame.column(name) for name in fact.names & frame.names}
+        info = self.infos[node]
+        used = {name: frame.column(name) for name in info.names & frame.names}
         varying = [column for column in used.values() if len(column) > 1]
         if varying and frame.size > _SMALL_FRAME:
             if type(node) not in _WORTH_SORTING_OUT:
@@ -101,7 +101,7 @@ class Evaluator:
             return picked(apply(self, node, frame.take(rows)), places)
         if not varying:
             frame = frame.take(ZERO_INT)
-        if used and fact.sort is Sort.SET:  # sets are too large to keep one per binding
+        if used and info.sort is Sort.SET:  # sets are too large to keep one per binding
             return apply(self, node, frame)
         key = node, frozenset([(n, type(c), c.keys().tobytes()) for n, c in used.items()])
         if key in self._remembered:
@@ -117,7 +117,7 @@ class Evaluator:
         """Whether this is a name that nothing has declared or bound."""
         if type(node) is not tree.Name:
             return False
-        return node.name not in frame.names and self.facts[node].symbol is None
+        return node.name not in frame.names and self.infos[node].symbol is None
 
     def value(self, node: tree.Expression, frame: Frame, if_unknown: int = 133) -> Column:
         """`if_unknown` is the error number for an unknown name in this place."""
@@ -135,13 +135,13 @@ class Evaluator:
     def numbers(self, node: tree.Expression, frame: Frame) -> Numbers:
         column = self.value(node, frame, 159)
         if isinstance(column, Strings):
-            raise mistakes.not_a_number(node, column)
+            raise value_errors.not_a_number(node, column)
         return column
 
     def strings(self, node: tree.Expression, frame: Frame) -> Strings:
         column = self.value(node, frame, 159)
         if isinstance(column, Numbers):
-            raise mistakes.not_a_string(node, column)
+            raise value_errors.not_a_string(node, column)
         return column
 
     def integers(self, node: tree.Expression, frame: Frame, number: int, what: str) -> Ints:
@@ -158,7 +158,7 @@ class Evaluator:
 
     def term(self, node: tree.Expression, frame: Frame) -> Linear:
         """A term, or a number as a term without variables."""
-        if self.facts[node].sort is Sort.VALUE:
+        if self.infos[node].sort is Sort.VALUE:
             return Linear.of(self.numbers(node, frame))
         linear: Linear = self.evaluate(node, frame)
         return linear
@@ -214,7 +214,7 @@ def whole_numbers(numbers: Numbers, node: tree.Expression, number: int, what: st
     shown = first_value(numbers, unfit)
     if numbers.is_whole()[unfit.argmax()]:
         raise ZimplError(number, f"{what} is too large: {shown:.40}", node.span)
-    remedy = mistakes.REMEDIES.get(number)
+    remedy = value_errors.REMEDIES.get(number)
     raise ZimplError(
         number,
         f"{what} must be a whole number, but it is {shown}",

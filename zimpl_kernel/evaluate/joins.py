@@ -19,9 +19,9 @@ from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Lists, Products, Ranges, Sets
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.evaluate.access import WORTHWHILE, Access
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Diverged, Frame
+from zimpl_kernel.evaluate.join_indexes import WORTHWHILE, JoinIndexes
 from zimpl_kernel.evaluate.symbols import DRAWS, SOLVED, Sort
 from zimpl_kernel.syntax import tree
 
@@ -78,7 +78,7 @@ class _Plan:
         self.links: list[tree.Expression] = []
 
     def sources(self, node: tree.Node) -> set[int]:
-        names = self.evaluator.facts[node].names
+        names = self.evaluator.infos[node].names
         return {self.source_of[name] for name in names if name in self.source_of}
 
     def _only_source(self, node: tree.Node) -> int | None:
@@ -91,13 +91,13 @@ class _Plan:
             return all(self._is_safe(component) for component in node.components)
         if not isinstance(node, tree.Expression):
             return False
-        fact = self.evaluator.facts[node]
-        if isinstance(node, tree.Name) and fact.symbol is None:
+        info = self.evaluator.infos[node]
+        if isinstance(node, tree.Name) and info.symbol is None:
             return True
         if (source := self._only_source(node)) is not None:
             self.evaluator.evaluate(node, self.frames[source])
             return True
-        if fact.sort is Sort.SET or not _cannot_fail(node):
+        if info.sort is Sort.SET or not _cannot_fail(node):
             return False
         if not all(self._is_safe(child) for child in node.children()):
             return False
@@ -131,7 +131,7 @@ class _Plan:
             sets = factor.pick(owners)
             found: Sets = Ranges(ZERO_INT, ZERO_INT + 1, sets.sizes())
             if number in self.frames:
-                access = Access(
+                access = JoinIndexes(
                     self.evaluator,
                     self.sources,
                     number,
@@ -165,7 +165,7 @@ class _Plan:
 def candidates(evaluator: Evaluator, domain: Domain) -> Sets | None:
     """For each outer row, the ascending positions worth testing; None if that is all of them."""
     condition, sets, rows = domain.condition, domain.sets, domain.frame.size
-    if condition is None or evaluator.facts[condition].traits & (DRAWS | SOLVED):
+    if condition is None or evaluator.infos[condition].traits & (DRAWS | SOLVED):
         return None
     total = sets.total_size(rows)
     factors = sets.factors if isinstance(sets, Products) else [sets]

@@ -14,7 +14,7 @@ from zimpl_kernel.columns.column import Column, tuple_text
 from zimpl_kernel.columns.ordering import empty_of
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.diagnostics import Span, ZimplError, counted
-from zimpl_kernel.evaluate import joins, mistakes
+from zimpl_kernel.evaluate import joins, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.syntax import tree
@@ -69,12 +69,12 @@ def check_dimension(pattern: tree.Tuple, source: tree.Expression, sets: Sets) ->
         names = ",".join("ijklmnpqrs"[: sets.dimension])
         remedy = f"Give one for each, as in <{names}>."
         if sets.dimension == 1:
-            product = " * ".join([mistakes.brief(source)] * len(pattern.components))
+            product = " * ".join([value_errors.brief(source)] * len(pattern.components))
             remedy = f"For all combinations, use a product of sets, such as {product}."
         raise ZimplError(
             188,
-            f"{mistakes.brief(pattern)} has {counted(len(pattern.components), 'component')}, "
-            f"but the tuples of {mistakes.brief(source)} have {sets.dimension}",
+            f"{value_errors.brief(pattern)} has {counted(len(pattern.components), 'component')}, "
+            f"but the tuples of {value_errors.brief(source)} have {sets.dimension}",
             pattern.span,
             remedy=remedy,
         )
@@ -85,8 +85,8 @@ def wrong_component(
 ) -> ZimplError:
     return ZimplError(
         198,
-        f"{tuple_text([values], 0)[1:-1]} is {mistakes.noun(values)}, but the tuples of "
-        f"{mistakes.brief(source)} have the form {mistakes.shape(sets.kinds)}",
+        f"{tuple_text([values], 0)[1:-1]} is {value_errors.noun(values)}, but the tuples of "
+        f"{value_errors.brief(source)} have the form {value_errors.shape(sets.kinds)}",
         pattern.components[which].span,
         remedy='Check the order of the components and the quotes: 1 is a number, "1" a string. '
         "A name that is declared, or bound by an outer loop, stands for its value.",
@@ -110,7 +110,9 @@ def _warn_fixed(evaluator: Evaluator, pattern: tree.Tuple, frame: Frame) -> None
     if names:
         why = "bound by an outer loop" if names[0] in frame.names else "a parameter"
         remedy = f"{names[0]} is already {why}. To run over the whole set, use another name."
-    message = f"nothing in {mistakes.brief(pattern)} is free, so this loop visits one tuple at most"
+    message = (
+        f"nothing in {value_errors.brief(pattern)} is free, so this loop visits one tuple at most"
+    )
     evaluator.warn(frame, None, 203, message, pattern.span, remedy)
 
 

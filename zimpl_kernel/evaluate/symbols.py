@@ -95,7 +95,7 @@ class Sort(Enum):
     FAMILY = "a family of sets"
 
 
-class Fact(NamedTuple):
+class NodeInfo(NamedTuple):
     """What is known of a node before it is evaluated.
 
     `names` are the possible loop names in it. `traits` are the bits below, of it or any part.
@@ -114,12 +114,12 @@ SOLVED = 4  # reads a solution, whose values are only as exact as the solver
 
 @dataclass(eq=False, repr=False)
 class FunctionSymbol:
-    """`facts` are those of the body, and `call` is what a call adds to those of its arguments."""
+    """`infos` are those of the body, and `call` is what a call adds to those of its arguments."""
 
     name: str
     declaration: tree.FunctionDeclaration
-    facts: dict[tree.Node, Fact]
-    call: Fact
+    infos: dict[tree.Node, NodeInfo]
+    call: NodeInfo
     index: None = None
 
     @property

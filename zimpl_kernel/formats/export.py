@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal
 
 from zimpl_kernel.diagnostics import Warn, ZimplError, did_you_mean
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
-from zimpl_kernel.formats.output import replacing
+from zimpl_kernel.formats.atomic_write import replacing
 
 if TYPE_CHECKING:
     from zimpl_kernel.problem.model import Problem
@@ -25,7 +25,7 @@ _WRITERS = {
     "pip": "lp",
     "opb": "opb",
     "q": "qubo",
-    "tbl": "table",
+    "tbl": "tbl",
     "ord": "starts",
     "mst": "starts",
 }
@@ -86,16 +86,18 @@ def export(
 
     Side files use the names of the first model file among the targets, or else those of LP.
     """
-    from zimpl_kernel.formats.job import Job
-    from zimpl_kernel.formats.refusals import refuse_what_does_not_fit
+    from zimpl_kernel.formats.capabilities import check_format_holds
+    from zimpl_kernel.formats.context import ExportContext
 
     formats = [_without_letters(format) for format, _ in targets]
     models = [format for format in dict.fromkeys(formats) if format not in SIDE_FORMATS]
-    jobs = {format: Job(problem, format, options, warn) for format in models or ["lp"]}
+    contexts = {
+        format: ExportContext(problem, format, options, warn) for format in models or ["lp"]
+    }
     for format in models:
-        refuse_what_does_not_fit(jobs[format])
-    leading = next((job for job in jobs.values() if job.format != "hum"), None)
-    leading = leading or Job(problem, "lp", options, warn)
+        check_format_holds(contexts[format])
+    leading = next((context for context in contexts.values() if context.format != "hum"), None)
+    leading = leading or ExportContext(problem, "lp", options, warn)
     if "ord" in formats or "mst" in formats:
         from zimpl_kernel.formats.starts import warn_of_broken_rows
 
@@ -106,7 +108,7 @@ def export(
         files = [unfinished.enter_context(draft) for draft in reversed(drafts)][::-1]
         for format, (with_letters, _), file in zip(formats, targets, files):
             writer = import_module(f"zimpl_kernel.formats.{_WRITERS[format]}")
-            for piece in writer.pieces(jobs.get(format, leading), with_letters):
+            for piece in writer.pieces(contexts.get(format, leading), with_letters):
                 file.write(piece)
             file.flush()
-    return [note for job in jobs.values() for note in job.notes]
+    return [note for context in contexts.values() for note in context.notes]

@@ -11,9 +11,9 @@ from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part, Texts, constant, join
 from zimpl_kernel.diagnostics import Diagnostic
-from zimpl_kernel.formats.job import Job, Pieces
+from zimpl_kernel.formats.context import ExportContext, Pieces
 from zimpl_kernel.formats.numerals import decimals, either, factors, fractions, framed
-from zimpl_kernel.formats.rows import Rows, halved, ragged
+from zimpl_kernel.formats.row_groups import RowRange, halved, ragged
 from zimpl_kernel.problem.blocks import Flag, Functions, Monomials, Sense
 
 _ROOM = 440  # of a line's 510 characters, what the terms may take
@@ -30,19 +30,21 @@ _SECTIONS: dict[int, tuple[bytes, bytes]] = {
 _HALVES = Texts.of(["R", "L", "Z", "Y"])
 
 
-def pieces(job: Job, format: str) -> Pieces:
-    writer = _Writer(job)
-    yield job.heading("\\", with_statements=format != "rlp")
-    yield b"\\Problem name: %s\n" % job.title
+def pieces(context: ExportContext, format: str) -> Pieces:
+    writer = _LpWriter(context)
+    yield context.heading("\\", with_statements=format != "rlp")
+    yield b"\\Problem name: %s\n" % context.title
     yield from writer.objective()
     yield from writer.constraints()
     yield b"Bounds\n"
-    yield from job.lines(job.used.nonzero()[0], writer.bounds)
-    integers = (job.used & job.is_integer).nonzero()[0]
+    yield from context.lines(context.used.nonzero()[0], writer.bounds)
+    integers = (context.used & context.is_integer).nonzero()[0]
     if len(integers):
         yield b"General\n"
-        yield from job.lines(integers, lambda columns: [b" ", writer.names.take(columns), b"\n"])
-    if job.ordered_sets.count:
+        yield from context.lines(
+            integers, lambda columns: [b" ", writer.names.take(columns), b"\n"]
+        )
+    if context.ordered_sets.count:
         yield b"SOS\n"
         yield from writer.ordered_sets()
     yield b"End\n"
@@ -55,11 +57,11 @@ def _line_ends(places: Ints, per_line: int) -> Part:
     return constant(b"\n ").where(places // per_line * per_line - places == 1 - per_line)
 
 
-class _Writer:
-    def __init__(self, job: Job) -> None:
-        self.job, self.names = job, job.names.columns
-        self.spell = fractions if job.format == "hum" else decimals
-        self.has_brackets = job.format in ("lp", "rlp")
+class _LpWriter:
+    def __init__(self, context: ExportContext) -> None:
+        self.context, self.names = context, context.names.columns
+        self.spell = fractions if context.format == "hum" else decimals
+        self.has_brackets = context.format in ("lp", "rlp")
         self.name_width = self.names.longest
         self.per_line = min(6, max(1, _ROOM // (self.name_width + _NUMBER_WIDTH)))
 
@@ -68,15 +70,18 @@ class _Writer:
         return [factors(coefficients, self.spell), self.names.take(columns), line_ends]
 
     def objective(self) -> Pieces:
-        job = self.job
-        columns, coefficients = job.costs(job.ordered_sets.columns)
-        products = job.problem.objective.products
+        context = self.context
+        columns, coefficients = context.costs(context.ordered_sets.columns)
+        products = context.problem.objective.products
         if not len(columns) and not products:  # GLPK wants a term
-            columns = job.used.nonzero()[0][:1]
+            columns = context.used.nonzero()[0][:1]
             coefficients = Numbers(np.zeros(len(columns), np.int64))
-        yield b"Maximize\n" if job.problem.maximize else b"Minimize\n"
-        yield b" %s:%s " % (job.names.objective, b"\n" * (len(job.names.objective) > _SHORT_NAME))
-        yield from job.lines(
+        yield b"Maximize\n" if context.problem.maximize else b"Minimize\n"
+        yield b" %s:%s " % (
+            context.names.objective,
+            b"\n" * (len(context.names.objective) > _SHORT_NAME),
+        )
+        yield from context.lines(
             np.arange(len(columns)),
             lambda terms: self._terms(coefficients.take(terms), columns[terms], terms),
         )
@@ -119,15 +124,15 @@ class _Writer:
         has_exponent = np.isin(names, ["pow", "sgnpow"]).take(places)
         last = join(b",", exponents).where(has_exponent)
         calls = join(b" + ", spelt_strings(functions.names), b"(", arguments, last, b")")
-        if self.job.format != "pip":
+        if self.context.format != "pip":
             return calls
         is_power = np.isin(names, ["sqrt", "pow"]).take(places) & (functions.exponents.signs() >= 0)
         if not is_power.all():
-            self.job.warn(_unreadable(functions.names.value(int(is_power.argmin()))))
+            self.context.warn(_unreadable(functions.names.value(int(is_power.argmin()))))
         powers = join(b"\n  + ", arguments, b"^", either(has_exponent, exponents, b"0.5"))
         return either(is_power, powers, calls)
 
-    def _nonlinear_parts(self, rows: Rows) -> Texts:
+    def _nonlinear_parts(self, rows: RowRange) -> Texts:
         """What follows each row's linear terms."""
         parts: list[Part] = [b""]
         if rows.products:
@@ -143,7 +148,7 @@ class _Writer:
             parts.append(self._functions(rows.functions).at(rows.functions.rows, rows.count))
         return join(*parts).spread(rows.count)
 
-    def _conditions(self, rows: Rows) -> Texts:
+    def _conditions(self, rows: RowRange) -> Texts:
         if not (indicators := rows.indicators):
             return constant(b"").spread(rows.count)
         arrow = b" ->\n " if self.name_width > _SHORT_NAME else b" ->"
@@ -152,12 +157,14 @@ class _Writer:
         return texts.at(indicators.rows, rows.count)
 
     def constraints(self) -> Pieces:
-        job, groups = self.job, self.job.row_groups
-        shuffler = np.random.default_rng(abs(job.options.seed)) if job.format == "rlp" else None
+        context, groups = self.context, self.context.row_groups
+        shuffler = (
+            np.random.default_rng(abs(context.options.seed)) if context.format == "rlp" else None
+        )
         if shuffler:
-            groups = [Rows(job.problem.rows.blocks, job.problem.columns)]
+            groups = [RowRange(context.problem.rows.blocks, context.problem.columns)]
         # PIP has no such sections: SCIP would read their titles as variables.
-        known = 0 if job.format == "pip" else int(Flag.SEPARATE | Flag.CHECKONLY)
+        known = 0 if context.format == "pip" else int(Flag.SEPARATE | Flag.CHECKONLY)
         for flag, (title, letter) in _SECTIONS.items():
             if not flag or any((rows.flags & (flag & known)).any() for rows in groups):
                 yield title
@@ -167,13 +174,13 @@ class _Writer:
                         chosen = shuffler.permutation(chosen)
                     yield from self._rows(rows, chosen, letter, _term_order(rows, shuffler))
 
-    def _rows(self, rows: Rows, chosen: Ints, letter: bytes, order: Ints | None) -> Pieces:
+    def _rows(self, rows: RowRange, chosen: Ints, letter: bytes, order: Ints | None) -> Pieces:
         if not len(chosen):
             return iter(())
-        names = self.job.names.rows.take(slice(rows.first, rows.first + rows.count))
+        names = self.context.names.rows.take(slice(rows.first, rows.first + rows.count))
         senses = rows.relations[chosen]
         is_half = senses == Sense.RANGE
-        if self.job.format != "hum":
+        if self.context.format != "hum":
             chosen, senses, is_half = halved(chosen, senses)
         conditions, nonlinear = self._conditions(rows), self._nonlinear_parts(rows)
 
@@ -198,10 +205,10 @@ class _Writer:
         return ragged(rows.sizes(chosen), head, items, tail)
 
     def _range_endings(
-        self, rows: Rows, own: Ints, senses: Array, is_range: Array, letter: bytes
+        self, rows: RowRange, own: Ints, senses: Array, is_range: Array, letter: bytes
     ) -> list[Part]:
         """What follows the names, where some of the rows are ranges."""
-        if self.job.format == "hum":
+        if self.context.format == "hum":
             lower = framed(b" ", rows.exact_lower.take(own), b" <=", self.spell).where(is_range)
             return [constant(letter).where(~is_range), b":\n ", lower]
         # A range that is in two sections needs other letters the second time.
@@ -210,18 +217,18 @@ class _Writer:
         return [either(is_range, halves, letter), b":\n "]
 
     def bounds(self, columns: Ints) -> list[Part]:
-        job, is_fixed = self.job, self.job.is_fixed.take(columns)
-        lower = framed(b" ", job.lower.values.take(columns), b" <= ", self.spell)
-        upper = framed(b" <= ", job.upper.values.take(columns), b"\n", self.spell)
-        before = either(job.lower.finite.take(columns), lower, b" -inf <= ")
-        after = either(job.upper.finite.take(columns), upper, b" <= +inf\n")
+        context, is_fixed = self.context, self.context.is_fixed.take(columns)
+        lower = framed(b" ", context.lower.values.take(columns), b" <= ", self.spell)
+        upper = framed(b" <= ", context.upper.values.take(columns), b"\n", self.spell)
+        before = either(context.lower.finite.take(columns), lower, b" -inf <= ")
+        after = either(context.upper.finite.take(columns), upper, b" <= +inf\n")
         if is_fixed.any():
-            value = framed(b" = ", job.upper.values.take(columns), b"\n", self.spell)
+            value = framed(b" = ", context.upper.values.take(columns), b"\n", self.spell)
             before, after = either(is_fixed, b" ", before), either(is_fixed, value, after)
         return [before, self.names.take(columns), after]
 
     def ordered_sets(self) -> Pieces:
-        sets, names = self.job.ordered_sets, self.job.names.ordered_sets
+        sets, names = self.context.ordered_sets, self.context.names.ordered_sets
         line_end = b"\n " * (names.longest > _SHORT_NAME)
 
         def head(chunk: slice) -> list[Part]:
@@ -246,7 +253,7 @@ def _unreadable(function: str) -> Diagnostic:
     )
 
 
-def _term_order(rows: Rows, shuffler: np.random.Generator | None) -> Ints | None:
+def _term_order(rows: RowRange, shuffler: np.random.Generator | None) -> Ints | None:
     if not shuffler:
         return None
     return np.lexsort((shuffler.random(rows.nonzeros), owners_of(np.diff(rows.starts))))

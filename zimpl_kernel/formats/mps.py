@@ -14,10 +14,10 @@ from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part, Texts, join, padded
 from zimpl_kernel.diagnostics import Diagnostic
-from zimpl_kernel.formats.job import Job, Pieces
+from zimpl_kernel.formats.context import ExportContext, Pieces
 from zimpl_kernel.formats.numerals import decimals, either
-from zimpl_kernel.formats.rows import Rows, ragged
-from zimpl_kernel.formats.transposing import Source, transposed
+from zimpl_kernel.formats.row_groups import RowRange, ragged
+from zimpl_kernel.formats.transposing import RowSource, transposed
 from zimpl_kernel.problem.blocks import Bounds, Sense
 
 _NAME_WIDTH, _NUMBER_WIDTH = 8, 12
@@ -27,16 +27,18 @@ _BOUND = b" %s BOUND     "
 _MARKER = b"    MARK000%d  'MARKER'                 '%s'\n"
 
 
-def pieces(job: Job, format: str) -> Pieces:
-    writer = _Writer(job)
-    yield job.heading("*")
-    if job.problem.maximize:
-        job.notes.append(
+def pieces(context: ExportContext, format: str) -> Pieces:
+    writer = _MpsWriter(context)
+    yield context.heading("*")
+    if context.problem.maximize:
+        context.notes.append(
             "MPS has no sense: the objective is negated, so solvers report minus your optimum."
         )
         yield b"* The objective is negated: the model maximises it.\n"
-    yield b"NAME          %s\n" % (job.title[:_NAME_WIDTH] if job.options.fixed else job.title)
-    yield b"ROWS\n N  %s\n" % job.names.objective
+    yield b"NAME          %s\n" % (
+        context.title[:_NAME_WIDTH] if context.options.fixed else context.title
+    )
+    yield b"ROWS\n N  %s\n" % context.names.objective
     yield from writer.for_rows(writer.row_types)
     yield b"COLUMNS\n"
     yield from writer.matrix()
@@ -44,7 +46,7 @@ def pieces(job: Job, format: str) -> Pieces:
     yield from writer.for_rows(writer.right_sides)
     yield from _section(b"RANGES\n", writer.for_rows(writer.ranges))
     yield b"BOUNDS\n"
-    yield from job.lines(job.used.nonzero()[0], writer.bounds)
+    yield from context.lines(context.used.nonzero()[0], writer.bounds)
     yield from _section(b"SOS\n", writer.ordered_sets())
     yield from _section(b"QUADOBJ\n", writer.quadratic_objective())
     yield from writer.for_rows(writer.quadratic_rows)
@@ -52,7 +54,7 @@ def pieces(job: Job, format: str) -> Pieces:
     yield b"ENDATA\n"
     if writer.rounded:
         exact, written = min(writer.rounded)
-        job.warn(
+        context.warn(
             Diagnostic(
                 1304,
                 f"fixed MPS has {_NUMBER_WIDTH} characters for a number, so some are rounded",
@@ -77,17 +79,17 @@ def _fields(names: Texts) -> Texts:
     return Texts.concatenate(list(in_chunks(len(names), make, "Writing")))
 
 
-class _Writer:
-    def __init__(self, job: Job) -> None:
-        self.job = job
-        self.column_fields = _fields(job.names.columns)
-        objective = Texts.of([job.names.objective.decode()])
-        self.row_fields = _fields(Texts.concatenate([job.names.rows, objective]))
+class _MpsWriter:
+    def __init__(self, context: ExportContext) -> None:
+        self.context = context
+        self.column_fields = _fields(context.names.columns)
+        objective = Texts.of([context.names.objective.decode()])
+        self.row_fields = _fields(Texts.concatenate([context.names.rows, objective]))
         self.rounded: list[tuple[float, str]] = []
 
     def _numbers(self, numbers: Numbers) -> Texts:
         """The last field of a line."""
-        if self.job.options.fixed:
+        if self.context.options.fixed:
             return spelt_doubles(numbers, self._narrow)
         return tabled(numbers, lambda own: join(decimals(own), b"\n"))
 
@@ -103,19 +105,19 @@ class _Writer:
             self.rounded.append((value, text))
         return f"{text:>{_NUMBER_WIDTH}}\n"
 
-    def for_rows(self, write: Callable[[Rows], Pieces]) -> Pieces:
-        return chain.from_iterable(map(write, self.job.row_groups))
+    def for_rows(self, write: Callable[[RowRange], Pieces]) -> Pieces:
+        return chain.from_iterable(map(write, self.context.row_groups))
 
-    def row_types(self, rows: Rows) -> Pieces:
-        names, senses = self.job.names.rows, rows.relations
-        return self.job.lines(
+    def row_types(self, rows: RowRange) -> Pieces:
+        names, senses = self.context.names.rows, rows.relations
+        return self.context.lines(
             np.arange(rows.count),
             lambda own: [_ROW_TYPES.take(senses[own]), names.take(own + rows.first), b"\n"],
         )
 
     def matrix(self) -> Pieces:
         """Integer columns first; in a column the objective, then the rows from last to first."""
-        is_integer = self.job.is_integer
+        is_integer = self.context.is_integer
         sequence = np.append(is_integer.nonzero()[0], (~is_integer).nonzero()[0])
         matrix = transposed(self._sources(), sequence, self._values)
 
@@ -133,26 +135,28 @@ class _Writer:
             yield _MARKER % (1, b"INTEND")
         yield from lines(integers, int(matrix.starts[-1]))
 
-    def _sources(self) -> list[Source]:
-        job = self.job
-        columns, costs = job.costs(job.used.nonzero()[0])
-        costs = arithmetic.negate(costs) if job.problem.maximize else costs
+    def _sources(self) -> list[RowSource]:
+        context = self.context
+        columns, costs = context.costs(context.used.nonzero()[0])
+        costs = arithmetic.negate(costs) if context.problem.maximize else costs
         return [
             *(
-                Source(own.first, own.starts, own.columns_of, own.coefficients)
-                for own in job.row_groups
+                RowSource(own.first, own.starts, own.columns_of, own.coefficients)
+                for own in context.row_groups
             ),
-            Source(job.problem.rows.count, np.array([0, len(costs)]), columns.__getitem__, costs),
+            RowSource(
+                context.problem.rows.count, np.array([0, len(costs)]), columns.__getitem__, costs
+            ),
         ]
 
     def _values(self, numbers: Numbers) -> tuple[Texts, Ints]:
         """The texts of some numbers, and which of them each of these has."""
-        if self.job.options.fixed:  # a number that is only in a table must not count as rounded
+        if self.context.options.fixed:  # a number that is only in a table must not count as rounded
             return self._numbers(numbers), np.arange(len(numbers))
         table, places = table_of(numbers)
         return join(decimals(table), b"\n"), places
 
-    def right_sides(self, rows: Rows) -> Pieces:
+    def right_sides(self, rows: RowRange) -> Pieces:
         is_upper = rows.relations == Sense.AT_MOST
         ranged, widths = _range_widths(rows)
         is_upper[ranged] = widths < 0
@@ -162,34 +166,34 @@ class _Writer:
             limits = self._numbers(rows.limits(own, is_upper.take(own)))
             return [b"    RHS       ", self.row_fields.take(own + rows.first), limits]
 
-        return self.job.lines(signs.nonzero()[0], lines)
+        return self.context.lines(signs.nonzero()[0], lines)
 
-    def ranges(self, rows: Rows) -> Pieces:
+    def ranges(self, rows: RowRange) -> Pieces:
         ranged, widths = _range_widths(rows)
 
         def lines(own: Ints) -> list[Part]:
             names = self.row_fields.take(ranged.take(own) + rows.first)
             return [b"    RNG       ", names, self._numbers(Numbers.of_doubles(widths.take(own)))]
 
-        return self.job.lines(np.arange(len(ranged)), lines)
+        return self.context.lines(np.arange(len(ranged)), lines)
 
     def bounds(self, columns: Ints) -> list[Part]:
-        job, fields = self.job, self.column_fields.take(columns)
+        context, fields = self.context, self.column_fields.take(columns)
 
         def line(bounds: Bounds, finite: bytes, infinite: bytes) -> list[Part]:
             is_finite, values = bounds.finite[columns], self._numbers(bounds.values.take(columns))
             kinds = either(is_finite, _BOUND % finite, _BOUND % infinite)
             return [kinds, fields, either(is_finite, values, b"\n")]
 
-        parts = line(job.lower, b"LO", b"MI") + line(job.upper, b"UP", b"PL")
-        if (is_fixed := job.is_fixed[columns]).any():
-            parts = [either(is_fixed, join(*line(job.lower, b"FX", b"")), join(*parts))]
-        if (is_switch := job.is_switch[columns] & ~is_fixed).any():  # SCIP insists on BV
+        parts = line(context.lower, b"LO", b"MI") + line(context.upper, b"UP", b"PL")
+        if (is_fixed := context.is_fixed[columns]).any():
+            parts = [either(is_fixed, join(*line(context.lower, b"FX", b"")), join(*parts))]
+        if (is_switch := context.is_switch[columns] & ~is_fixed).any():  # SCIP insists on BV
             parts = [either(is_switch, join(_BOUND % b"BV", fields, b"\n"), join(*parts))]
         return parts
 
     def ordered_sets(self) -> Pieces:
-        sets, names = self.job.ordered_sets, self.job.names.ordered_sets
+        sets, names = self.context.ordered_sets, self.context.names.ordered_sets
 
         def head(chunk: slice) -> list[Part]:
             return [_SET_TYPES.take(sets.senses[chunk] - Sense.SOS1), names.take(chunk), b"\n"]
@@ -207,17 +211,17 @@ class _Writer:
 
     def quadratic_objective(self) -> Pieces:
         """One triangle of Q, where the objective has half of x'Qx."""
-        if not (products := self.job.problem.objective.products):
+        if not (products := self.context.problem.objective.products):
             return iter(())
         first, second = products.factors.T
-        scales = Numbers((1 + (first == second)) * (-1 if self.job.problem.maximize else 1))
+        scales = Numbers((1 + (first == second)) * (-1 if self.context.problem.maximize else 1))
         values = arithmetic.multiply(products.coefficients, scales)
-        return self.job.lines(
+        return self.context.lines(
             np.lexsort((second, first)),
             lambda own: self._pairs(first[own], second[own], values.take(own)),
         )
 
-    def quadratic_rows(self, rows: Rows) -> Pieces:
+    def quadratic_rows(self, rows: RowRange) -> Pieces:
         """Both triangles of Q, where the row has x'Qx."""
         if not rows.products:
             return iter(())
@@ -231,7 +235,7 @@ class _Writer:
         owners = rows.products.rows.take(terms)
         order = np.lexsort((second, first, owners))
         quadratic, firsts, sizes = np.unique(owners[order], return_index=True, return_counts=True)
-        names = self.job.names.rows.take(quadratic + rows.first)
+        names = self.context.names.rows.take(quadratic + rows.first)
 
         def entries(chunk: slice, counts: Ints, places: Ints) -> list[Part]:
             own = order.take(firsts[chunk].repeat(counts) + places)
@@ -241,7 +245,7 @@ class _Writer:
             sizes, lambda own: [b"QCMATRIX   ", names.take(own), b"\n"], entries, lambda _: [b""]
         )
 
-    def indicators(self, rows: Rows) -> Pieces:
+    def indicators(self, rows: RowRange) -> Pieces:
         if not (found := rows.indicators):
             return iter(())
 
@@ -250,10 +254,10 @@ class _Writer:
             values = either(found.values[own], b"1\n", b"0\n")
             return [b" IF ", names, self.column_fields.take(found.variables[own]), values]
 
-        return self.job.lines(np.arange(len(found.rows)), lines)
+        return self.context.lines(np.arange(len(found.rows)), lines)
 
 
-def _range_widths(rows: Rows) -> tuple[Ints, Floats]:
+def _range_widths(rows: RowRange) -> tuple[Ints, Floats]:
     """A reader adds a range's width to its right-hand side, in doubles.
 
     Where that would lose digits of a smaller upper limit, the width is negative: it counts down.

@@ -10,30 +10,34 @@ from zimpl_kernel.columns.as_text import tabled
 from zimpl_kernel.columns.column import whole_text
 from zimpl_kernel.columns.numbers import ONE, Numbers
 from zimpl_kernel.columns.text import Part, constant, join
-from zimpl_kernel.formats.job import Job, Pieces
+from zimpl_kernel.formats.context import ExportContext, Pieces
 from zimpl_kernel.formats.numerals import either, fractions, framed
-from zimpl_kernel.formats.rows import Rows, halved, ragged
+from zimpl_kernel.formats.row_groups import RowRange, halved, ragged
 from zimpl_kernel.problem import terms as algebra
 from zimpl_kernel.problem.blocks import Sense
 from zimpl_kernel.problem.terms import Terms
 
 
-def pieces(job: Job, format: str) -> Pieces:
-    columns = job.problem.columns
-    ones = (job.used & (columns.lower > 0)).nonzero()[0]
-    zeros = (job.used & (columns.upper < 1)).nonzero()[0]
-    ranges = sum(int((rows.relations == Sense.RANGE).sum()) for rows in job.row_groups)
+def pieces(context: ExportContext, format: str) -> Pieces:
+    columns = context.problem.columns
+    ones = (context.used & (columns.lower > 0)).nonzero()[0]
+    zeros = (context.used & (columns.upper < 1)).nonzero()[0]
+    ranges = sum(int((rows.relations == Sense.RANGE).sum()) for rows in context.row_groups)
     yield b"* #variable= %d #constraint= %d\n" % (
-        columns.count if job.options.fixed else job.used.sum(),
-        job.problem.rows.count + ranges + len(ones) + len(zeros),
+        columns.count if context.options.fixed else context.used.sum(),
+        context.problem.rows.count + ranges + len(ones) + len(zeros),
     )
-    yield job.heading("*")
-    yield b"* Problem name: %s\n" % job.title
-    yield from _objective(job)
-    for rows in job.row_groups:
-        yield from _constraints(job, rows)
-    yield from job.lines(ones, lambda own: [b"+1 ", job.names.columns.take(own), b" = 1 ;\n"])
-    yield from job.lines(zeros, lambda own: [b"+1 ", job.names.columns.take(own), b" = 0 ;\n"])
+    yield context.heading("*")
+    yield b"* Problem name: %s\n" % context.title
+    yield from _objective(context)
+    for rows in context.row_groups:
+        yield from _constraints(context, rows)
+    yield from context.lines(
+        ones, lambda own: [b"+1 ", context.names.columns.take(own), b" = 1 ;\n"]
+    )
+    yield from context.lines(
+        zeros, lambda own: [b"+1 ", context.names.columns.take(own), b" = 0 ;\n"]
+    )
 
 
 def without_powers(terms: Terms) -> Terms:
@@ -44,29 +48,31 @@ def without_powers(terms: Terms) -> Terms:
     return algebra.merged(terms._replace(factors=np.where(repeated, -1, terms.factors)))
 
 
-def _objective(job: Job) -> Pieces:
-    terms = without_powers(algebra.terms_of(job.problem.objective))
+def _objective(context: ExportContext) -> Pieces:
+    terms = without_powers(algebra.terms_of(context.problem.objective))
     if not len(terms.rows):
         return
     scale = _scales(terms, 1, [])
-    if job.problem.maximize:
-        job.notes.append("OPB only minimises: the objective is negated.")
+    if context.problem.maximize:
+        context.notes.append("OPB only minimises: the objective is negated.")
         yield b"* The objective is negated: the model maximises it.\n"
     if scale.value(0) != 1:
         factor = whole_text(scale.value(0))
-        job.notes.append(f"OPB takes whole numbers only: the objective is multiplied by {factor}.")
+        context.notes.append(
+            f"OPB takes whole numbers only: the objective is multiplied by {factor}."
+        )
         yield b"* The objective is multiplied by %s.\n" % factor.encode()
-    scale = arithmetic.negate(scale) if job.problem.maximize else scale
+    scale = arithmetic.negate(scale) if context.problem.maximize else scale
     coefficients = arithmetic.multiply(terms.coefficients, scale)
     yield b"min: "
-    yield from job.lines(
+    yield from context.lines(
         np.arange(len(terms.rows)),
-        lambda own: _terms(job, coefficients.take(own), terms.factors[own]),
+        lambda own: _terms(context, coefficients.take(own), terms.factors[own]),
     )
     yield b";\n"
 
 
-def _constraints(job: Job, rows: Rows) -> Pieces:
+def _constraints(context: ExportContext, rows: RowRange) -> Pieces:
     terms = Terms(owners_of(np.diff(rows.starts)), rows.columns[:, None], rows.coefficients)
     if rows.products:
         terms = without_powers(algebra.joined([terms, Terms(*rows.products)]))
@@ -78,14 +84,14 @@ def _constraints(job: Job, rows: Rows) -> Pieces:
 
     def head(chunk: slice) -> list[Part]:
         """x * x - x has no term left, and a row needs one."""
-        anyone = job.names.columns.take(job.used.argmax(0, keepdims=True))
+        anyone = context.names.columns.take(context.used.argmax(0, keepdims=True))
         return [join(b"+0 ", anyone, b" ").where(sizes[chunk] == 0)]
 
     def items(chunk: slice, counts: Ints, places: Ints) -> list[Part]:
         own = (starts.take(chosen[chunk] + 1) - 1).repeat(counts) - places
         factors = scales.take(chunk).take(owners_of(counts))
         coefficients = arithmetic.multiply(terms.coefficients.take(own), factors)
-        return _terms(job, coefficients, terms.factors[own])
+        return _terms(context, coefficients, terms.factors[own])
 
     def tail(chunk: slice) -> list[Part]:
         limits = rows.limits(chosen[chunk], senses[chunk] == Sense.AT_MOST)
@@ -96,13 +102,13 @@ def _constraints(job: Job, rows: Rows) -> Pieces:
     return ragged(sizes, head, items, tail)
 
 
-def _terms(job: Job, coefficients: Numbers, factors: Ints) -> list[Part]:
+def _terms(context: ExportContext, coefficients: Numbers, factors: Ints) -> list[Part]:
     plus = constant(b"+")
     parts: list[Part] = [
         tabled(coefficients, lambda own: join(plus.where(own.signs() > 0), fractions(own), b" "))
     ]
     for columns in factors.T:
-        parts.append(join(job.names.columns.take(columns), b" ").where(columns >= 0))
+        parts.append(join(context.names.columns.take(columns), b" ").where(columns >= 0))
     return parts
 
 

@@ -8,16 +8,16 @@ from zimpl_kernel.columns.as_text import digits
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part
 from zimpl_kernel.diagnostics import Diagnostic
-from zimpl_kernel.formats.job import CONTROLS_AS_BLANKS, Job, Pieces
+from zimpl_kernel.formats.context import CONTROLS_AS_BLANKS, ExportContext, Pieces
 from zimpl_kernel.formats.numerals import decimals, framed
 from zimpl_kernel.formats.opb import without_powers
 from zimpl_kernel.problem.names import column_names
 from zimpl_kernel.problem.terms import terms_of
 
 
-def pieces(job: Job, format: str) -> Pieces:
+def pieces(context: ExportContext, format: str) -> Pieces:
     """The letters after q: 0 counts from zero, c starts comments, p precedes the counts."""
-    problem, base = job.problem, 0 if "0" in format else 1
+    problem, base = context.problem, 0 if "0" in format else 1
     mark = b"c" if "c" in format else b"#"
     sign = Numbers.constant(-1 if problem.maximize else 1)
     terms = without_powers(terms_of(problem.objective))
@@ -28,14 +28,16 @@ def pieces(job: Job, format: str) -> Pieces:
         message = "the QUBO file is empty, as the objective has no variables"
         remedy = "Declare an objective, or give constraints the attribute qubo."
         span = problem.goal.span if problem.goal else None
-        job.warn(Diagnostic(603, message, span, remedy=remedy))
-    yield job.heading(mark.decode())
+        context.warn(Diagnostic(603, message, span, remedy=remedy))
+    yield context.heading(mark.decode())
     if problem.maximize:
-        job.notes.append("A QUBO file only minimises: the objective and its offset are negated.")
+        context.notes.append(
+            "A QUBO file only minimises: the objective and its offset are negated."
+        )
         yield mark + b" The objective is negated: the model maximises it.\n"
     labels, _ = column_names(problem.columns, as_labels=True).texts.translated(CONTROLS_AS_BLANKS)
-    yield from job.lines(
-        job.used.nonzero()[0],
+    yield from context.lines(
+        context.used.nonzero()[0],
         lambda own: [mark + b" Column ", digits(own + base), b" ", labels.take(own), b"\n"],
     )
     offset = decimals(arithmetic.multiply(problem.objective.constant, sign)).data().tobytes()
@@ -46,4 +48,4 @@ def pieces(job: Job, format: str) -> Pieces:
         value = framed(b" ", values.take(own), b"\n", decimals)
         return [digits(first[own] + base), b" ", digits(second[own] + base), value]
 
-    yield from job.lines((first * problem.columns.count + second).argsort(), entries)
+    yield from context.lines((first * problem.columns.count + second).argsort(), entries)

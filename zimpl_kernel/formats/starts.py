@@ -15,19 +15,19 @@ from zimpl_kernel.columns.column import number_text
 from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.text import Part, padded
 from zimpl_kernel.diagnostics import Diagnostic
-from zimpl_kernel.formats.job import Job, Pieces
-from zimpl_kernel.formats.rows import Rows
+from zimpl_kernel.formats.context import ExportContext, Pieces
+from zimpl_kernel.formats.row_groups import RowRange
 from zimpl_kernel.problem.blocks import Sense, VariableBlock, VariableType
 from zimpl_kernel.problem.names import row_label
 
 _MOST_WARNINGS = 20
 
 
-def pieces(job: Job, format: str) -> Pieces:
-    listed = job.in_matrix & (job.problem.columns.types == VariableType.INTEGER)
-    starts = _of_columns(job, lambda block: block.start)
-    priorities = _of_columns(job, lambda block: block.priority)
-    names = job.names.columns
+def pieces(context: ExportContext, format: str) -> Pieces:
+    listed = context.in_matrix & (context.problem.columns.types == VariableType.INTEGER)
+    starts = _of_columns(context, lambda block: block.start)
+    priorities = _of_columns(context, lambda block: block.priority)
+    names = context.names.columns
     width = min(max(8, names.longest), 32)
 
     def lines(columns: Ints) -> list[Part]:
@@ -36,10 +36,10 @@ def pieces(job: Job, format: str) -> Pieces:
             parts.append(spelt_doubles(priorities.take(columns), "{:10.0f}  ".format))
         return [*parts, spelt_doubles(starts.take(columns), _start_text)]
 
-    yield job.heading("*", with_statements=False)
-    yield b"NAME           %s\n" % job.title
-    yield from job.lines(
-        (listed & ~job.is_fixed if format == "ord" else listed).nonzero()[0], lines
+    yield context.heading("*", with_statements=False)
+    yield b"NAME           %s\n" % context.title
+    yield from context.lines(
+        (listed & ~context.is_fixed if format == "ord" else listed).nonzero()[0], lines
     )
     yield b"ENDATA\n"
 
@@ -48,21 +48,21 @@ def _start_text(value: float) -> str:
     return f"{value:.{10 if float(f'{value:.10e}') == value else 16}e}\n"
 
 
-def _of_columns(job: Job, part: Callable[[VariableBlock], Numbers | None]) -> Numbers:
-    blocks = job.problem.columns.blocks
+def _of_columns(context: ExportContext, part: Callable[[VariableBlock], Numbers | None]) -> Numbers:
+    blocks = context.problem.columns.blocks
     return Numbers.concatenate([part(block) or ZERO.spread(block.count) for block in blocks])
 
 
-def warn_of_broken_rows(job: Job) -> None:
+def warn_of_broken_rows(context: ExportContext) -> None:
     """Once per statement, where the start values break a linear row of integer variables."""
-    starts = _of_columns(job, lambda block: block.start)
-    is_open = job.problem.columns.types != VariableType.INTEGER
-    warnings = (own for rows in job.row_groups for own in _broken(rows, starts, is_open))
+    starts = _of_columns(context, lambda block: block.start)
+    is_open = context.problem.columns.types != VariableType.INTEGER
+    warnings = (own for rows in context.row_groups for own in _broken(rows, starts, is_open))
     for warning in islice(warnings, _MOST_WARNINGS):
-        job.warn(warning)
+        context.warn(warning)
 
 
-def _broken(rows: Rows, starts: Numbers, is_open: Mask) -> Iterator[Diagnostic]:
+def _broken(rows: RowRange, starts: Numbers, is_open: Mask) -> Iterator[Diagnostic]:
     exempt = np.zeros(rows.count, bool)
     for part in (rows.products, rows.functions, rows.indicators):
         if part:

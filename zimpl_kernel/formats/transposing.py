@@ -16,7 +16,7 @@ from zimpl_kernel.columns.text import Texts
 _Spell: TypeAlias = Callable[[Numbers], tuple[Texts, Ints]]
 
 
-class Source(NamedTuple):
+class RowSource(NamedTuple):
     """Rows from number `first` on, as in a RowTable."""
 
     first: int
@@ -39,7 +39,7 @@ class Transposed(NamedTuple):
         return self.sequence.take(columns), cells & 0xFFFFFFFF, self.values.take(cells >> 32)
 
 
-def transposed(sources: Sequence[Source], sequence: Ints, spell: _Spell) -> Transposed:
+def transposed(sources: Sequence[RowSource], sequence: Ints, spell: _Spell) -> Transposed:
     """The columns in the order of `sequence`; in each, later rows come first."""
     counts = np.zeros(len(sequence), np.int64)
     for source in sources:
@@ -62,7 +62,7 @@ def transposed(sources: Sequence[Source], sequence: Ints, spell: _Spell) -> Tran
     return Transposed(sequence, starts, cells, Texts.concatenate(values))
 
 
-def _sorted_chunk(source: Source, spell: _Spell, chunk: slice) -> tuple[Ints, Ints, Texts]:
+def _sorted_chunk(source: RowSource, spell: _Spell, chunk: slice) -> tuple[Ints, Ints, Texts]:
     columns = source.columns_of(chunk)
     keys: Array = columns - columns.min()
     if keys.max() < 1 << 16:  # NumPy sorts these by radix

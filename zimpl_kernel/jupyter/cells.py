@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from zimpl_kernel.diagnostics import Source, Span, ZimplError
 from zimpl_kernel.jupyter.magics import MAGICS
-from zimpl_kernel.syntax import pasted, statements
+from zimpl_kernel.syntax import pasted, splitter
 from zimpl_kernel.syntax.keywords import STATEMENT_KEYWORDS
 
 _LINE = re.compile(
@@ -23,7 +23,7 @@ _STATEMENT = re.compile(rf"{_COMMENTS}(?:{'|'.join(STATEMENT_KEYWORDS)})\b")
 _PYTHON = re.compile(rf"{_COMMENTS}%%python(?![\w-]).*+\n?")
 
 
-class Piece(NamedTuple):
+class CellPart(NamedTuple):
     """For a magic, `span` is its line. A %% magic has the rest of the cell as its `body`."""
 
     mark: Literal["", "%", "%%", "!", "?"]
@@ -48,7 +48,7 @@ def python_start(cell: str) -> int | None:
     return match.end() if match else None
 
 
-def split(cell: Span) -> Iterator[Piece]:
+def split(cell: Span) -> Iterator[CellPart]:
     """A stretch has no mark. Blank ones are left out, unless the cell has nothing else."""
     source, start, end = cell
     for match in _LINE.finditer(source.text, start, end):
@@ -57,18 +57,18 @@ def split(cell: Span) -> Iterator[Piece]:
         if not (match["name"] in MAGICS and match["mark"] != "!" or _is_finished(before)):
             continue
         if not _is_blank(before):
-            yield Piece("", before)
+            yield CellPart("", before)
         start = min(match.end() + 1, end)
         if match["question"]:
-            yield Piece("?", line, match["question"].strip("?"))
+            yield CellPart("?", line, match["question"].strip("?"))
         elif match["mark"] == "%%":
-            yield Piece("%%", line, match["name"], Span(source, start, end))
+            yield CellPart("%%", line, match["name"], Span(source, start, end))
             return
         else:
-            yield Piece("!" if match["mark"] == "!" else "%", line, match["name"])
+            yield CellPart("!" if match["mark"] == "!" else "%", line, match["name"])
     rest = Span(source, start, end)
     if rest == cell or not _is_blank(rest):
-        yield Piece("", rest)
+        yield CellPart("", rest)
 
 
 def _is_blank(stretch: Span) -> bool:
@@ -77,7 +77,7 @@ def _is_blank(stretch: Span) -> bool:
 
 def _is_finished(stretch: Span) -> bool:
     try:
-        spans, shown = statements.split_cell(stretch.source, lambda _: None, *stretch[1:])
+        spans, shown = splitter.split_cell(stretch.source, lambda _: None, *stretch[1:])
     except ZimplError:
         return True  # running the stretch reports it
     last = shown.text if shown else spans[-1].text if spans else ";"
@@ -89,4 +89,4 @@ def is_complete(text: str) -> bool:
     *_, last = split(Span(Source("", text), 0, len(text)))
     if last.mark == "%%":
         return text.rstrip(" \t").endswith("\n")
-    return bool(last.mark) or statements.is_complete(last.span.text)
+    return bool(last.mark) or splitter.is_complete(last.span.text)

@@ -19,8 +19,8 @@ from zimpl_kernel.jupyter.magics.arguments import words_of
 from zimpl_kernel.session.exporting import FORMATS
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.syntax.keywords import RESERVED, STATEMENT_KEYWORDS
+from zimpl_kernel.syntax.parse_tables import tables
 from zimpl_kernel.syntax.recognizer import acceptable, read_ahead
-from zimpl_kernel.syntax.tables import tables
 
 MOST_MATCHES = 200
 _LAST_ARGUMENT = re.compile(r"""(?:(?:"[^"]*"|[^\s"])*\s+)*+(?:--\S*=|-D)?(?P<quote>"?)""")

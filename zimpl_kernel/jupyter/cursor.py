@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from zimpl_kernel.diagnostics import Source, Span
-from zimpl_kernel.syntax import statements
+from zimpl_kernel.syntax import splitter
 from zimpl_kernel.syntax.keywords import STATEMENT_KEYWORDS
 from zimpl_kernel.syntax.tokens import STRING, Tokens, tokenize
 
@@ -24,7 +24,7 @@ _SHORT_LOOPS = ("sum", "prod", "min", "max")
 _BODY_ENDS = ("+", "-", "<=", ">=", "==", "and", "then", "else")
 
 
-class Binding(NamedTuple):
+class LoopName(NamedTuple):
     """A loop name is component `which` of the set that starts at token `set_place`.
 
     A function's argument has no set. `owner` is the word before the pattern.
@@ -41,7 +41,7 @@ class Bracket:
     """An open bracket at token `place`, with the names that are bound in it."""
 
     place: int
-    bindings: list[Binding] = field(default_factory=list)
+    bindings: list[LoopName] = field(default_factory=list)
     in_body: int = 0  # so many of the bindings have had their colon
 
     def end_bodies(self) -> None:
@@ -129,7 +129,7 @@ class Cursor:
     @cached_property
     def declared(self) -> dict[str, Span]:
         """The statements of this cell that declare a name before the cursor."""
-        heads = ((*statements.head(span), span) for span in self.earlier)
+        heads = ((*splitter.head(span), span) for span in self.earlier)
         return {name: span for word, name, span in heads if name and word in STATEMENT_KEYWORDS}
 
     @cached_property
@@ -153,7 +153,7 @@ class Cursor:
         return brackets
 
     @property
-    def bindings(self) -> dict[str, Binding]:
+    def bindings(self) -> dict[str, LoopName]:
         """The loop names and arguments that are in scope."""
         return {each.name: each for bracket in self.brackets for each in bracket.bindings}
 
@@ -161,17 +161,17 @@ class Cursor:
         is_value = self.tokens.kinds[place - 1] in ("NAME", "NUMBER", "STRING")
         return is_value or self.words[place - 1] in _CLOSERS
 
-    def _arguments(self, end: int) -> list[Binding]:
+    def _arguments(self, end: int) -> list[LoopName]:
         keyword = self.words[0]
         names = [word for word in self.words[3:end] if word.isidentifier()]
-        return [Binding(name, keyword) for name in names if keyword.startswith("def")]
+        return [LoopName(name, keyword) for name in names if keyword.startswith("def")]
 
-    def _bound_before(self, place: int, brackets: Sequence[Bracket]) -> list[Binding]:
+    def _bound_before(self, place: int, brackets: Sequence[Bracket]) -> list[LoopName]:
         """The new names of the pattern before the `in` at this place."""
         opening, parts = open_tuple(self.words, place - 1)
         taken = {each.name for bracket in brackets for each in bracket.bindings}
         return [
-            Binding(part[0], self.words[opening - 1], which, place + 1)
+            LoopName(part[0], self.words[opening - 1], which, place + 1)
             for which, part in enumerate(parts)
             if len(part) == 1 and part[0].isidentifier() and part[0] not in taken
         ]

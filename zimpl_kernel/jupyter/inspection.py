@@ -9,13 +9,13 @@ import numpy as np
 
 from zimpl_kernel.diagnostics import Span, ZimplError
 from zimpl_kernel.display import declarations
+from zimpl_kernel.display.cell_output import shortened
+from zimpl_kernel.display.dataframes import GAP, frame_output
 from zimpl_kernel.display.declarations import Declared
 from zimpl_kernel.display.help import keywords
-from zimpl_kernel.display.output import shortened
-from zimpl_kernel.display.tables import GAP, frame_output
 from zimpl_kernel.jupyter.cursor import Cursor
 from zimpl_kernel.jupyter.magics.help import known_page
-from zimpl_kernel.session.entries import OUTSIDE
+from zimpl_kernel.session.model_statement import OUTSIDE
 from zimpl_kernel.session.workspace import Workspace
 
 _FIRST_VALUES = 6

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from zimpl_kernel.diagnostics import ZimplError, did_you_mean
-from zimpl_kernel.jupyter.cells import Piece
+from zimpl_kernel.jupyter.cells import CellPart
 from zimpl_kernel.jupyter.magics import MAGICS
 from zimpl_kernel.jupyter.notebook import Notebook
 
@@ -18,7 +18,7 @@ def names(notebook: Notebook) -> list[str]:
     ]
 
 
-def run(notebook: Notebook, piece: Piece) -> object:
+def run(notebook: Notebook, piece: CellPart) -> object:
     shell, written = notebook.shell, piece.mark + piece.name
     if piece.mark in ("%", "%%") and written not in (known := names(notebook)):
         remedy = did_you_mean(written, known) or "%help lists the magics. A comment starts with #."

@@ -12,13 +12,13 @@ from IPython.display import display
 
 from zimpl_kernel import progress
 from zimpl_kernel.display import changes, declarations
+from zimpl_kernel.display.cell_output import CellOutput, message, stacked
+from zimpl_kernel.display.dataframes import LazyTable, table
 from zimpl_kernel.display.declarations import Declared
 from zimpl_kernel.display.meters import progress_bar
-from zimpl_kernel.display.output import Output, message, stacked
-from zimpl_kernel.display.tables import Listing, table
-from zimpl_kernel.jupyter.views import Slot, Views
+from zimpl_kernel.jupyter.views import OutputSlot, Views
 from zimpl_kernel.session.api import Session, workspace_of
-from zimpl_kernel.session.entries import Entry
+from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.workspace import Change
 
 if TYPE_CHECKING:
@@ -37,18 +37,18 @@ class Notebook:
         self.reads_zimpl = False
         self.cell_name: str | None = None
         self.cell_text = ""
-        self._reported, self._own = self.workspace.state, set[Entry]()
+        self._reported, self._own = self.workspace.state, set[ModelStatement]()
         self._solved: object = None
 
     def show(self, *things: object) -> None:
-        """Below the current cell: an `Output`, a widget, or whatever else IPython can display."""
+        """Below the current cell: a `CellOutput`, a widget, or anything that IPython displays."""
         display(*things)  # type: ignore[no-untyped-call]
 
-    def show_result(self, output: Output) -> None:
+    def show_result(self, output: CellOutput) -> None:
         """Something about the whole model, which is marked once that has changed."""
         self.views.add_result(output, self.workspace.state)
 
-    def show_all(self, listing: Listing) -> None:
+    def show_all(self, listing: LazyTable) -> None:
         title, count, frame_of, _ = listing
         if count > declarations.MOST_UNPAGED:
             from zimpl_kernel.display.pager import paged_table
@@ -57,7 +57,7 @@ class Notebook:
         else:
             self.show(table(*listing, most_rows=count))
 
-    def echo(self, entries: Sequence[Entry]) -> None:
+    def echo(self, entries: Sequence[ModelStatement]) -> None:
         """A table or a line for each. Neighbours of one kind share an output."""
         entries = [entry for entry in entries if entry.names]
         if sum(len(entry.names) for entry in entries) > _MOST_ECHOED:
@@ -100,7 +100,7 @@ class Notebook:
     @contextmanager
     def watched(self) -> Iterator[None]:
         """Work that takes over a second gets a progress bar."""
-        slot, began = Slot(), time.monotonic()
+        slot, began = OutputSlot(), time.monotonic()
         try:
             with progress.watched(lambda *step: slot.fill(progress_bar(*step).bundle())):
                 yield
@@ -124,7 +124,7 @@ class Notebook:
 
     def _mention_old_solution(self) -> None:
         """A page that has been reloaded no longer takes updates to its earlier outputs."""
-        answer, state = self.workspace.answer, self.workspace.state
-        solved, self._solved = self._solved, (answer, state.blocks, bool(state.broken))
-        if solved != self._solved and answer and not self.workspace.is_current(answer):
+        result, state = self.workspace.result, self.workspace.state
+        solved, self._solved = self._solved, (result, state.blocks, bool(state.broken))
+        if solved != self._solved and result and not self.workspace.is_current(result):
             self.show(message("The solution is out of date. %solve finds a new one.", "warning"))

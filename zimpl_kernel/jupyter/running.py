@@ -6,13 +6,13 @@ from importlib import import_module
 
 from zimpl_kernel.diagnostics import Source, Span, ZimplError, placed
 from zimpl_kernel.jupyter import cells, ipython_magics
-from zimpl_kernel.jupyter.cells import Piece
+from zimpl_kernel.jupyter.cells import CellPart
 from zimpl_kernel.jupyter.failures import explained
 from zimpl_kernel.jupyter.magics import MAGICS
 from zimpl_kernel.jupyter.magics.arguments import unquoted, words_of
-from zimpl_kernel.jupyter.magics.looking import last_line, not_declared
+from zimpl_kernel.jupyter.magics.show import last_line, not_declared
 from zimpl_kernel.jupyter.notebook import Notebook
-from zimpl_kernel.jupyter.views import Slot
+from zimpl_kernel.jupyter.views import OutputSlot
 from zimpl_kernel.session.script import normalized
 
 
@@ -46,7 +46,7 @@ def run_span(notebook: Notebook, span: Span) -> object:
     return value
 
 
-def _is_ours(piece: Piece) -> bool:
+def _is_ours(piece: CellPart) -> bool:
     if piece.mark == "?":
         return not piece.name.startswith("%") or piece.name.lstrip("%") in MAGICS
     if piece.name == "run" and unquoted("".join(words_of(piece.arguments)[:1])).endswith(".py"):
@@ -63,10 +63,10 @@ def _run_statements(notebook: Notebook, span: Span) -> object:
         return show_value()
 
 
-def _run_magic(notebook: Notebook, piece: Piece, is_settled: bool) -> object:
+def _run_magic(notebook: Notebook, piece: CellPart, is_settled: bool) -> object:
     try:
         if piece.mark == "?":
-            return _answer(notebook, piece)
+            return _result(notebook, piece)
         magic = MAGICS[piece.name]
         if piece.mark not in magic.marks:
             remedy = f"Write {magic.parser.synopsis}"
@@ -84,12 +84,12 @@ def _run_magic(notebook: Notebook, piece: Piece, is_settled: bool) -> object:
         raise placed(error, piece.span) from None
 
 
-def _answer(notebook: Notebook, question: Piece) -> object:
+def _result(notebook: Notebook, question: CellPart) -> object:
     """To `name?`."""
     from zimpl_kernel.jupyter.inspection import inspect
 
     workspace, name = notebook.workspace, question.name
     if not (bundle := inspect(workspace, name, len(name))):
         raise not_declared(notebook, name)
-    Slot().fill(bundle)
+    OutputSlot().fill(bundle)
     return None

@@ -9,18 +9,18 @@ from uuid import uuid4
 
 from IPython.display import publish_display_data
 
+from zimpl_kernel.display.cell_output import CellOutput, code, faded, message, stacked
 from zimpl_kernel.display.declarations import Declared
-from zimpl_kernel.display.output import Output, code, faded, message, stacked
-from zimpl_kernel.session.entries import Entry, key_of
+from zimpl_kernel.session.model_statement import ModelStatement, key_of
 from zimpl_kernel.session.state import State
 
 # Without cell ids, nothing tells us that a cell has run again and its old outputs are gone.
 _MOST_ALIKE = 4
 
-Render = Callable[[Declared], Output]
+Render = Callable[[Declared], CellOutput]
 
 
-class Slot:
+class OutputSlot:
     """A place below a cell whose content can be replaced."""
 
     def __init__(self) -> None:
@@ -33,15 +33,15 @@ class Slot:
 
 
 class _View:
-    def __init__(self, output: Output, cell: str | None) -> None:
-        self.slot, self.output, self.cell = Slot(), output, cell
+    def __init__(self, output: CellOutput, cell: str | None) -> None:
+        self.slot, self.output, self.cell = OutputSlot(), output, cell
         self.slot.fill(output.bundle())
 
 
 class _Result(_View):
     """It stays as it is, but says when it is for another model than the present one."""
 
-    def __init__(self, output: Output, cell: str | None, state: State) -> None:
+    def __init__(self, output: CellOutput, cell: str | None, state: State) -> None:
         super().__init__(output, cell)
         self._blocks, self._is_current = [weakref.ref(block) for block in state.blocks], True
 
@@ -62,7 +62,11 @@ class _Declarations(_View):
         self._stamps = [_stamp(one.state, one.entry) for one in shown]
 
     def renew(
-        self, state: State, entries: dict[str, Entry], cause: str, made: dict[object, Output]
+        self,
+        state: State,
+        entries: dict[str, ModelStatement],
+        cause: str,
+        made: dict[object, CellOutput],
     ) -> None:
         """`made` has the outputs that are known to be right for this state, by topic."""
         stamps = [_stamp(state, entries.get(key)) for key in self._names]
@@ -76,7 +80,7 @@ class _Declarations(_View):
             self.remark(f"Updated by {cause}")
         self._stamps = stamps
 
-    def _part(self, state: State, entries: dict[str, Entry], key: str) -> Output:
+    def _part(self, state: State, entries: dict[str, ModelStatement], key: str) -> CellOutput:
         if not (entry := entries.get(key)):
             return code(f"{self._names[key]} is no longer declared", "quiet")
         if self._names[key] not in entry.names:
@@ -87,7 +91,7 @@ class _Declarations(_View):
         self.slot.fill(stacked([self.output, message(text, "quiet")]).bundle())
 
 
-def _stamp(state: State, entry: Entry | None) -> object:
+def _stamp(state: State, entry: ModelStatement | None) -> object:
     """Equal stamps give equal outputs."""
     return entry and (str(state.broken.get(entry, "")) or state.effects[entry])
 
@@ -107,7 +111,7 @@ class Views:
             self._declarations.remove(alike[1])
         self._declarations.append(view)
 
-    def add_result(self, output: Output, state: State) -> None:
+    def add_result(self, output: CellOutput, state: State) -> None:
         self._results.append(_Result(output, self.cell, state))
 
     def forget(self, cells: set[str]) -> None:
@@ -116,7 +120,7 @@ class Views:
 
     def renew(self, state: State, cause: str) -> None:
         entries = {key: entry for entry in state.entries for key in entry.keys}
-        made: dict[object, Output] = {}
+        made: dict[object, CellOutput] = {}
         for view in reversed(self._declarations):
             view.renew(state, entries, cause, made)
         for result in self._results:

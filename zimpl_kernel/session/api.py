@@ -12,14 +12,14 @@ from zimpl_kernel.diagnostics import Diagnostic, Source, ZimplError, did_you_mea
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol
 from zimpl_kernel.session import exporting, queries, values
-from zimpl_kernel.session.given import from_value
+from zimpl_kernel.session.external_values import from_value
 from zimpl_kernel.session.script import normalized
 from zimpl_kernel.session.workspace import Change, Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zimpl_kernel.solve.solver import Answer
+    from zimpl_kernel.solve.solver import SolveResult
 
 
 class UnknownName(ZimplError, KeyError):  # noqa: N818
@@ -46,49 +46,49 @@ class Result:
     `dual` for an LP.
     """
 
-    def __init__(self, answer: Answer, point: int = 0) -> None:
-        self._answer, self._point = answer, point
+    def __init__(self, result: SolveResult, point: int = 0) -> None:
+        self._result, self._point = result, point
 
     @property
     def status(self) -> str:
         """optimal, infeasible, unbounded, time limit, interrupted, feasible or failed."""
-        return self._answer.status
+        return self._result.status
 
     @property
     def objective(self) -> float | None:
         """None if there is no solution."""
-        points = self._answer.points
+        points = self._result.solutions
         return points[self._point].objective if points else None
 
     @property
     def bound(self) -> float | None:
         """No solution is better than this."""
-        return self._answer.bound
+        return self._result.bound
 
     @property
     def gap(self) -> float | None:
         """The distance from the best objective to the bound, as a fraction of the objective."""
-        return self._answer.gap
+        return self._result.gap
 
     @property
     def solver(self) -> str:
-        return self._answer.solver
+        return self._result.solver
 
     @property
     def solutions(self) -> list[Result]:
         """A result for each solution that was found, best first."""
-        return [Result(self._answer, point) for point in range(len(self._answer.points))]
+        return [Result(self._result, point) for point in range(len(self._result.solutions))]
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        from zimpl_kernel.solve import tables
+        from zimpl_kernel.solve import result_frames
 
-        answer = self._answer
-        if not answer.points:
-            raise ZimplError(1505, f"{name} has no values: the solve ended as {answer.status}")
-        if name in (variables := tables.variable_names(answer.problem)):
-            return tables.variable_frame(answer, name, self._point)
-        if name in (constraints := tables.constraint_names(answer.problem)):
-            return tables.constraint_frame(answer, name, self._point)
+        result = self._result
+        if not result.solutions:
+            raise ZimplError(1505, f"{name} has no values: the solve ended as {result.status}")
+        if name in (variables := result_frames.variable_names(result.problem)):
+            return result_frames.variable_frame(result, name, self._point)
+        if name in (constraints := result_frames.constraint_names(result.problem)):
+            return result_frames.constraint_frame(result, name, self._point)
         raise _unknown(name, [*variables, *constraints], "a variable or constraint of this model")
 
     def __repr__(self) -> str:
@@ -152,7 +152,7 @@ class Session:
                 raise workspace.state.broken[entry]
             if entry.kind == "function":
                 raise ZimplError(133, f"{name} is a function", remedy=f'Call it: run("{name}(1)")')
-            result = Result(queries.current_answer(workspace))
+            result = Result(queries.current_result(workspace))
             return result.objective if entry.kind == "objective" else result[name]
         raise _unknown(name, list(self), "declared")
 

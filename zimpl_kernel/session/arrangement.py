@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.session.entries import Entry
+from zimpl_kernel.session.model_statement import ModelStatement
 
 
 @dataclass(frozen=True)
@@ -19,15 +19,15 @@ class Arrangement:
     while its cell runs again.
     """
 
-    places: Sequence[Entry] = ()
-    replaced: frozenset[Entry] = field(default_factory=frozenset)
-    retracted: frozenset[Entry] = field(default_factory=frozenset)
+    places: Sequence[ModelStatement] = ()
+    replaced: frozenset[ModelStatement] = field(default_factory=frozenset)
+    retracted: frozenset[ModelStatement] = field(default_factory=frozenset)
 
     @cached_property
-    def live(self) -> list[Entry]:
+    def live(self) -> list[ModelStatement]:
         return [e for e in self.places if e not in self.replaced and e not in self.retracted]
 
-    def split(self, must_split: Callable[[Entry], bool]) -> Arrangement:
+    def split(self, must_split: Callable[[ModelStatement], bool]) -> Arrangement:
         """With some flat entries as one entry for each of their statements."""
         chosen = {e for e in self.places if e.pieces and e not in self.retracted and must_split(e)}
         if not chosen:
@@ -40,7 +40,9 @@ class Arrangement:
         """So that no entry has both some of these keys and others."""
         return self.split(lambda e: not keys.isdisjoint(e.keys) and not keys.issuperset(e.keys))
 
-    def without(self, goes: Callable[[Entry], bool], hold_places: bool = False) -> Arrangement:
+    def without(
+        self, goes: Callable[[ModelStatement], bool], hold_places: bool = False
+    ) -> Arrangement:
         """Less some entries, and with what only they had replaced."""
         gone = frozenset(filter(goes, self.places))
         if not gone:
@@ -56,7 +58,7 @@ class Arrangement:
             replaced = frozenset(e for e in replaced if any(newest[k] > e.run for k in e.keys))
         return Arrangement(places, replaced, retracted)
 
-    def with_run(self, own: Sequence[Entry]) -> Arrangement:
+    def with_run(self, own: Sequence[ModelStatement]) -> Arrangement:
         """With the entries of one run, each in the place of what it replaces."""
         if not own or not self.places:
             return replace(self, places=[*self.places, *own])
@@ -65,7 +67,7 @@ class Arrangement:
         spots = self._spots(own, rivals)
         # Without a cell, nothing could ever bring a replaced entry back.
         lost = {e for e in rivals if cell is None or e.cell == cell and e not in self.retracted}
-        following: dict[Entry | None, list[Entry]] = {}
+        following: dict[ModelStatement | None, list[ModelStatement]] = {}
         for entry in own:
             following.setdefault(spots.get(entry), []).append(entry)
         places = []
@@ -74,7 +76,9 @@ class Arrangement:
         replaced = self.replaced.union(rivals) - lost - self.retracted
         return Arrangement([*places, *following.get(None, [])], replaced, self.retracted - lost)
 
-    def _spots(self, own: Sequence[Entry], rivals: Sequence[Entry]) -> dict[Entry, Entry | None]:
+    def _spots(
+        self, own: Sequence[ModelStatement], rivals: Sequence[ModelStatement]
+    ) -> dict[ModelStatement, ModelStatement | None]:
         """The entry after which each new one goes; None stands for the end."""
         cell, position = own[0].cell, {entry: at for at, entry in enumerate(self.places)}
         ranked = sorted(rivals, key=lambda entry: (entry in self.retracted, entry.run))
@@ -93,7 +97,9 @@ class Arrangement:
             spots[entry] = last
         return spots
 
-    def in_order(self, own: Collection[Entry], declared_before: Collection[str]) -> Arrangement:
+    def in_order(
+        self, own: Collection[ModelStatement], declared_before: Collection[str]
+    ) -> Arrangement:
         """With each entry after those it needs, and otherwise as it was.
 
         `declared_before` are the names that `own` may use ahead of its own declarations.
@@ -101,7 +107,7 @@ class Arrangement:
         live = self.live
         declarers = {key: entry for entry in live for key in entry.keys}
         position = {entry: at for at, entry in enumerate(self.places)}
-        needs: dict[Entry, set[Entry]] = {entry: set() for entry in self.places}
+        needs: dict[ModelStatement, set[ModelStatement]] = {entry: set() for entry in self.places}
         for entry in live:
             is_own = entry in own
             names = entry.mentions[0] if is_own or entry.kind != "function" else frozenset()
@@ -113,7 +119,7 @@ class Arrangement:
         if all(position[other] < position[entry] for entry in live for other in needs[entry]):
             return self
         # A parameter must not move ahead of a statement that has its name as a loop name.
-        waits: dict[Entry, set[Entry]] = {entry: set() for entry in self.places}
+        waits: dict[ModelStatement, set[ModelStatement]] = {entry: set() for entry in self.places}
         for entry in live:
             for name in entry.mentions[1] & declarers.keys():
                 if position[declarers[name]] > position[entry] and name not in entry.resolved:
@@ -122,19 +128,19 @@ class Arrangement:
 
 
 def _sorted(
-    entries: Sequence[Entry],
-    needs: dict[Entry, set[Entry]],
-    waits: dict[Entry, set[Entry]],
-    own: Collection[Entry],
-) -> list[Entry]:
+    entries: Sequence[ModelStatement],
+    needs: dict[ModelStatement, set[ModelStatement]],
+    waits: dict[ModelStatement, set[ModelStatement]],
+    own: Collection[ModelStatement],
+) -> list[ModelStatement]:
     """A stable topological order. `waits` give way where they would make a cycle."""
     position = {entry: at for at, entry in enumerate(entries)}
-    users: dict[Entry, list[Entry]] = {entry: [] for entry in entries}
+    users: dict[ModelStatement, list[ModelStatement]] = {entry: [] for entry in entries}
     for entry in entries:
         for other in needs[entry] | waits[entry]:
             users[other].append(entry)
     ready = [position[entry] for entry in entries if not needs[entry] and not waits[entry]]
-    done: dict[Entry, None] = {}
+    done: dict[ModelStatement, None] = {}
     while len(done) < len(entries):
         if not ready:
             left = [entry for entry in entries if entry not in done]
@@ -155,8 +161,10 @@ def _sorted(
 
 
 def _in_cycle(
-    left: Sequence[Entry], needs: dict[Entry, set[Entry]], own: Collection[Entry]
-) -> Entry:
+    left: Sequence[ModelStatement],
+    needs: dict[ModelStatement, set[ModelStatement]],
+    own: Collection[ModelStatement],
+) -> ModelStatement:
     """Refuse a cycle through the new statements. Of any other, give an entry, which will break."""
     path = [next((entry for entry in left if entry in own), left[0])]
     while (step := min(needs[path[-1]], key=lambda entry: (entry.run, entry.ordinal))) not in path:

@@ -69,18 +69,18 @@ def write_model(
 def export(workspace: Workspace, format: str, path: Path, fixed: bool = False) -> list[str]:
     """Write one file with full names, and give notes for the user."""
     if checked_format(format) == "zpl":
-        from zimpl_kernel.formats.output import replacing
+        from zimpl_kernel.formats.atomic_write import replacing
 
         text = source_of(workspace)
         with replacing(path, input_files(workspace)) as file:
             file.write(text.encode())
         return []
     if format in ("csv", "xlsx"):
-        from zimpl_kernel.session.queries import current_answer
+        from zimpl_kernel.session.queries import current_result
         from zimpl_kernel.solve.spreadsheets import write_solution
 
         workspace.refresh()
-        write_solution(current_answer(workspace), format, path, input_files(workspace))  # type: ignore[arg-type]
+        write_solution(current_result(workspace), format, path, input_files(workspace))  # type: ignore[arg-type]
         return []
     options = formats.ExportOptions(fixed=fixed, title=path.name.partition(".")[0], full_names=True)
     return write_model(workspace, [(format, path)], options)

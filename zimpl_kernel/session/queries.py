@@ -8,29 +8,29 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from zimpl_kernel.diagnostics import Source, Span, ZimplError
+from zimpl_kernel.evaluate.execute import Effect, execute
 from zimpl_kernel.evaluate.expressions.references import solved_numbers
-from zimpl_kernel.evaluate.statement import Effect, execute
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, Symbol, VariableSymbol
-from zimpl_kernel.session.entries import Entry
+from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.workspace import Workspace
-from zimpl_kernel.syntax import statements, tree
+from zimpl_kernel.syntax import splitter, tree
 from zimpl_kernel.syntax.parser import parse_expression, parse_statement
 
 if TYPE_CHECKING:
-    from zimpl_kernel.solve.solver import Answer
+    from zimpl_kernel.solve.solver import SolveResult
 
 
-def current_answer(workspace: Workspace, span: Span | None = None) -> Answer:
+def current_result(workspace: Workspace, span: Span | None = None) -> SolveResult:
     """The last solve, if it found a solution of the model as it stands."""
-    answer = workspace.answer
-    if answer is None:
+    result = workspace.result
+    if result is None:
         cause, remedy = "the model has not been solved", "Run %solve first."
-    elif not workspace.is_current(answer):
+    elif not workspace.is_current(result):
         cause, remedy = "the model has changed since it was solved", "Run %solve again."
-    elif not answer.points:
-        cause, remedy = f"the last solve ended as {answer.status}", "%explain may show why."
+    elif not result.solutions:
+        cause, remedy = f"the last solve ended as {result.status}", "%explain may show why."
     else:
-        return answer
+        return result
     raise ZimplError(1505, f"variables have no values: {cause}", span, remedy=remedy)
 
 
@@ -40,21 +40,24 @@ def _with_solution(
     """The node's effect with variables standing for their values, and whether it used any."""
 
     def solution(ids: Any) -> Any:
-        answer = current_answer(workspace)
-        return answer.points[0].values[answer.problem.columns.numbers_of(ids)]
+        result = current_result(workspace)
+        return result.solutions[0].values[result.problem.columns.numbers_of(ids)]
 
-    setting, answer = replace(workspace.setting(), solution=solution), workspace.answer
-    if answer and answer.points and answer.problem.goal and workspace.is_current(answer):
-        name, value = answer.problem.goal.name, solved_numbers(np.array([answer.objective]))
-        setting.symbols = {name: ParameterSymbol(name, None, value, None, True), **setting.symbols}
-    effect = execute(node, setting)
+    environment, result = replace(workspace.environment(), solution=solution), workspace.result
+    if result and result.solutions and result.problem.goal and workspace.is_current(result):
+        name, value = result.problem.goal.name, solved_numbers(np.array([result.objective]))
+        environment.symbols = {
+            name: ParameterSymbol(name, None, value, None, True),
+            **environment.symbols,
+        }
+    effect = execute(node, environment)
     for warning in effect.warnings:
         workspace.warn(warning)
     if effect.error:
         for name in (name for name, symbol in effect.lookups.items() if symbol is None):
             for entry in workspace.state.named(name):
                 if entry.kind == "objective":
-                    current_answer(workspace, node.span)
+                    current_result(workspace, node.span)
                 raise workspace.state.broken.get(entry) or _not_a_value(entry, node.span)
         raise effect.error
     return effect, any(map(_is_solved, effect.lookups.values()))
@@ -68,14 +71,14 @@ def _is_solved(symbol: Symbol | None) -> bool:
     )
 
 
-def _not_a_value(entry: Entry, span: Span) -> ZimplError:
+def _not_a_value(entry: ModelStatement, span: Span) -> ZimplError:
     remedy = f"On a line of its own, {entry.name} shows it. In an expression, write out its terms."
     return ZimplError(133, f"the {entry.kind} {entry.name} has no value here", span, remedy=remedy)
 
 
 def value_of(
     workspace: Workspace, span: Span
-) -> tuple[Entry | Symbol | tuple[Any, ...] | bool, bool]:
+) -> tuple[ModelStatement | Symbol | tuple[Any, ...] | bool, bool]:
     """What a cell's last line stands for, and whether that rests on a solution.
 
     A name gives its declaration. Otherwise a set or a value comes as a symbol without a name.
@@ -92,8 +95,8 @@ def report(
 ) -> Span | None:
     """Run `do` statements on the solution. Gives the expression that they end in, if any."""
     workspace.refresh()
-    current_answer(workspace)
-    spans, shown = statements.split_cell(source, workspace.warn, start, end)
+    current_result(workspace)
+    spans, shown = splitter.split_cell(source, workspace.warn, start, end)
     for span in spans:
         node = parse_statement(span, workspace.warn)
         if not isinstance(node, tree.Command):

@@ -10,8 +10,8 @@ from pathlib import Path
 from zimpl_kernel import limits
 from zimpl_kernel.data import files
 from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError, without_repeats
-from zimpl_kernel.session.entries import OBJECTIVE, OUTSIDE, Entry, key_of
-from zimpl_kernel.syntax import flat, statements, tree
+from zimpl_kernel.session.model_statement import OBJECTIVE, OUTSIDE, ModelStatement, key_of
+from zimpl_kernel.syntax import flat, splitter, tree
 from zimpl_kernel.syntax.parser import parse_statement
 
 _REST_OF_LINE = re.compile(r"[ \t]*#.*")
@@ -38,21 +38,21 @@ class Script:
     """
 
     def __init__(self, warn: Warn, read: Reader = files.read_text) -> None:
-        self.entries: list[Entry] = []
+        self.entries: list[ModelStatement] = []
         self.failure: ZimplError | None = None
         self.shown: Span | None = None
         self.paths: list[Path] = []
         self.skipped: set[str] = set()
         self._warn, self._read = warn, read
         self._pieces: list[tuple[Span, Span]] = []
-        self._declared: dict[str, Entry] = {}
+        self._declared: dict[str, ModelStatement] = {}
         self._overrides: set[str] = set()
 
     @property
     def is_empty(self) -> bool:
         return not (self._pieces or self.entries)
 
-    def add_given(self, entry: Entry, overrides: bool = False) -> None:
+    def add_given(self, entry: ModelStatement, overrides: bool = False) -> None:
         """A declaration from outside the text. If it `overrides`, the text's is skipped unsaid."""
         name = entry.names[0]
         self.entries = [*(other for other in self.entries if other.names[0] != name), entry]
@@ -60,7 +60,7 @@ class Script:
         self._overrides |= {name} if overrides else set()
 
     def add_cell(self, source: Source, start: int = 0, end: int | None = None) -> None:
-        spans, self.shown = statements.split_cell(source, self._warn, start, end)
+        spans, self.shown = splitter.split_cell(source, self._warn, start, end)
         self._add(spans, start, len(source.text) if end is None else end, [])
 
     def add_file(
@@ -72,7 +72,7 @@ class Script:
         limits.check("include_depth", len(within), "this chain of includes", span)
         source = Source(str(path), self._read(path, self._warn, span), is_file=True)
         self.paths.append(files.locate(path).absolute())
-        spans = statements.split(source, self._warn)
+        spans = splitter.split(source, self._warn)
         self._add(spans, 0, len(source.text), [*within, path.resolve()])
 
     def _add(self, spans: Sequence[Span], start: int, end: int, within: Sequence[Path]) -> None:
@@ -107,9 +107,11 @@ class Script:
 
     def _add_flat(self, node: tree.Declaration, pieces: Sequence[tuple[Span, Span]]) -> bool:
         """False if the statements must be taken one by one, as they repeat a name."""
-        keyword = statements.head(pieces[0][0])[0]
+        keyword = splitter.head(pieces[0][0])[0]
         names = list(node.spans) if isinstance(node, tree.FlatRun) else [node.name]
-        entry = Entry(keyword, names, node, pieces[0][1].through(pieces[-1][1]), pieces=pieces)
+        entry = ModelStatement(
+            keyword, names, node, pieces[0][1].through(pieces[-1][1]), pieces=pieces
+        )
         if not self._declared.keys().isdisjoint(entry.keys):
             return False
         self.entries.append(entry)
@@ -117,7 +119,7 @@ class Script:
         return True
 
     def _parse(self, span: Span, extent: Span) -> None:
-        keyword, name = statements.head(span)
+        keyword, name = splitter.head(span)
         key = key_of(keyword, name or "")
         earlier = self._declared.get(key)
         if key in self._overrides and keyword in ("param", "set"):
@@ -130,7 +132,7 @@ class Script:
         warnings: list[Diagnostic] = []
         node = parse_statement(span, warnings.append)
         names = [node.name] if isinstance(node, tree.Declaration) else []
-        entry = Entry(keyword, names, node, extent, warnings)
+        entry = ModelStatement(keyword, names, node, extent, warnings)
         if earlier and isinstance(node, tree.Declaration):
             if key == OBJECTIVE:
                 message = f"a model has one objective, so {name} replaces {earlier.name}"
@@ -144,7 +146,7 @@ class Script:
             self._declared[key] = entry
 
 
-def _where(entry: Entry, name: str) -> str:
+def _where(entry: ModelStatement, name: str) -> str:
     span = entry.span_of(name)
     if span.source.name == OUTSIDE:
         return "The first value came from outside the model, as with -D."

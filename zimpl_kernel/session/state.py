@@ -10,11 +10,11 @@ from pathlib import Path
 from zimpl_kernel import progress
 from zimpl_kernel.data import files
 from zimpl_kernel.diagnostics import Warn, ZimplError
-from zimpl_kernel.evaluate.statement import Effect, Setting, execute
+from zimpl_kernel.evaluate.execute import Effect, Environment, execute
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol
 from zimpl_kernel.problem.blocks import Block, RowBlock
 from zimpl_kernel.session.arrangement import Arrangement
-from zimpl_kernel.session.entries import Entry
+from zimpl_kernel.session.model_statement import ModelStatement
 
 NEEDS_BROKEN, _NAME_TAKEN = 1500, 105
 # These errors have causes that an effect does not record, so they are never reused.
@@ -26,25 +26,25 @@ class State:
     """A whole model. It never changes, so that a session moves on by one assignment."""
 
     arrangement: Arrangement = field(default_factory=Arrangement)
-    effects: Mapping[Entry, Effect] = field(default_factory=dict)
+    effects: Mapping[ModelStatement, Effect] = field(default_factory=dict)
     symbols: Mapping[str, Symbol] = field(default_factory=dict)
     drawn: int = 0
 
     @cached_property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[ModelStatement]:
         """The declarations in their order, without an objective that a later one replaces."""
         goals = [entry for entry in self.effects if entry.kind == "objective"]
         return [e for e in self.effects if e.kind != "command" and e not in goals[:-1]]
 
     @cached_property
-    def broken(self) -> dict[Entry, ZimplError]:
+    def broken(self) -> dict[ModelStatement, ZimplError]:
         return {entry: effect.error for entry, effect in self.effects.items() if effect.error}
 
     @cached_property
     def blocks(self) -> list[Block]:
         return [block for entry in self.entries for block in self.effects[entry].blocks]
 
-    def named(self, name: str) -> list[Entry]:
+    def named(self, name: str) -> list[ModelStatement]:
         """A symbol, a constraint and the objective may share a name."""
         return [entry for entry in self.entries if name in entry.names]
 
@@ -58,16 +58,16 @@ class Pass:
 
     def __init__(
         self,
-        setting: Setting,
+        environment: Environment,
         earlier: Sequence[State],
-        own: Sequence[Entry],
+        own: Sequence[ModelStatement],
         warn: Warn,
         unique_rows: bool,
     ) -> None:
         self.symbols: dict[str, Symbol] = {}
-        self.setting = replace(setting, symbols=self.symbols)
-        self.effects: dict[Entry, Effect] = {}
-        self.commands: dict[Entry, Effect] = {}  # those that are no part of the model
+        self.environment = replace(environment, symbols=self.symbols)
+        self.effects: dict[ModelStatement, Effect] = {}
+        self.commands: dict[ModelStatement, Effect] = {}  # those that are no part of the model
         self._earlier, self._written, self._warn, self._unique_rows = (
             earlier,
             own,
@@ -75,7 +75,7 @@ class Pass:
             unique_rows,
         )
         self.own = set(own)
-        self._broken: dict[str, Entry] = {}
+        self._broken: dict[str, ModelStatement] = {}
         self._made_rows: set[tuple[int, str]] = set()
         self._fingerprints: dict[Path, object] = {}
 
@@ -97,13 +97,13 @@ class Pass:
             self.commands[command] = self._evaluate(command)
         hidden = arrangement.replaced
         arrangement = arrangement.split(lambda e: e not in self.effects and e not in hidden)
-        return State(arrangement, self.effects, self.symbols, self.setting.drawn)
+        return State(arrangement, self.effects, self.symbols, self.environment.drawn)
 
-    def _commands_by_turn(self, live: Sequence[Entry]) -> dict[int, list[Entry]]:
+    def _commands_by_turn(self, live: Sequence[ModelStatement]) -> dict[int, list[ModelStatement]]:
         """A `do` runs after the statements written before it, and after all that it mentions."""
         after = {entry: turn + 1 for turn, entry in enumerate(live)}
-        commands: dict[int, list[Entry]] = {}
-        declarers: dict[str, Entry] | None = None
+        commands: dict[int, list[ModelStatement]] = {}
+        declarers: dict[str, ModelStatement] | None = None
         turn = 0
         for entry in self._written:
             if entry in after:
@@ -117,14 +117,14 @@ class Pass:
         return commands
 
     @cached_property
-    def _by_key(self) -> dict[str, list[Entry]]:
-        found: dict[str, list[Entry]] = {}
+    def _by_key(self) -> dict[str, list[ModelStatement]]:
+        found: dict[str, list[ModelStatement]] = {}
         for state in self._earlier:
             for entry in state.effects:
                 found.setdefault(entry.keys[0], []).append(entry)
         return found
 
-    def _candidates(self, entry: Entry) -> Iterable[Effect]:
+    def _candidates(self, entry: ModelStatement) -> Iterable[Effect]:
         """Earlier effects of the entry, or of one with the same text."""
         same = [entry]
         if entry in self.own:
@@ -139,7 +139,7 @@ class Pass:
     def still_holds(self, effect: Effect) -> bool:
         if effect.error and effect.error.number in _PASSING:
             return False
-        if effect.draws and effect.first_draw != self.setting.drawn:
+        if effect.draws and effect.first_draw != self.environment.drawn:
             return False
         if any(self.symbols.get(name) is not symbol for name, symbol in effect.lookups.items()):
             return False
@@ -147,7 +147,7 @@ class Pass:
             self._fingerprints[path] = files.fingerprint(path)
         return all(self._fingerprints[path] == seen for path, seen in effect.files.items())
 
-    def _obstacle(self, entry: Entry) -> ZimplError | None:
+    def _obstacle(self, entry: ModelStatement) -> ZimplError | None:
         if self._broken:
             for name in sorted((entry.mentions[0] | entry.mentions[1]) & self._broken.keys()):
                 cause = self.effects[self._broken[name]].error
@@ -163,7 +163,7 @@ class Pass:
             return ZimplError(_NAME_TAKEN, message, entry.node.span, remedy=remedy)
         return None
 
-    def _evaluate(self, entry: Entry) -> Effect:
+    def _evaluate(self, entry: ModelStatement) -> Effect:
         is_own = entry in self.own
         effect = Effect(error=error) if (error := self._obstacle(entry)) else None
         if effect is None and not (is_own and entry.kind == "command"):
@@ -189,15 +189,15 @@ class Pass:
         if any(isinstance(block, RowBlock) and block.taken for block in effect.blocks):
             self._made_rows.update((entry.run, key) for key in entry.keys)
         self.symbols.update({symbol.name: symbol for symbol in effect.symbols})
-        self.setting.drawn += effect.draws
+        self.environment.drawn += effect.draws
         return effect
 
-    def _execute(self, entry: Entry, is_own: bool) -> Effect:
-        setting = self.setting
+    def _execute(self, entry: ModelStatement, is_own: bool) -> Effect:
+        environment = self.environment
         if not is_own:
-            setting = replace(setting, printer=lambda text: None, folder=entry.folder)
-        effect = execute(entry.node, setting)
-        self.setting.first_id += effect.new_ids
+            environment = replace(environment, printer=lambda text: None, folder=entry.folder)
+        effect = execute(entry.node, environment)
+        self.environment.first_id += effect.new_ids
         for symbol in effect.symbols if entry.headings else ():
             if isinstance(symbol, ParameterSymbol) and symbol.index:
                 symbol.index = symbol.index._replace(names=entry.headings or ())

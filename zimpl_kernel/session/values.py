@@ -10,7 +10,7 @@ from zimpl_kernel import limits
 from zimpl_kernel.columns.arrays import NO_INTS, Ints, spread, starts_of
 from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.numbers import Numbers, nearest_double
-from zimpl_kernel.data import frames
+from zimpl_kernel.data import to_pandas
 from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol
 
@@ -51,7 +51,7 @@ def set_frame(symbol: SetSymbol, rows: Ints | None = None) -> pd.DataFrame:
     rows = _all_rows(symbol) if rows is None else rows
     if symbol.index is None:
         members = symbol.parts[0].members(rows) or [Numbers(NO_INTS)]
-        return frames.to_frame(members, symbol.names or [symbol.name])
+        return to_pandas.to_frame(members, symbol.names or [symbol.name])
     import pandas as pd
 
     starts = starts_of(_set_sizes(symbol))
@@ -64,10 +64,12 @@ def set_frame(symbol: SetSymbol, rows: Ints | None = None) -> pd.DataFrame:
         own = owners[here] if symbol.rows is None else symbol.rows[owners[here]]
         members = part.pick(own).members(rows[here] - starts[owners[here]]) or [Numbers(NO_INTS)]
         names = [f"{symbol.name}_{k + 1}" for k in range(len(members))]
-        frame = frames.to_frame(members, symbol.names if len(symbol.names) == len(names) else names)
+        frame = to_pandas.to_frame(
+            members, symbol.names if len(symbol.names) == len(names) else names
+        )
         pieces.append(frame.set_axis(here))
     frame = pd.concat(pieces).sort_index() if len(pieces) > 1 else pieces[0]
-    return frame.set_axis(frames.to_index(symbol.index.set.members(owners), symbol.index.names))
+    return frame.set_axis(to_pandas.to_index(symbol.index.set.members(owners), symbol.index.names))
 
 
 def parameter_series(symbol: ParameterSymbol, rows: Ints | None = None) -> pd.Series[Any]:
@@ -78,7 +80,7 @@ def parameter_series(symbol: ParameterSymbol, rows: Ints | None = None) -> pd.Se
         positions = np.sort(symbol.positions)[positions]
     keys: list[Column] = symbol.index.set.members(positions) or [Numbers(NO_INTS)]
     values = symbol.values.take(symbol.rows_at(positions) if len(positions) else NO_INTS)
-    return frames.to_series(keys, symbol.index.names or ["index"], values, symbol.name)
+    return to_pandas.to_series(keys, symbol.index.names or ["index"], values, symbol.name)
 
 
 def scalar(symbol: ParameterSymbol) -> int | float | str:

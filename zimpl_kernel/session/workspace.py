@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any, Literal
 from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError, did_you_mean
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching
-from zimpl_kernel.evaluate.statement import Setting
+from zimpl_kernel.evaluate.execute import Environment
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.session.arrangement import Arrangement
-from zimpl_kernel.session.commands import Checks, part_of_model
-from zimpl_kernel.session.entries import Entry, key_of
+from zimpl_kernel.session.do_statements import Checks, part_of_model
+from zimpl_kernel.session.model_statement import ModelStatement, key_of
 from zimpl_kernel.session.script import Script
 from zimpl_kernel.session.state import Pass, State
 
 if TYPE_CHECKING:
-    from zimpl_kernel.solve.solver import Answer, Incumbent, SolveOptions
+    from zimpl_kernel.solve.solver import Incumbent, SolveOptions, SolveResult
 
 
 @dataclass
@@ -31,14 +31,14 @@ class Change:
     again or came back, the `mended` ones among them. `broken` are all that are broken now.
     """
 
-    declared: list[Entry] = field(default_factory=list)
-    updated: list[Entry] = field(default_factory=list)
-    mended: list[Entry] = field(default_factory=list)
-    retracted: list[Entry] = field(default_factory=list)
-    broken: dict[Entry, ZimplError] = field(default_factory=dict)
+    declared: list[ModelStatement] = field(default_factory=list)
+    updated: list[ModelStatement] = field(default_factory=list)
+    mended: list[ModelStatement] = field(default_factory=list)
+    retracted: list[ModelStatement] = field(default_factory=list)
+    broken: dict[ModelStatement, ZimplError] = field(default_factory=dict)
 
     @staticmethod
-    def between(old: State, new: State, is_own: set[Entry]) -> Change:
+    def between(old: State, new: State, is_own: set[ModelStatement]) -> Change:
         keys = {key for entry in new.entries for key in entry.keys}
         updated = [
             entry
@@ -75,7 +75,7 @@ class Workspace:
         self.stream, self.batching = RandomStream(seed), Batching()
         self.on_change: Callable[[Change], None] = lambda change: None
         self.state = State()
-        self.answer: Answer | None = None
+        self.result: SolveResult | None = None
         self.model_files: set[Path] = set()
         self._next_id = self._runs = 0
         self._problem: Problem | None = None
@@ -117,9 +117,9 @@ class Workspace:
                     self.state, arrangement=Arrangement(places, arrangement.replaced)
                 )
 
-    def setting(self) -> Setting:
+    def environment(self) -> Environment:
         """For evaluating something after the last statement."""
-        return Setting(
+        return Environment(
             self.state.symbols, self.stream, self.state.drawn, self._next_id, self.printer,
             self.live, self.batching,
         )  # fmt: skip
@@ -139,12 +139,12 @@ class Workspace:
             known = {key for entry in self._arrangement().live for key in entry.keys}
             arrangement = arrangement.in_order(set(own), known)
         earlier = list(dict.fromkeys([old, self._before_cell or old]))
-        setting = replace(self.setting(), drawn=0)
-        walk = Pass(setting, earlier, own, self.warn, self.row_names == "cn")
+        environment = replace(self.environment(), drawn=0)
+        walk = Pass(environment, earlier, own, self.warn, self.row_names == "cn")
         state = walk.walk(arrangement)
         if script and script.failure:
             raise script.failure
-        self._next_id = walk.setting.first_id
+        self._next_id = walk.environment.first_id
         self.state, self._must_retract, self._deleted = state, False, set()
         change = Change.between(old, state, walk.own)
         if change.declared or change.updated or change.retracted or state.broken != old.broken:
@@ -178,7 +178,7 @@ class Workspace:
         script.add_cell(source, start, end)
         return self.run_script(script), script.shown
 
-    def load(self, paths: Sequence[str | Path], given: Sequence[Entry] = ()) -> Change:
+    def load(self, paths: Sequence[str | Path], given: Sequence[ModelStatement] = ()) -> Change:
         """Run files as one cell. `given` declarations win over the files' own."""
         script = Script(self.warn)
         for entry in given:
@@ -194,7 +194,7 @@ class Workspace:
 
     def assign(self, values: dict[str, Any]) -> Change:
         """Declare sets and parameters from Python values, in one step."""
-        from zimpl_kernel.session.given import from_value
+        from zimpl_kernel.session.external_values import from_value
 
         script = Script(self.warn)
         for name, value in values.items():
@@ -213,7 +213,7 @@ class Workspace:
         return self._commit(arrangement.without(lambda entry: not keys.isdisjoint(entry.keys)))
 
     def reset(self) -> Change:
-        self.answer, self._problem, self._before_cell, self.model_files = None, None, None, set()
+        self.result, self._problem, self._before_cell, self.model_files = None, None, None, set()
         self._checks = Checks()
         return self._commit(Arrangement())
 
@@ -243,13 +243,13 @@ class Workspace:
         options: SolveOptions,
         on_progress: Callable[[Incumbent], None] | None = None,
         on_log: Callable[[str], None] | None = None,
-    ) -> Answer:
+    ) -> SolveResult:
         from zimpl_kernel.solve.solver import solve
 
-        self.answer = solve(self.problem(), options, self.warn, on_progress, on_log)
-        return self.answer
+        self.result = solve(self.problem(), options, self.warn, on_progress, on_log)
+        return self.result
 
-    def is_current(self, answer: Answer | None) -> bool:
+    def is_current(self, result: SolveResult | None) -> bool:
         """Whether an answer is for the model as it stands."""
         state = self.state
-        return answer is not None and not state.broken and answer.problem.blocks == state.blocks
+        return result is not None and not state.broken and result.problem.blocks == state.blocks

@@ -9,7 +9,7 @@ import numpy as np
 
 from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.problem.blocks import Functions
-from zimpl_kernel.solve.program import Program, product_values
+from zimpl_kernel.solve.solver_model import SolverModel, product_values
 
 # Ten times what the solvers allow themselves.
 TOLERANCE = 1e-5
@@ -37,8 +37,8 @@ class Violation(NamedTuple):
     amount: float
 
 
-def rounded(program: Program, values: Floats) -> Floats:
-    return np.where(program.integer, values.round(), values) + 0.0
+def rounded(model: SolverModel, values: Floats) -> Floats:
+    return np.where(model.integer, values.round(), values) + 0.0
 
 
 def tidied(values: Floats) -> Floats:
@@ -48,16 +48,16 @@ def tidied(values: Floats) -> Floats:
         return np.where(np.abs(values - whole) <= 1e-10, whole, values) + 0.0
 
 
-def violation(program: Program, values: Floats) -> Violation | None:
+def violation(model: SolverModel, values: Floats) -> Violation | None:
     """The worst violation of the first kind that has one. Rows must hold after rounding."""
     with np.errstate(all="ignore"):
-        outside = np.maximum(program.lower - values, values - program.upper)
-        fractions = np.where(program.integer, np.abs(values - values.round()), 0)
+        outside = np.maximum(model.lower - values, values - model.upper)
+        fractions = np.where(model.integer, np.abs(values - values.round()), 0)
         return (
             _worst("bound", outside, TOLERANCE * np.maximum(1, np.abs(values)))
             or _worst("integrality", fractions, TOLERANCE)
-            or _worst("row", *_row_excess(program, rounded(program, values)))
-            or _worst("set", _set_excess(program, values), TOLERANCE)
+            or _worst("row", *_row_excess(model, rounded(model, values)))
+            or _worst("set", _set_excess(model, values), TOLERANCE)
         )
 
 
@@ -71,22 +71,22 @@ def _worst(
     return Violation(kind, number, float(excess[number]))
 
 
-def _row_excess(program: Program, values: Floats) -> tuple[Floats, Floats]:
-    matrix, products = program.matrix, product_values(program.products, values)
+def _row_excess(model: SolverModel, values: Floats) -> tuple[Floats, Floats]:
+    matrix, products = model.matrix, product_values(model.products, values)
     terms = matrix.values * values.take(matrix.columns)
-    least = matrix.row_sums(terms) + np.bincount(program.products.rows, products, matrix.height)
+    least = matrix.row_sums(terms) + np.bincount(model.products.rows, products, matrix.height)
     most = least.copy()
-    low, high = _function_values(program.functions, values)
-    least[program.functions.rows] += low
-    most[program.functions.rows] += high
-    excess = np.maximum(program.row_lower - most, least - program.row_upper)
-    excess[program.switched_off(values)] = 0
+    low, high = _function_values(model.functions, values)
+    least[model.functions.rows] += low
+    most[model.functions.rows] += high
+    excess = np.maximum(model.row_lower - most, least - model.row_upper)
+    excess[model.switched_off(values)] = 0
 
     # Whole numbers are exact, so a big-M term earns its row next to no tolerance.
     sizes = np.abs(terms)
-    sizes[program.integer.take(matrix.columns)] *= 1e-7
+    sizes[model.integer.take(matrix.columns)] *= 1e-7
     scale = matrix.row_sums(sizes)
-    scale += np.bincount(program.products.rows, np.abs(products), matrix.height)
+    scale += np.bincount(model.products.rows, np.abs(products), matrix.height)
     return excess, TOLERANCE * np.maximum(1, scale)
 
 
@@ -101,13 +101,13 @@ def _function_values(functions: Functions, values: Floats) -> tuple[Floats, Floa
     return np.fmin.reduce(nearby), np.fmax.reduce(nearby)
 
 
-def _set_excess(program: Program, values: Floats) -> Floats:
+def _set_excess(model: SolverModel, values: Floats) -> Floats:
     """For each set, the largest member that lies too far from its first one that is not 0."""
-    sets = program.ordered_sets
+    sets = model.ordered_sets
     sizes = np.abs(values[sets.columns])
     entries = (sizes > TOLERANCE).nonzero()[0]
     owners = sets.entry_rows()[entries]
-    beyond = entries - entries[owners.searchsorted(owners)] >= program.set_widths[owners]
+    beyond = entries - entries[owners.searchsorted(owners)] >= model.set_widths[owners]
     excess = np.zeros(sets.height)
     np.maximum.at(excess, owners[beyond], sizes[entries[beyond]])
     return excess

@@ -15,16 +15,16 @@ from zimpl_kernel.formats.readable import row_text
 from zimpl_kernel.problem.blocks import Flag
 from zimpl_kernel.problem.model import Problem, RowTable
 from zimpl_kernel.problem.names import column_label, row_label
-from zimpl_kernel.solve import magnitudes
-from zimpl_kernel.solve.answer import Point
-from zimpl_kernel.solve.capabilities import able_solvers
-from zimpl_kernel.solve.conflict import ConflictSearch
+from zimpl_kernel.solve import numeric_ranges
+from zimpl_kernel.solve.iis import IisSearch
 from zimpl_kernel.solve.options import SolveOptions
-from zimpl_kernel.solve.program import Program
-from zimpl_kernel.solve.runaway import growing_signs, improving_ray
+from zimpl_kernel.solve.result import Solution
 from zimpl_kernel.solve.runner import Runner
+from zimpl_kernel.solve.solver_choice import able_solvers
+from zimpl_kernel.solve.solver_model import SolverModel
+from zimpl_kernel.solve.unbounded_ray import growing_signs, improving_ray
 from zimpl_kernel.solve.user_rows import generated_rows, groups_of, user_rows
-from zimpl_kernel.solve.verdict import decide
+from zimpl_kernel.solve.verified_solve import verified_solve
 
 _MOST_TERMS = 20
 _MOST_PRINTED = 100
@@ -71,30 +71,30 @@ class Explanation:
 def explain(problem: Problem, warn: Warn, time_limit: float | None = 60) -> Explanation:
     """After `time_limit` seconds a conflict comes as it stands, perhaps with items to spare."""
     runner = Runner(SolveOptions(time_limit=time_limit).time_limit, task="explaining")
-    program = Program.of(problem)
-    doubts = magnitudes.examine(problem, program)
+    model = SolverModel.of(problem)
+    doubts = numeric_ranges.examine(problem, model)
     for doubt in (*doubts.coefficients, *doubts.limits):
         warn(doubt)
-    explanation = _explained(problem, program, runner)
+    explanation = _explained(problem, model, runner)
     runner.raise_if_interrupted()
     return explanation
 
 
-def _explained(problem: Problem, program: Program, runner: Runner) -> Explanation:
-    aimless = program.without_objective()
-    verdict = decide(runner, able_solvers(aimless), aimless)
-    if verdict.status == "infeasible":
-        return _conflict(problem, program, runner)
+def _explained(problem: Problem, model: SolverModel, runner: Runner) -> Explanation:
+    aimless = model.without_objective()
+    verified = verified_solve(runner, able_solvers(aimless), aimless)
+    if verified.status == "infeasible":
+        return _conflict(problem, model, runner)
     cause = "The solver had numerical trouble"
-    if not verdict.point:
+    if not verified.point:
         cause = "The time ran out" if runner.stopped else cause
         return Explanation("unknown", f"{cause} before it was clear whether there is a solution.")
     # With linear rows, a feasible integer model is unbounded exactly if its relaxation is.
-    is_simple = program.is_linear and not program.has_logic
-    aimed = program.relaxed() if is_simple else program
-    status, _, bound = decide(runner, able_solvers(aimed), aimed)[1:4]
+    is_simple = model.is_linear and not model.has_logic
+    aimed = model.relaxed() if is_simple else model
+    status, _, bound = verified_solve(runner, able_solvers(aimed), aimed)[1:4]
     if status == "unbounded":
-        return _runaways(problem, program, verdict.point, runner)
+        return _runaways(problem, model, verified.point, runner)
     if bound is None:
         cause = "The time ran out" if runner.stopped else cause
         headline = f"The model is feasible. {cause} before it was clear whether it is bounded."
@@ -102,8 +102,8 @@ def _explained(problem: Problem, program: Program, runner: Runner) -> Explanatio
     return Explanation("solvable", "The model is neither infeasible nor unbounded.")
 
 
-def _conflict(problem: Problem, program: Program, runner: Runner) -> Explanation:
-    search = ConflictSearch(problem, program, runner)
+def _conflict(problem: Problem, model: SolverModel, runner: Runner) -> Explanation:
+    search = IisSearch(problem, model, runner)
     search.narrow()
     if not search.is_minimal and sum(part.sum() for part in search.parts) > _MOST_UNSURE:
         note = "The time ran out before the conflict was narrowed down to a readable size."
@@ -157,7 +157,7 @@ def _as_written(statement: Span) -> str:
     return " ".join(line for line in lines if not line.startswith("#")).strip("; ")
 
 
-def _variable_items(problem: Problem, search: ConflictSearch) -> Iterator[Item]:
+def _variable_items(problem: Problem, search: IisSearch) -> Iterator[Item]:
     needed, implied = search.parts, search.implied()
     lower, upper, integer = (own | also for own, also in zip(needed[2:], implied[2:]))
     for column in np.flatnonzero(lower | upper | integer).tolist():
@@ -174,15 +174,17 @@ def _variable_items(problem: Problem, search: ConflictSearch) -> Iterator[Item]:
                 yield Item("bound", label, text, span, not is_needed[column])
 
 
-def _runaways(problem: Problem, program: Program, feasible: Point, runner: Runner) -> Explanation:
+def _runaways(
+    problem: Problem, model: SolverModel, feasible: Solution, runner: Runner
+) -> Explanation:
     columns = np.flatnonzero(~problem.columns.auxiliary)
-    is_simple = program.is_linear and not program.has_logic
+    is_simple = model.is_linear and not model.has_logic
     steps: Floats | None = (
-        improving_ray(program, runner)
+        improving_ray(model, runner)
         if is_simple
-        else growing_signs(program, feasible, columns, runner)
+        else growing_signs(model, feasible, columns, runner)
     )
-    headline = f"The model is unbounded: the objective {'rises' if program.maximize else 'falls'}"
+    headline = f"The model is unbounded: the objective {'rises' if model.maximize else 'falls'}"
     if steps is None or not len(moving := columns[steps[columns] != 0]):
         note = "The search for the variables behind that ended without a result."
         return Explanation("unbounded", f"{headline} without limit.", notes=[note])

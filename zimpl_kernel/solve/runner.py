@@ -21,8 +21,8 @@ from typing import NamedTuple, TypeVar
 
 from zimpl_kernel import progress
 from zimpl_kernel.columns.arrays import Floats
-from zimpl_kernel.solve.answer import Incumbent, Status, gap_between
-from zimpl_kernel.solve.program import Program
+from zimpl_kernel.solve.result import Incumbent, Status, gap_between
+from zimpl_kernel.solve.solver_model import SolverModel
 
 _SECONDS_BETWEEN_LOOKS = 0.05
 # A solver that has not heeded a stop after this long is left to end by itself.
@@ -30,7 +30,7 @@ _PATIENCE = 0.7
 _Result = TypeVar("_Result")
 
 
-class Outcome(NamedTuple):
+class BackendResult(NamedTuple):
     """What a solver claims. "unbounded" may also mean infeasible. `reason` is for "failed"."""
 
     status: Status
@@ -42,10 +42,10 @@ class Outcome(NamedTuple):
 
 
 @dataclass(eq=False)
-class Job:
+class SolveTask:
     """What both threads share. The solver keeps `best`, `objective` and `bound` up to date."""
 
-    program: Program
+    model: SolverModel
     deadline: float
     gap: float = 0.0
     strict: bool = False  # with the tightest tolerances that the solver can work to
@@ -94,7 +94,7 @@ class Runner:
         self.deadline = self._began + (math.inf if time_limit is None else time_limit)
         self.interrupted, self._threads = False, threads
         self._on_progress, self._on_log, self._task = on_progress, on_log, task
-        self._shown: Job | None = None
+        self._shown: SolveTask | None = None
         self._report_due = self._began + progress.SECONDS_BETWEEN
 
     @property
@@ -107,30 +107,32 @@ class Runner:
             return "interrupted"
         return "time limit" if time.monotonic() >= self.deadline else None
 
-    def run(self, solver: str, program: Program, gap: float = 0, strict: bool = False) -> Outcome:
+    def run(
+        self, solver: str, model: SolverModel, gap: float = 0, strict: bool = False
+    ) -> BackendResult:
         if stopped := self.stopped:
-            return Outcome(stopped)
-        job = Job(program, self.deadline, gap, strict, self._threads)
+            return BackendResult(stopped)
+        task = SolveTask(model, self.deadline, gap, strict, self._threads)
         # Later runs only check or vary the first, so their objectives would mislead.
-        self._shown = self._shown or job
-        outcome = self.call(importlib.import_module(f"{__package__}.{solver}").run, job)
-        outcome = outcome or Outcome("interrupted", job.best, job.bound)
+        self._shown = self._shown or task
+        outcome = self.call(importlib.import_module(f"{__package__}.{solver}").run, task)
+        outcome = outcome or BackendResult("interrupted", task.best, task.bound)
         if outcome.status in ("interrupted", "time limit"):
             return outcome._replace(status=self.stopped or "time limit")
         return outcome
 
-    def call(self, work: Callable[[Job], _Result], job: Job) -> _Result | None:
+    def call(self, work: Callable[[SolveTask], _Result], task: SolveTask) -> _Result | None:
         """None if the work was told to stop, and did not in time."""
         with ExitStack() as stack:
-            stack.callback(job.stop)
-            relay_log = stack.enter_context(self._log_of(job))
-            future = _threads(os.getpid()).submit(work, job)
+            stack.callback(task.stop)
+            relay_log = stack.enter_context(self._log_of(task))
+            future = _threads(os.getpid()).submit(work, task)
             give_up = math.inf
             while not future.done() and time.monotonic() < give_up:
                 try:
                     if self.stopped:
                         give_up = min(give_up, time.monotonic() + _PATIENCE)
-                        job.stop()
+                        task.stop()
                     wait([future], _SECONDS_BETWEEN_LOOKS)
                     relay_log()
                     self._report()
@@ -162,15 +164,15 @@ class Runner:
             self._on_progress(Incumbent(self.seconds, objective, bound, gap))
 
     @contextmanager
-    def _log_of(self, job: Job) -> Iterator[Callable[[], None]]:
+    def _log_of(self, task: SolveTask) -> Iterator[Callable[[], None]]:
         """Has the solver write to a file, and gives a function that passes on its new lines."""
         if not (on_log := self._on_log):
             yield lambda: None
             return
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            job.log_file = Path(folder, "solver.log")
-            job.log_file.touch()
-            with job.log_file.open(encoding="utf-8", errors="replace") as file:
+            task.log_file = Path(folder, "solver.log")
+            task.log_file.touch()
+            with task.log_file.open(encoding="utf-8", errors="replace") as file:
                 unfinished = ""
 
                 def relay() -> None:

@@ -15,10 +15,10 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.problem.blocks import Monomials
-from zimpl_kernel.solve.answer import Status
 from zimpl_kernel.solve.check import SMALLEST_SIGNED, TOLERANCE
-from zimpl_kernel.solve.program import Program
-from zimpl_kernel.solve.runner import Job, Outcome
+from zimpl_kernel.solve.result import Status
+from zimpl_kernel.solve.runner import BackendResult, SolveTask
+from zimpl_kernel.solve.solver_model import SolverModel
 
 _INFINITY = 1e20
 _LARGEST_PRIORITY = 2**29
@@ -40,101 +40,101 @@ class _Stopped(Exception):
     pass
 
 
-def run(job: Job) -> Outcome:
-    program = job.program
-    factors = program.cost_products.factors
-    if np.isinf(program.upper - program.lower)[factors[factors >= 0]].any():
+def run(task: SolveTask) -> BackendResult:
+    model = task.model
+    factors = model.cost_products.factors
+    if np.isinf(model.upper - model.lower)[factors[factors >= 0]].any():
         # Even on a plain least-squares fit, SCIP may never find a first bound. So it is given one,
         # which changes nothing unless the objective comes near it.
-        outcome = _run_with(job, _FLOOR)
+        outcome = _run_with(task, _FLOOR)
         if outcome.status != "optimal" or outcome.bound is not None:
             return outcome
-    return _run_with(job, None)
+    return _run_with(task, None)
 
 
-def _run_with(job: Job, floor: float | None) -> Outcome:
-    model = pyscipopt.Model()
-    model.hideOutput()
+def _run_with(task: SolveTask, floor: float | None) -> BackendResult:
+    scip = pyscipopt.Model()
+    scip.hideOutput()
     try:
-        variables = _Builder(model, job).build(floor)
-        _configure(model, job)
-        return _solved(model, variables, job, floor)
+        variables = _Builder(scip, task).build(floor)
+        _configure(scip, task)
+        return _solved(scip, variables, task, floor)
     except _Stopped:
-        return Outcome("interrupted")
+        return BackendResult("interrupted")
     except Exception as fault:
         if not str(fault).startswith("SCIP"):  # its error codes come as plain exceptions
             raise
-        return Outcome("failed", reason=str(fault).removeprefix("SCIP: ").rstrip("!"))
+        return BackendResult("failed", reason=str(fault).removeprefix("SCIP: ").rstrip("!"))
     finally:
-        model.setLogfile(None)
-        model.freeProb()
+        scip.setLogfile(None)
+        scip.freeProb()
 
 
-def _unit_of(program: Program) -> float:
+def _unit_of(model: SolverModel) -> float:
     """SCIP's tolerances are absolute, so a small objective is measured in a small unit."""
-    coefficients = np.append(program.costs, program.cost_products.coefficients.to_floats())
+    coefficients = np.append(model.costs, model.cost_products.coefficients.to_floats())
     return min(float(np.abs(coefficients).max()), 1.0) or 1.0
 
 
-def _configure(model: Any, job: Job) -> None:
-    model.setParam("misc/catchctrlc", False)
-    model.setParam("limits/time", min(job.seconds_left, _INFINITY))
-    model.setParam("limits/gap", job.gap)
-    if not job.program.is_linear:
-        model.setParam("limits/gap", max(job.gap, _NONLINEAR_GAP))
-        model.setParam("limits/absgap", TOLERANCE * _unit_of(job.program))
+def _configure(scip: Any, task: SolveTask) -> None:
+    scip.setParam("misc/catchctrlc", False)
+    scip.setParam("limits/time", min(task.seconds_left, _INFINITY))
+    scip.setParam("limits/gap", task.gap)
+    if not task.model.is_linear:
+        scip.setParam("limits/gap", max(task.gap, _NONLINEAR_GAP))
+        scip.setParam("limits/absgap", TOLERANCE * _unit_of(task.model))
         # Asked for more precision than it has, the LP solver complains straight to the terminal.
-        model.setParam("constraints/nonlinear/tightenlpfeastol", False)
-    if job.strict:
-        model.setParam("numerics/feastol", 1e-9)
-        model.setParam("lp/checkprimfeas", False)
-        model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
-    if job.log_file:
-        model.setLogfile(str(job.log_file))
+        scip.setParam("constraints/nonlinear/tightenlpfeastol", False)
+    if task.strict:
+        scip.setParam("numerics/feastol", 1e-9)
+        scip.setParam("lp/checkprimfeas", False)
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    if task.log_file:
+        scip.setLogfile(str(task.log_file))
 
 
-def _solved(model: Any, variables: list[Any], job: Job, floor: float | None) -> Outcome:
+def _solved(scip: Any, variables: list[Any], task: SolveTask, floor: float | None) -> BackendResult:
     def best() -> Floats:
-        return np.fromiter(map(model.getBestSol().__getitem__, variables), float, len(variables))
+        return np.fromiter(map(scip.getBestSol().__getitem__, variables), float, len(variables))
 
     def bound() -> float | None:
-        value = float(model.getDualbound())
-        is_real = floor is None or (value - job.program.offset) * job.program.sign > floor / 2
+        value = float(scip.getDualbound())
+        is_real = floor is None or (value - task.model.offset) * task.model.sign > floor / 2
         return value if is_real and abs(value) < _INFINITY / 10 else None
 
     def on_event(_: Any, event: Any) -> None:
-        job.bound = bound()
+        task.bound = bound()
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
-            job.best = values = best()
-            job.objective = job.program.objective_at(values)
+            task.best = values = best()
+            task.objective = task.model.objective_at(values)
 
     events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
-    model.attachEventHandlerCallback(on_event, events)
-    with job.halted_by(lambda: _halt(model)):
-        model.optimizeNogil()
-    status = _STATUSES.get(model.getStatus(), "failed")
+    scip.attachEventHandlerCallback(on_event, events)
+    with task.halted_by(lambda: _halt(scip)):
+        scip.optimizeNogil()
+    status = _STATUSES.get(scip.getStatus(), "failed")
     if status in ("infeasible", "unbounded", "failed"):
-        return Outcome(status, reason=model.getStatus())
-    return Outcome(status, best() if model.getNSols() else None, bound())
+        return BackendResult(status, reason=scip.getStatus())
+    return BackendResult(status, best() if scip.getNSols() else None, bound())
 
 
-def _halt(model: Any) -> None:
-    if model.getStage() not in (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING):
+def _halt(scip: Any) -> None:
+    if scip.getStage() not in (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING):
         return
-    model.interruptSolve()
+    scip.interruptSolve()
     # That alone waits for the end of the current LP. The C function that stops an LP has no
     # wrapper; where the loader does not find it, the runner leaves the LP to finish.
     with suppress(AttributeError, OSError):
         unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
-        address = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(model.to_ptr(False), b"scip")
+        address = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(scip.to_ptr(False), b"scip")
         ctypes.PyDLL(pyscipopt.scip.__file__).SCIPinterruptLP(ctypes.c_void_p(address), 1)
 
 
 class _Builder:
     """pyscipopt takes no arrays, so this goes row by row."""
 
-    def __init__(self, model: Any, job: Job) -> None:
-        self.model, self.job, self.program = model, job, job.program
+    def __init__(self, scip: Any, task: SolveTask) -> None:
+        self.scip, self.task, self.model = scip, task, task.model
         self.variables: list[Any] = []
 
     def build(self, floor: float | None) -> list[Any]:
@@ -146,17 +146,17 @@ class _Builder:
         return self.variables
 
     def _heed_stop(self) -> None:
-        if self.job.stopping:
+        if self.task.stopping:
             raise _Stopped
 
     def _add_variables(self) -> None:
-        program = self.program
-        binary = (program.lower >= 0) & (program.upper <= 1)
-        types = np.where(program.integer, np.where(binary, "B", "I"), "C")
-        bounds = np.clip([program.lower, program.upper], -_INFINITY, _INFINITY).tolist()
+        model = self.model
+        binary = (model.lower >= 0) & (model.upper <= 1)
+        types = np.where(model.integer, np.where(binary, "B", "I"), "C")
+        bounds = np.clip([model.lower, model.upper], -_INFINITY, _INFINITY).tolist()
         for arguments in zip(types.tolist(), *bounds):
             self._heed_stop()
-            self.variables.append(self.model.addVar("", *arguments))
+            self.variables.append(self.scip.addVar("", *arguments))
 
     def _products_by_row(self, products: Monomials) -> dict[int, dict[Any, float]]:
         by_row: dict[int, dict[Any, float]] = defaultdict(dict)
@@ -168,29 +168,29 @@ class _Builder:
 
     def _add_objective(self, floor: float | None) -> None:
         """SCIP's objective is linear, so a variable stands in for the products."""
-        program, used = self.program, self.program.costs.nonzero()[0].tolist()
-        linear = Expr({Term(self.variables[k]): float(program.costs[k]) for k in used})
-        for terms in self._products_by_row(program.cost_products).values():
-            unit = _unit_of(program)
-            stand_in, curved = self.model.addVar(lb=floor and floor / unit), Expr(terms)
+        model, used = self.model, self.model.costs.nonzero()[0].tolist()
+        linear = Expr({Term(self.variables[k]): float(model.costs[k]) for k in used})
+        for terms in self._products_by_row(model.cost_products).values():
+            unit = _unit_of(model)
+            stand_in, curved = self.scip.addVar(lb=floor and floor / unit), Expr(terms)
             if floor is not None:
                 linear, curved = Expr(), curved + linear
-            self.model.addCons(program.sign / unit * curved <= stand_in)
-            linear += program.sign * unit * stand_in
-        sense = "maximize" if program.maximize else "minimize"
-        self.model.setObjective(linear + program.offset, sense)
+            self.scip.addCons(model.sign / unit * curved <= stand_in)
+            linear += model.sign * unit * stand_in
+        sense = "maximize" if model.maximize else "minimize"
+        self.scip.setObjective(linear + model.offset, sense)
 
     def _add_rows(self) -> None:
-        program = self.program
-        starts, columns, values = (part.tolist() for part in program.matrix)
+        model = self.model
+        starts, columns, values = (part.tolist() for part in model.matrix)
         singles = [Term(variable) for variable in self.variables]
-        products = self._products_by_row(program.products)
-        rows, names, arguments, exponents = program.functions
+        products = self._products_by_row(model.products)
+        rows, names, arguments, exponents = model.functions
         calls = zip(names.to_list(), arguments.tolist(), exponents.to_floats().tolist())
         functions = dict(zip(rows.tolist(), calls))
-        rows, switches, wanted = program.indicators
+        rows, switches, wanted = model.indicators
         indicators = dict(zip(rows.tolist(), zip(switches.tolist(), wanted.tolist())))
-        limits = np.clip([program.row_lower, program.row_upper], -_INFINITY, _INFINITY).tolist()
+        limits = np.clip([model.row_lower, model.row_upper], -_INFINITY, _INFINITY).tolist()
         for row, (first, end, lower, upper) in enumerate(zip(starts, starts[1:], *limits)):
             self._heed_stop()
             terms = dict(zip(map(singles.__getitem__, columns[first:end]), values[first:end]))
@@ -201,19 +201,19 @@ class _Builder:
             elif row in indicators:
                 self._add_indicator(total, lower, upper, *indicators[row])
             else:
-                self.model.addCons(ExprCons(total, lower, upper))
+                self.scip.addCons(ExprCons(total, lower, upper))
 
     def _add_indicator(self, total: Any, lower: float, upper: float, switch: int, on: bool) -> None:
         if total.degree() > 1:
-            total, polynomial = self.model.addVar(lb=None), total
-            self.model.addCons(total == polynomial)
+            total, polynomial = self.scip.addVar(lb=None), total
+            self.scip.addCons(total == polynomial)
         if lower > -_INFINITY:
-            self.model.addConsIndicator(total >= lower, self.variables[switch], on)
+            self.scip.addConsIndicator(total >= lower, self.variables[switch], on)
         if upper < _INFINITY:
-            self.model.addConsIndicator(total <= upper, self.variables[switch], on)
+            self.scip.addConsIndicator(total <= upper, self.variables[switch], on)
 
     def _add_function(self, result: Any, name: str, x: Any, exponent: float) -> None:
-        add = self.model.addCons
+        add = self.scip.addCons
         if name == "sgn" or (name == "sgnpow" and exponent == 0):
             add(result == self._sign_of(x))
         elif name == "sgnpow" and 0 < exponent < 1:
@@ -233,29 +233,29 @@ class _Builder:
             add(result == getattr(pyscipopt, name)(x))
 
     def _sign_of(self, x: Any) -> Any:
-        above, below = self.model.addVar(vtype="B"), self.model.addVar(vtype="B")
-        self.model.addConsIndicator(x >= SMALLEST_SIGNED, above)
-        self.model.addConsIndicator(x <= 0, above, activeone=False)
-        self.model.addConsIndicator(x <= -SMALLEST_SIGNED, below)
-        self.model.addConsIndicator(x >= 0, below, activeone=False)
+        above, below = self.scip.addVar(vtype="B"), self.scip.addVar(vtype="B")
+        self.scip.addConsIndicator(x >= SMALLEST_SIGNED, above)
+        self.scip.addConsIndicator(x <= 0, above, activeone=False)
+        self.scip.addConsIndicator(x <= -SMALLEST_SIGNED, below)
+        self.scip.addConsIndicator(x >= 0, below, activeone=False)
         return above - below
 
     def _add_ordered_sets(self) -> None:
-        starts, columns, _ = (part.tolist() for part in self.program.ordered_sets)
-        for first, end, width in zip(starts, starts[1:], self.program.set_widths):
+        starts, columns, _ = (part.tolist() for part in self.model.ordered_sets)
+        for first, end, width in zip(starts, starts[1:], self.model.set_widths):
             self._heed_stop()
-            add = self.model.addConsSOS1 if width == 1 else self.model.addConsSOS2
+            add = self.scip.addConsSOS1 if width == 1 else self.scip.addConsSOS2
             members = [self.variables[k] for k in columns[first:end]]
             add(members, list(range(len(members))), name=f"s{first}")
 
     def _add_hints(self) -> None:
-        if (priority := self.program.priority) is not None:
+        if (priority := self.model.priority) is not None:
             priority = np.nan_to_num(priority).clip(-_LARGEST_PRIORITY, _LARGEST_PRIORITY)
             for column in priority.nonzero()[0].tolist():
-                self.model.chgVarBranchPriority(self.variables[column], round(priority[column]))
-        if (start := self.program.start) is not None:
-            self.model.setParam("heuristics/completesol/maxunknownrate", 1.0)
-            solution = self.model.createPartialSol()
+                self.scip.chgVarBranchPriority(self.variables[column], round(priority[column]))
+        if (start := self.model.start) is not None:
+            self.scip.setParam("heuristics/completesol/maxunknownrate", 1.0)
+            solution = self.scip.createPartialSol()
             for column in np.isfinite(start).nonzero()[0].tolist():
-                self.model.setSolVal(solution, self.variables[column], start[column])
-            self.model.addSol(solution)
+                self.scip.setSolVal(solution, self.variables[column], start[column])
+            self.scip.addSol(solution)

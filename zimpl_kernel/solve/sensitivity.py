@@ -12,14 +12,14 @@ from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.diagnostics import Warn, ZimplError
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_names
-from zimpl_kernel.solve import highs, magnitudes
-from zimpl_kernel.solve.answer import Answer
-from zimpl_kernel.solve.capabilities import objective_span
+from zimpl_kernel.solve import highs, numeric_ranges
 from zimpl_kernel.solve.check import TOLERANCE, tidied, violation
-from zimpl_kernel.solve.program import Program
-from zimpl_kernel.solve.runner import Job, Runner
+from zimpl_kernel.solve.result import SolveResult
+from zimpl_kernel.solve.result_frames import solution_of
+from zimpl_kernel.solve.runner import Runner, SolveTask
 from zimpl_kernel.solve.solver import SolveOptions, solve
-from zimpl_kernel.solve.tables import point_of
+from zimpl_kernel.solve.solver_choice import objective_span
+from zimpl_kernel.solve.solver_model import SolverModel
 from zimpl_kernel.solve.user_rows import gathered, user_rows
 
 _FIXED = (
@@ -53,48 +53,48 @@ class Sensitivity:
     notes: list[str]
 
 
-def sensitivity(problem: Problem, warn: Warn, answer: Answer | None = None) -> Sensitivity:
-    """An `answer` to this problem gives the integer values, or asks for its relaxation."""
-    answer = answer if answer and answer.problem is problem else None
-    stated = Program.of(problem)
+def sensitivity(problem: Problem, warn: Warn, result: SolveResult | None = None) -> Sensitivity:
+    """An `result` to this problem gives the integer values, or asks for its relaxation."""
+    result = result if result and result.problem is problem else None
+    stated = SolverModel.of(problem)
     _refuse_nonlinear(problem, stated)
     notes = []
-    if answer and answer.relaxed and not stated.is_lp:
+    if result and result.relaxed and not stated.is_lp:
         stated = stated.relaxed()
         notes.append("These figures are for the relaxation, as the last solve was.")
-    if not answer or not answer.points:
-        answer = None if stated.is_lp else _solved(problem, warn, False)
-    program = stated
-    if answer and not stated.is_lp:
-        program = stated.fixed_at(answer.points[0].values)
+    if not result or not result.solutions:
+        result = None if stated.is_lp else _solved(problem, warn, False)
+    model = stated
+    if result and not stated.is_lp:
+        model = stated.fixed_at(result.solutions[0].values)
         notes.append(_FIXED)
-    doubts = magnitudes.examine(problem, program)
-    for doubt in () if answer else (*doubts.coefficients, *doubts.limits):
+    doubts = numeric_ranges.examine(problem, model)
+    for doubt in () if result else (*doubts.coefficients, *doubts.limits):
         warn(doubt)
-    basis = _optimal_basis(program)
+    basis = _optimal_basis(model)
     if not basis:
         _solved(problem, warn, relax=stated.is_lp)
         raise ZimplError(1421, "HiGHS found no optimal basis, so there are no ranges to report")
-    notes += _notes(program, basis, answer)
+    notes += _notes(model, basis, result)
     variables = _variables(problem, stated, basis)
-    constraints = _constraints(problem, program, basis)
+    constraints = _constraints(problem, model, basis)
     if constraints["activity"].isna().any():
         notes.append("The rows of a vif are blank: their figures would be those of a big M.")
-    return Sensitivity(program.objective_at(basis.values), variables, constraints, notes)
+    return Sensitivity(model.objective_at(basis.values), variables, constraints, notes)
 
 
-def _solved(problem: Problem, warn: Warn, relax: bool) -> Answer:
+def _solved(problem: Problem, warn: Warn, relax: bool) -> SolveResult:
     """Raises an error that says why, if there is no solution."""
-    answer = solve(problem, SolveOptions(relax=relax), warn)
-    if answer.status == "interrupted":
+    result = solve(problem, SolveOptions(relax=relax), warn)
+    if result.status == "interrupted":
         raise KeyboardInterrupt
-    point_of(answer, 0)
-    return answer
+    solution_of(result, 0)
+    return result
 
 
-def _refuse_nonlinear(problem: Problem, program: Program) -> None:
-    if not program.is_linear:
-        rows = np.append(program.products.rows, program.functions.rows)
+def _refuse_nonlinear(problem: Problem, model: SolverModel) -> None:
+    if not model.is_linear:
+        rows = np.append(model.products.rows, model.functions.rows)
         raise ZimplError(
             1420,
             "a sensitivity report needs a linear model, and this statement is not linear",
@@ -103,14 +103,14 @@ def _refuse_nonlinear(problem: Problem, program: Program) -> None:
         )
 
 
-def _optimal_basis(program: Program) -> highs.Basis | None:
+def _optimal_basis(model: SolverModel) -> highs.Basis | None:
     runner = Runner()
-    basis = runner.call(highs.optimal_basis, Job(program, math.inf))
+    basis = runner.call(highs.optimal_basis, SolveTask(model, math.inf))
     runner.raise_if_interrupted()
-    return basis if basis and not violation(program, basis.values) else None
+    return basis if basis and not violation(model, basis.values) else None
 
 
-def _variables(problem: Problem, stated: Program, basis: highs.Basis) -> pd.DataFrame:
+def _variables(problem: Problem, stated: SolverModel, basis: highs.Basis) -> pd.DataFrame:
     movable = np.where(stated.integer, np.nan, 1)
     figures = {
         "value": basis.values,
@@ -124,10 +124,10 @@ def _variables(problem: Problem, stated: Program, basis: highs.Basis) -> pd.Data
     return frame.rename_axis("variable").loc[~problem.columns.auxiliary]
 
 
-def _constraints(problem: Problem, program: Program, basis: highs.Basis) -> pd.DataFrame:
+def _constraints(problem: Problem, model: SolverModel, basis: highs.Basis) -> pd.DataFrame:
     rows, scales, labels = gathered(user_rows(problem.rows))
-    activity = program.matrix.times(basis.values)
-    limit, increase, decrease = _limit_ranges(program, basis, activity)
+    activity = model.matrix.times(basis.values)
+    limit, increase, decrease = _limit_ranges(model, basis, activity)
     figures = {
         "activity": activity[rows] / scales,
         "shadow_price": basis.duals[rows] * scales,
@@ -139,14 +139,14 @@ def _constraints(problem: Problem, program: Program, basis: highs.Basis) -> pd.D
     return frame.rename_axis("constraint")
 
 
-def _limit_ranges(program: Program, basis: highs.Basis, activity: Floats) -> tuple[Floats, ...]:
-    lower, upper = program.row_lower, program.row_upper
+def _limit_ranges(model: SolverModel, basis: highs.Basis, activity: Floats) -> tuple[Floats, ...]:
+    lower, upper = model.row_lower, model.row_upper
     is_upper, is_equation = upper - activity <= activity - lower, lower == upper
     limit = np.where(is_upper, upper, lower)
     # A limit that does not bind can move away for ever, and closer as far as the activity.
     highest = np.where(is_upper & ~is_equation, np.inf, activity)
     lowest = np.where(is_upper, activity, -np.inf)
-    binds = ~basis.is_basic[program.width :]
+    binds = ~basis.is_basic[model.width :]
     highest[binds], lowest[binds] = basis.highest_limits[binds], basis.lowest_limits[binds]
     # One side of a range cannot pass the other.
     highest = np.where(is_upper | is_equation, highest, np.minimum(highest, upper))
@@ -155,13 +155,13 @@ def _limit_ranges(program: Program, basis: highs.Basis, activity: Floats) -> tup
         return limit, (highest - limit).clip(0), (limit - lowest).clip(0)
 
 
-def _notes(program: Program, basis: highs.Basis, answer: Answer | None) -> list[str]:
-    values = np.append(basis.values, program.matrix.times(basis.values))
-    lower = np.append(program.lower, program.row_lower)
-    upper = np.append(program.upper, program.row_upper)
+def _notes(model: SolverModel, basis: highs.Basis, result: SolveResult | None) -> list[str]:
+    values = np.append(basis.values, model.matrix.times(basis.values))
+    lower = np.append(model.lower, model.row_lower)
+    upper = np.append(model.upper, model.row_upper)
     prices = np.append(basis.reduced_costs, basis.duals)
     at_limit = np.minimum(values - lower, upper - values) <= 1e-9 * np.maximum(1, np.abs(values))
-    before = answer.points[0].values if answer else basis.values
+    before = result.solutions[0].values if result else basis.values
     applies = {
         _DEGENERATE: (basis.is_basic & at_limit).any(),
         _TIED: (~basis.is_basic & (lower < upper) & (np.abs(prices) <= 1e-9)).any(),

@@ -13,9 +13,9 @@ import pandas as pd
 
 from zimpl_kernel import progress
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.formats.output import replacing
-from zimpl_kernel.solve.answer import Answer
-from zimpl_kernel.solve.tables import all_frames, point_of
+from zimpl_kernel.formats.atomic_write import replacing
+from zimpl_kernel.solve.result import SolveResult
+from zimpl_kernel.solve.result_frames import all_frames, solution_of
 
 SHEET_ROWS = 1_048_576
 _LONGEST_CELL = 32_767
@@ -26,7 +26,10 @@ _FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r])"
 
 
 def write_solution(
-    answer: Answer, format: Literal["csv", "xlsx"], path: Path, protected: Collection[Path] = ()
+    result: SolveResult,
+    format: Literal["csv", "xlsx"],
+    path: Path,
+    protected: Collection[Path] = (),
 ) -> None:
     """A CSV file is one long table. A workbook has a summary, and a sheet for each indexed name.
 
@@ -35,13 +38,15 @@ def write_solution(
     writers = {"csv": _write_csv, "xlsx": _write_workbook}
     if format not in writers:
         raise ZimplError(1412, f"a solution is written as csv or xlsx, not as {format}")
-    point_of(answer, 0)
+    solution_of(result, 0)
     with replacing(Path(path), protected) as file:
-        writers[format](answer, file)
+        writers[format](result, file)
 
 
-def _write_csv(answer: Answer, file: BinaryIO) -> None:
-    tables = [table for point in range(len(answer.points)) for table in _long_tables(answer, point)]
+def _write_csv(result: SolveResult, file: BinaryIO) -> None:
+    tables = [
+        table for point in range(len(result.solutions)) for table in _long_tables(result, point)
+    ]
     used = {heading for table in tables for heading in table}
     indices = [f"index_{k}" for k in range(1, len(used)) if f"index_{k}" in used]
     headings = [h for h in ("solution", "kind", "name", *indices, *_FIGURES) if h in used]
@@ -54,12 +59,12 @@ def _write_csv(answer: Answer, file: BinaryIO) -> None:
             file.write(chunk.to_csv(header=False, index=False, lineterminator="\r\n").encode())
 
 
-def _long_tables(answer: Answer, point: int) -> Iterator[pd.DataFrame]:
-    front = {"solution": point + 1} if len(answer.points) > 1 else {}
-    goal = answer.problem.goal
-    objective = {"name": goal.name if goal else "", "value": answer.points[point].objective}
+def _long_tables(result: SolveResult, point: int) -> Iterator[pd.DataFrame]:
+    front = {"solution": point + 1} if len(result.solutions) > 1 else {}
+    goal = result.problem.goal
+    objective = {"name": goal.name if goal else "", "value": result.solutions[point].objective}
     yield pd.DataFrame([{**front, "kind": "objective", **objective}])
-    for kind, name, frame in all_frames(answer, point):
+    for kind, name, frame in all_frames(result, point):
         headings = [f"index_{k + 1}" for k in range(frame.index.nlevels)] if name else ["name"]
         table = _flat(frame, headings).assign(kind=kind, **front)
         yield table.assign(name=name) if name else table
@@ -77,14 +82,14 @@ def _defused(column: pd.Series[Any]) -> pd.Series[Any]:
     return column.astype(object).replace(re.compile(_FORMULA_START), "'", regex=True)
 
 
-def _write_workbook(answer: Answer, file: BinaryIO) -> None:
+def _write_workbook(result: SolveResult, file: BinaryIO) -> None:
     import xlsxwriter
 
     content = io.BytesIO()
     # With many sheets, `constant_memory` would run out of file handles.
     book = xlsxwriter.Workbook(content, {"use_zip64": True})
     bold, taken = book.add_format({"bold": True}), {"history"}  # Excel reserves that name
-    for (_, name), table in _sheets(answer).items():
+    for (_, name), table in _sheets(result).items():
         for first in range(0, max(len(table), 1), SHEET_ROWS - 1):
             sheet = book.add_worksheet(_free_name(name, taken))
             sheet.freeze_panes(1, 0)
@@ -96,21 +101,23 @@ def _write_workbook(answer: Answer, file: BinaryIO) -> None:
     file.write(content.getbuffer())
 
 
-def _sheets(answer: Answer) -> dict[tuple[str, str], pd.DataFrame]:
+def _sheets(result: SolveResult) -> dict[tuple[str, str], pd.DataFrame]:
     facts = {
-        "status": answer.status, "objective": answer.objective, "bound": answer.bound,
-        "gap": answer.gap, "solver": answer.solver, "seconds": round(answer.seconds, 3),
+        "status": result.status, "objective": result.objective, "bound": result.bound,
+        "gap": result.gap, "solver": result.solver, "seconds": round(result.seconds, 3),
     }  # fmt: skip
     lines = list(facts.items())
-    if len(answer.points) > 1:
-        lines += [(f"objective {k}", point.objective) for k, point in enumerate(answer.points, 1)]
-    lines += [("note", note) for note in answer.notes]
+    if len(result.solutions) > 1:
+        lines += [
+            (f"objective {k}", point.objective) for k, point in enumerate(result.solutions, 1)
+        ]
+    lines += [("note", note) for note in result.notes]
     parts = {("summary", "Summary"): [pd.DataFrame(lines, columns=["item", "value"])]}
-    for point in range(len(answer.points)):
-        for kind, name, frame in all_frames(answer, point):
+    for point in range(len(result.solutions)):
+        for kind, name, frame in all_frames(result, point):
             given = frame.index.names if name else ["name"]
             table = _flat(frame, [str(x or f"index_{k}") for k, x in enumerate(given, 1)])
-            if len(answer.points) > 1:
+            if len(result.solutions) > 1:
                 table.insert(0, "solution", point + 1, allow_duplicates=True)
             key = (kind, name) if name else ("scalar", f"{kind.title()}s")
             parts.setdefault(key, []).append(table)

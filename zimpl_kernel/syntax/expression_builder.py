@@ -11,7 +11,7 @@ from zimpl_kernel import limits
 from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError, counted, did_you_mean
 from zimpl_kernel.syntax import pasted, tree
 from zimpl_kernel.syntax.keywords import FUNCTIONS
-from zimpl_kernel.syntax.notices import TRAP, brief, not_portable
+from zimpl_kernel.syntax.parse_warnings import TRAP, brief, not_portable
 from zimpl_kernel.syntax.tree import Expression, Loop
 
 Relation = tuple[str, Span]

@@ -11,9 +11,9 @@ from typing import Any, cast
 from zimpl_kernel import limits, progress
 from zimpl_kernel.diagnostics import Span, Warn, ZimplError
 from zimpl_kernel.syntax.keywords import RESERVED
+from zimpl_kernel.syntax.parse_tables import END, tables
 from zimpl_kernel.syntax.recognizer import read_ahead
 from zimpl_kernel.syntax.statement_builder import StatementBuilder
-from zimpl_kernel.syntax.tables import END, tables
 from zimpl_kernel.syntax.tokens import Tokens, tokenize
 from zimpl_kernel.syntax.tree import Expression, Literals, Node, Statement
 
@@ -31,7 +31,7 @@ _LEVELS_PER_SYMBOL = 8  # one bracket can start an operand of every level of pre
 _BRACKETS = {**dict.fromkeys("([{", 1), **dict.fromkeys(")]}", -1)}
 
 
-class _Stuck(Exception):
+class _UnexpectedToken(Exception):
     """A token does not fit."""
 
 
@@ -55,14 +55,14 @@ def _parse(start: str, span: Span, warn: Warn, with_runs: bool = True) -> Node:
         else:
             with _without_collector():
                 node = _run(start, tokens, _with_progress(tokens), span, builder)
-    except (_Stuck, ZimplError):
+    except (_UnexpectedToken, ZimplError):
         # A misfit further on is the better clue: `Sum <i> in` is no comparison by `<`.
         place, states = read_ahead(start, tokens.kinds)
         if place == len(tokens.kinds):
             raise
         if any(isinstance(run, Literals) for run in tokens.values[max(place - 1, 0) : place + 1]):
             return _parse(start, span, warn, with_runs=False)  # `max(1, 2, ...)` is not data
-        from zimpl_kernel.syntax.mistakes import syntax_error
+        from zimpl_kernel.syntax.parse_errors import syntax_error
 
         raise syntax_error(start, span, tokens, place, states) from None
     for warning in builder.warnings:
@@ -129,7 +129,7 @@ def _run(
         if action is None:
             if kind == END and state == last_state:
                 break
-            raise _Stuck
+            raise _UnexpectedToken
         states.append(state := action)
         firsts.append(token_start)
         if kind in valued:

@@ -8,7 +8,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 
 from zimpl_kernel.diagnostics import Diagnostic, Span, Warn
-from zimpl_kernel.syntax.notices import PASTED_CHARACTER
+from zimpl_kernel.syntax.parse_warnings import PASTED_CHARACTER
 
 INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 BLANKS = "\u00a0\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from zimpl_kernel.syntax.tables import END, tables
+from zimpl_kernel.syntax.parse_tables import END, tables
 
 
 def read_ahead(start: str, kinds: Sequence[str]) -> tuple[int, list[int]]:

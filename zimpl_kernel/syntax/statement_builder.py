@@ -9,7 +9,7 @@ from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError
 from zimpl_kernel.syntax import pasted, tree
 from zimpl_kernel.syntax.expression_builder import ExpressionBuilder, Relation
 from zimpl_kernel.syntax.keywords import RESERVED
-from zimpl_kernel.syntax.notices import NOT_PORTABLE, brief
+from zimpl_kernel.syntax.parse_warnings import NOT_PORTABLE, brief
 from zimpl_kernel.syntax.tree import Entry, Expression, Loop, Name, Rows
 
 _Data = list[Entry | tree.Table | tree.Read | tree.Literals]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from zimpl_kernel.diagnostics import Span, Warn
 from zimpl_kernel.syntax import pasted
-from zimpl_kernel.syntax.tables import END, tables
+from zimpl_kernel.syntax.parse_tables import END, tables
 from zimpl_kernel.syntax.tree import Literals
 
 STRING = r""""[^"\n]*+"|'[^'\n]*+'"""

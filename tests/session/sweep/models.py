@@ -7,7 +7,7 @@ import pytest
 from zimpl_kernel import progress
 from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.session.sweep.axes import axes_of
-from zimpl_kernel.session.sweep.table import sweep
+from zimpl_kernel.session.sweep.driver import sweep
 from zimpl_kernel.solve.options import SolveOptions
 
 FARM = """

@@ -30,16 +30,16 @@ def workers():
 
 
 @pytest.fixture
-def crews(monkeypatch):
+def pools(monkeypatch):
     """Workers start at once, and this process takes no point before they have begun."""
-    made, hire = [], local._Crew.hire
+    made, add_worker = [], local._WorkerPool.add_worker
 
-    def hire_and_wait(crew, delay):
-        made.append(crew)
-        hire(crew, 0)
-        eventually(lambda: crew.has_begun)
+    def start_and_wait(pool, delay):
+        made.append(pool)
+        add_worker(pool, 0)
+        eventually(lambda: pool.has_begun)
 
-    monkeypatch.setattr(local._Crew, "hire", hire_and_wait)
+    monkeypatch.setattr(local._WorkerPool, "add_worker", start_and_wait)
     yield made
     assert made and all(process.returncode is not None for process in made[0]._processes)
 
@@ -55,7 +55,7 @@ def test_every_combination_is_a_row_and_the_session_stays():
     assert frame.loc[(3, 0), "note"].startswith("110: ")
     assert outcomes(result) == redeclared(workspace, result.points)
     assert workspace.state.effects == effects
-    assert workspace.answer is answer and workspace.is_current(answer)
+    assert workspace.result is answer and workspace.is_current(answer)
 
 
 def test_a_quick_sweep_starts_no_process(monkeypatch):
@@ -67,7 +67,7 @@ def test_a_quick_sweep_starts_no_process(monkeypatch):
 
 
 def test_workers_have_the_seed_the_limits_the_files_and_the_values_from_python(
-    crews, tmp_path, monkeypatch
+    pools, tmp_path, monkeypatch
 ):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(limits, "_changed", {"set_size": 50})
@@ -88,12 +88,12 @@ def test_workers_have_the_seed_the_limits_the_files_and_the_values_from_python(
     ]
 
 
-def test_a_crashed_worker_costs_one_row(crews):
+def test_a_crashed_worker_costs_one_row(pools):
     def both_are_stuck(_):
-        return crews and len(crews[0]._solving) == 2 and len(crews[0].waiting) == 2
+        return pools and len(pools[0]._solving) == 2 and len(pools[0].waiting) == 2
 
     def kill_them():
-        for process in list(crews[0]._solving):
+        for process in list(pools[0]._solving):
             process.kill()
 
     result = swept(
@@ -104,7 +104,7 @@ def test_a_crashed_worker_costs_one_row(crews):
     assert result.stopped_by is None
 
 
-def test_an_interrupt_keeps_the_finished_rows_and_ends_the_workers(crews):
+def test_an_interrupt_keeps_the_finished_rows_and_ends_the_workers(pools):
     listener = once(lambda fraction: fraction == 0.5, interrupt)
     result = swept(ran(SWITCHED), "hard=0,1 bonus=0..2", listener, processes=2)
     assert isinstance(result.stopped_by, KeyboardInterrupt)
@@ -125,12 +125,12 @@ def test_an_interrupt_inside_a_solve_of_this_process_is_no_row():
     assert list(result.rows) == [0]
 
 
-def test_a_worker_ends_when_its_pipe_closes(crews):
+def test_a_worker_ends_when_its_pipe_closes(pools):
     def hang_up():
-        for process in list(crews[0]._solving):
+        for process in list(pools[0]._solving):
             process.stdin.close()
 
-    listener = once(lambda _: crews and not crews[0].waiting, hang_up)
+    listener = once(lambda _: pools and not pools[0].waiting, hang_up)
     result = swept(ran(SWITCHED), "hard=1,2", listener, processes=2)
     assert ["code 0" in row.note for row in result.rows.values()] == [True, True]
 
@@ -150,6 +150,6 @@ def test_files_that_were_read_in_another_folder_keep_the_sweep_here(tmp_path, mo
     workspace = ran('param b := read "base.txt" as "1n" use 1; param a := 0; var x <= a + b;')
     workspace.do("maximize all: x;")
     monkeypatch.chdir(tmp_path / "new")
-    monkeypatch.setattr(local._Crew, "hire", lambda crew, delay: pytest.fail("hired"))
+    monkeypatch.setattr(local._WorkerPool, "add_worker", lambda pool, delay: pytest.fail("started"))
     result = swept(workspace, "a=10,20", processes=2)
     assert outcomes(result) == redeclared(workspace, result.points)

@@ -19,7 +19,7 @@ _WIDTH = 88
 Cells: TypeAlias = str | Sequence[str]
 
 
-class Code(NamedTuple):
+class CodeBlock(NamedTuple):
     text: str
     language: str = "zimpl"
 
@@ -29,12 +29,12 @@ class Page:
     """`parts` are paragraphs and pieces of code."""
 
     heading: str
-    parts: Sequence[str | Code]
+    parts: Sequence[str | CodeBlock]
 
     def plain(self) -> str:
         parts = (
             textwrap.indent(part.text, "    ")
-            if isinstance(part, Code)
+            if isinstance(part, CodeBlock)
             else textwrap.fill(part, _WIDTH, break_on_hyphens=False)
             for part in self.parts
         )
@@ -42,7 +42,7 @@ class Page:
 
     def markdown(self) -> str:
         parts = (
-            f"```{part.language}\n{part.text}\n```" if isinstance(part, Code) else part
+            f"```{part.language}\n{part.text}\n```" if isinstance(part, CodeBlock) else part
             for part in self.parts
         )
         heading = re.sub(r"[*_<\\\[]", r"\\\g<0>", self.heading)
@@ -80,22 +80,22 @@ class Topic:
         label = {"keyword": "", "unused": "Number "}.get(self.kind, f"{self.kind.title()} ")
         return Page(f"{label}{self.name}: {self.title}", list(self._parts()))
 
-    def _parts(self) -> Iterator[str | Code]:
+    def _parts(self) -> Iterator[str | CodeBlock]:
         if self.form:
-            yield Code(self.form.strip())
+            yield CodeBlock(self.form.strip())
         yield from (" ".join(paragraph.split()) for paragraph in self.text.split("\n\n"))
         for name, content in self.files.items():
             shown = "".join(c if c.isprintable() or c == "\n" else "\ufffd" for c in content)
-            yield from (f"The file `{name}`:", Code(shown.rstrip(), "text"))
+            yield from (f"The file `{name}`:", CodeBlock(shown.rstrip(), "text"))
         for label, example in (
             ("Example", self.example),
             (f"This gives {self.gives or self.name}", self.wrong),
             ("Mended", self.mended),
         ):
             for number, cell in enumerate(cells_of(example)):
-                yield from ("Then, in another cell:" if number else f"{label}:", Code(cell))
+                yield from ("Then, in another cell:" if number else f"{label}:", CodeBlock(cell))
         if self.prints:
-            yield from ("It prints:", Code(self.prints.rstrip(), "text"))
+            yield from ("It prints:", CodeBlock(self.prints.rstrip(), "text"))
 
 
 def cells_of(example: Cells) -> list[str]:

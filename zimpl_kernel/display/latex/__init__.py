@@ -4,6 +4,6 @@ Commands that MathJax defines as macros, such as `\substack`, `\bmod` and `\impl
 avoided: it refuses to expand them in a formula of more than 5 KB.
 """
 
-from zimpl_kernel.display.latex.statements import model_latex
+from zimpl_kernel.display.latex.declaration_lines import model_latex
 
 __all__ = ["model_latex"]

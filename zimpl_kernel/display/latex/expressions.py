@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from zimpl_kernel.columns.numbers import Rational
-from zimpl_kernel.display.latex import text
+from zimpl_kernel.display.latex import escaping
 from zimpl_kernel.display.latex.formula import (
     ELLIPSIS,
-    Binding,
     Formula,
+    Precedence,
     bracketed,
     chain,
     is_tall,
@@ -50,7 +50,7 @@ _FUNCTIONS = {
 }
 
 
-class Domain(NamedTuple):
+class LoopFormula(NamedTuple):
     """A loop: its `ranges` such as `i ∈ I`, its `conditions`, and the scope inside it.
 
     Where part of the pattern is fixed, `free` lists the names that do run.
@@ -76,22 +76,22 @@ def formula(node: tree.Node, scope: Scope) -> Formula:
         case tree.Number():
             return _number(node)
         case tree.String():
-            return Formula(text.string(node.value))
+            return Formula(escaping.string(node.value))
         case tree.Infinity():
             return Formula(r"\infty")
         case tree.Name():
-            return Formula(text.name(node.name))
+            return Formula(escaping.name(node.name))
         case tree.Subscript():
-            return Formula(f"{text.name(node.name)}_{{{listed(node.indices, scope)}}}")
+            return Formula(f"{escaping.name(node.name)}_{{{listed(node.indices, scope)}}}")
         case tree.Call():
-            return Formula(text.name(node.name) + bracketed(listed(node.arguments, scope)))
+            return Formula(escaping.name(node.name) + bracketed(listed(node.arguments, scope)))
         case tree.Builtin():
             return _builtin(node, scope)
         case tree.Sign():
-            operand = formula(node.operand, scope).at_least(Binding.PRODUCT)
-            return Formula("+-"[node.negative] + operand.latex, Binding.SIGN, operand.reach)
+            operand = formula(node.operand, scope).at_least(Precedence.PRODUCT)
+            return Formula("+-"[node.negative] + operand.latex, Precedence.SIGN, operand.reach)
         case tree.Factorial():
-            return Formula(latex(node.operand, scope, Binding.ATOM) + "!", Binding.POWER)
+            return Formula(latex(node.operand, scope, Precedence.ATOM) + "!", Precedence.POWER)
         case tree.Power():
             return _power(node.base, node.exponent, scope)
         case tree.Addition() | tree.Multiplication() | tree.Logic():
@@ -115,7 +115,7 @@ def formula(node: tree.Node, scope: Scope) -> Formula:
         case tree.Best():
             return _best(node, scope)
         case tree.Exists():
-            return Formula(r"\exists\, " + domain(node.loop, scope).latex(), Binding.EXISTS)
+            return Formula(r"\exists\, " + domain(node.loop, scope).latex(), Precedence.EXISTS)
         case tree.Selection():
             return _selection(node, scope)
         case tree.Range():
@@ -127,7 +127,7 @@ def formula(node: tree.Node, scope: Scope) -> Formula:
     return ELLIPSIS
 
 
-def latex(node: tree.Node, scope: Scope, binding: Binding = Binding.EXISTS) -> str:
+def latex(node: tree.Node, scope: Scope, binding: Precedence = Precedence.EXISTS) -> str:
     return formula(node, scope).at_least(binding).latex
 
 
@@ -139,7 +139,7 @@ def listed(nodes: Sequence[tree.Node], scope: Scope) -> str:
 def negation(node: tree.Expression, scope: Scope) -> Formula:
     if isinstance(node, tree.Membership):
         return _relation(node.element, r"\notin", node.set, scope)
-    return Formula(r"\lnot " + latex(node, scope, Binding.ATOM), Binding.RELATION)
+    return Formula(r"\lnot " + latex(node, scope, Precedence.ATOM), Precedence.RELATION)
 
 
 def conditional(node: tree.Expression, scope: Scope) -> str:
@@ -163,7 +163,7 @@ def cases(branches: Sequence[tuple[list[str], str]]) -> str:
     return r"\begin{cases} " + ROW_BREAK.join(rows) + r" \end{cases}"
 
 
-def domain(loop: tree.Loop, scope: Scope, by_factor: bool = True) -> Domain:
+def domain(loop: tree.Loop, scope: Scope, by_factor: bool = True) -> LoopFormula:
     """`by_factor` writes `<i,j> in I * J` as `i ∈ I, j ∈ J`."""
     components = loop.pattern.components if loop.pattern else []
     spelt = [latex(component, scope) for component in components] or [r"\bullet"]
@@ -186,9 +186,11 @@ def domain(loop: tree.Loop, scope: Scope, by_factor: bool = True) -> Domain:
     tests = [loop.condition] if loop.condition else []
     if isinstance(loop.condition, tree.Logic) and loop.condition.operators[0] == "and":
         tests = loop.condition.operands
-    binding = Binding.RELATION if tests[1:] or not all_free else Binding.LOGIC
+    binding = Precedence.RELATION if tests[1:] or not all_free else Precedence.LOGIC
     conditions = [latex(test, inner, binding) for test in tests]
-    return Domain(ranges, conditions, "" if all_free else ", ".join(map(text.name, free)), inner)
+    return LoopFormula(
+        ranges, conditions, "" if all_free else ", ".join(map(escaping.name, free)), inner
+    )
 
 
 def _all(conditions: Sequence[str]) -> str:
@@ -196,23 +198,23 @@ def _all(conditions: Sequence[str]) -> str:
 
 
 def _number(value: Rational) -> Formula:
-    spelt = text.number(abs(int(value.numerator)), int(value.denominator))
+    spelt = escaping.number(abs(int(value.numerator)), int(value.denominator))
     if value.numerator < 0:
-        return Formula("-" + spelt, Binding.SIGN)
+        return Formula("-" + spelt, Precedence.SIGN)
     if r"\cdot" in spelt:
-        return Formula(spelt, Binding.PRODUCT)
-    return Formula(spelt, Binding.POWER if "{" in spelt else Binding.ATOM)
+        return Formula(spelt, Precedence.PRODUCT)
+    return Formula(spelt, Precedence.POWER if "{" in spelt else Precedence.ATOM)
 
 
 def _power(base: tree.Expression, exponent: tree.Expression, scope: Scope) -> Formula:
     return Formula(
-        f"{latex(base, scope, Binding.ATOM)}^{{{latex(exponent, scope)}}}", Binding.POWER
+        f"{latex(base, scope, Precedence.ATOM)}^{{{latex(exponent, scope)}}}", Precedence.POWER
     )
 
 
 def _relation(left: tree.Node, relation: str, right: tree.Node, scope: Scope) -> Formula:
-    sides = [latex(side, scope, Binding.MODULO) for side in (left, right)]
-    return Formula(f" {relation} ".join(sides), Binding.RELATION)
+    sides = [latex(side, scope, Precedence.MODULO) for side in (left, right)]
+    return Formula(f" {relation} ".join(sides), Precedence.RELATION)
 
 
 def _chain(node: tree.Addition | tree.Multiplication | tree.Logic, scope: Scope) -> Formula:
@@ -224,11 +226,11 @@ def _chain(node: tree.Addition | tree.Multiplication | tree.Logic, scope: Scope)
         operands = [*first, ELLIPSIS, formula(node.operands[-1], scope)]
         operators = [*operators[:3], operators[-1]]
     if isinstance(node, tree.Logic):
-        return chain(operands, operators, Binding.LOGIC)
+        return chain(operands, operators, Precedence.LOGIC)
     if scope.is_set(node):
         operators = [_ON_SETS.get(operator, operator) for operator in operators]
     if isinstance(node, tree.Addition) or set(operators) == {"cross"}:
-        return chain(operands, operators, Binding.ADDITION)
+        return chain(operands, operators, Precedence.ADDITION)
     return product(operands, operators)
 
 
@@ -239,9 +241,9 @@ def _builtin(node: tree.Builtin, scope: Scope) -> Formula:
     if node.name in _FENCES:
         return Formula(bracketed(arguments, *_FENCES[node.name]))
     if node.name == "sqrt":
-        return Formula(rf"\sqrt{{{arguments}}}", Binding.POWER)
+        return Formula(rf"\sqrt{{{arguments}}}", Precedence.POWER)
     function = _FUNCTIONS.get(node.name, rf"\operatorname{{{node.name}}}")
-    return Formula(function + bracketed(arguments), Binding.POWER)
+    return Formula(function + bracketed(arguments), Precedence.POWER)
 
 
 def _iterated(symbol: str, node: tree.Iterated | tree.Best, scope: Scope) -> Formula:
@@ -251,8 +253,8 @@ def _iterated(symbol: str, node: tree.Iterated | tree.Best, scope: Scope) -> For
     limit = r" \\ ".join(rows)
     if len(rows) > 1:
         limit = rf"\begin{{subarray}}{{c}} {limit} \end{{subarray}}"
-    body = formula(node.body, over.scope).at_least(Binding.PRODUCT)
-    return Formula(f"{symbol}_{{{limit}}} {body.latex}", Binding.PRODUCT, node.operator)
+    body = formula(node.body, over.scope).at_least(Precedence.PRODUCT)
+    return Formula(f"{symbol}_{{{limit}}} {body.latex}", Precedence.PRODUCT, node.operator)
 
 
 def _best(node: tree.Best, scope: Scope) -> Formula:
@@ -302,6 +304,6 @@ def _literals(node: tree.Literals) -> list[str]:
     members = []
     for row in range(min(len(node.keys[0]), _MOST_MEMBERS + 1)):
         values = [column.value(row) for column in node.keys]
-        spelt = [text.string(v) if isinstance(v, str) else _number(v).latex for v in values]
+        spelt = [escaping.string(v) if isinstance(v, str) else _number(v).latex for v in values]
         members.append(bracketed(", ".join(spelt)) if spelt[1:] else spelt[0])
     return members

@@ -24,7 +24,7 @@ _INFIX = {
 }
 
 
-class Binding(IntEnum):
+class Precedence(IntEnum):
     """How a reader takes it, loosest first. Unlike ZIMPL, readers take `mod` as looser than +."""
 
     EXISTS = auto()
@@ -42,10 +42,10 @@ class Formula(NamedTuple):
     """`reach` names the sum, or its kin, that would seem to take in whatever follows."""
 
     latex: str
-    binding: Binding = Binding.ATOM
+    binding: Precedence = Precedence.ATOM
     reach: str = ""
 
-    def at_least(self, binding: Binding) -> Formula:
+    def at_least(self, binding: Precedence) -> Formula:
         return self if self.binding >= binding else Formula(bracketed(self.latex))
 
     def closed(self) -> Formula:
@@ -68,12 +68,12 @@ def bracketed(latex: str, left: str = "(", right: str = ")") -> str:
     return f"{left}{latex}{right}" if left == "(" else f"{left} {latex} {right}"
 
 
-def chain(operands: Sequence[Formula], operators: Sequence[str], binding: Binding) -> Formula:
+def chain(operands: Sequence[Formula], operators: Sequence[str], binding: Precedence) -> Formula:
     """Operators of one level, which group leftwards. A change of operator gets brackets."""
-    tighter = Binding(binding + 1)
+    tighter = Precedence(binding + 1)
     parts = [operands[0].at_least(tighter)]
     for operand in operands[1:]:
-        part = operand.at_least(Binding.PRODUCT if tighter == Binding.SIGN else tighter)
+        part = operand.at_least(Precedence.PRODUCT if tighter == Precedence.SIGN else tighter)
         if not parts[-1].reach == part.reach == "sum":  # one sum plainly ends at the next
             parts[-1] = parts[-1].closed()
         parts.append(part)
@@ -96,30 +96,30 @@ def product(operands: Sequence[Formula], operators: Sequence[str]) -> Formula:
             fractions.append(_fraction(_side_by_side(factors or [fractions.pop()]), operand))
             factors = []
         else:
-            left = _side_by_side(fractions + factors).at_least(Binding.POWER)
-            right = operand.at_least(Binding.POWER)
+            left = _side_by_side(fractions + factors).at_least(Precedence.POWER)
+            right = operand.at_least(Precedence.POWER)
             latex = rf"{left.latex} \mathbin{{\mathrm{{{operator}}}}} {right.latex}"
-            fractions, factors = [], [Formula(latex, Binding.MODULO)]
+            fractions, factors = [], [Formula(latex, Precedence.MODULO)]
     return _side_by_side(fractions + factors)
 
 
 def _fraction(above: Formula, below: Formula) -> Formula:
     if max(width(above.latex), width(below.latex)) <= _WIDEST_FRACTION:
-        return Formula(rf"\frac{{{above.latex}}}{{{below.latex}}}", Binding.POWER)
-    above, below = above.at_least(Binding.POWER), below.at_least(Binding.POWER)
-    return Formula(f"{above.latex} / {below.latex}", Binding.ADDITION)
+        return Formula(rf"\frac{{{above.latex}}}{{{below.latex}}}", Precedence.POWER)
+    above, below = above.at_least(Precedence.POWER), below.at_least(Precedence.POWER)
+    return Formula(f"{above.latex} / {below.latex}", Precedence.ADDITION)
 
 
 def _side_by_side(factors: Sequence[Formula]) -> Formula:
     if len(factors) == 1:
         return factors[0]
-    parts = [factors[0].at_least(Binding.SIGN)]
-    parts += [factor.at_least(Binding.PRODUCT) for factor in factors[1:]]
+    parts = [factors[0].at_least(Precedence.SIGN)]
+    parts += [factor.at_least(Precedence.PRODUCT) for factor in factors[1:]]
     texts = [part.closed().latex for part in parts[:-1]] + [parts[-1].latex]
     latex = texts[0]
     for left, right in zip(texts, texts[1:]):
         latex += (r" \cdot " if _needs_dot(left, right) else r" \, ") + right
-    return Formula(latex, min(parts[0].binding, Binding.PRODUCT), parts[-1].reach)
+    return Formula(latex, min(parts[0].binding, Precedence.PRODUCT), parts[-1].reach)
 
 
 def _needs_dot(left: str, right: str) -> bool:

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from PIL import Image
 
-from zimpl_kernel.display.output import shortened
+from zimpl_kernel.display.cell_output import shortened
 
 BLUE, PALE, ORANGE, RED, GREY, INK = (
     "#2b6cb0",

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from zimpl_kernel.columns.arrays import Array, Ints, owners_of, starts_of
 from zimpl_kernel.diagnostics import counted
-from zimpl_kernel.display.output import Output, message
+from zimpl_kernel.display.cell_output import CellOutput, message
 from zimpl_kernel.display.plots import canvas
 from zimpl_kernel.display.plots.canvas import BLUE, GREY, INK, ORANGE, RED, Picture, label
 from zimpl_kernel.display.plots.charts import tick_labels
@@ -31,7 +31,7 @@ _KINDS = {
 }
 
 
-class _Side:
+class _BlockAxis:
     """Blocks along a side from 0 to 1. A small one is stretched, so that it can be seen."""
 
     def __init__(self, blocks: Sequence[RowBlock | VariableBlock]) -> None:
@@ -80,7 +80,7 @@ def _entries(table: RowTable) -> Iterator[tuple[Ints, Ints, int]]:
         yield table.indicators.rows, table.indicators.variables, _OTHER
 
 
-def _cells(problem: Problem, down: _Side, across: _Side) -> Array:
+def _cells(problem: Problem, down: _BlockAxis, across: _BlockAxis) -> Array:
     cells = np.zeros((len(down.edges) - 1, len(across.edges) - 1), np.uint8)
     for table, first in ((problem.rows, 0), (problem.ordered_sets, problem.rows.count)):
         for rows, columns, kind in _entries(table):
@@ -91,17 +91,17 @@ def _cells(problem: Problem, down: _Side, across: _Side) -> Array:
     return cells.clip(0, _OTHER)
 
 
-def _write_coefficients(axes: Axes, rows: RowTable, down: _Side, across: _Side) -> None:
+def _write_coefficients(axes: Axes, rows: RowTable, down: _BlockAxis, across: _BlockAxis) -> None:
     for row, column, value in zip(owners_of(np.diff(rows.starts)), rows.columns, rows.values):
         x, y = across.edges[column : column + 2].mean(), down.edges[row : row + 2].mean()
         axes.text(x, y, f"{value:.3g}", ha="center", va="center", color="white", size=7)
 
 
-def matrix_picture(problem: Problem) -> Picture | Output:
+def matrix_picture(problem: Problem) -> Picture | CellOutput:
     rows, columns, sets = problem.rows, problem.columns, problem.ordered_sets
     if not rows.count + sets.count or not columns.count:
         return message("The model has no constraints, so there is no matrix to draw.")
-    down, across = _Side([*rows.blocks, *sets.blocks]), _Side(columns.blocks)
+    down, across = _BlockAxis([*rows.blocks, *sets.blocks]), _BlockAxis(columns.blocks)
     cells = _cells(problem, down, across)
 
     def draw(axes: Axes) -> str:

@@ -21,15 +21,15 @@ Polygon: TypeAlias = list[Spot]  # convex; also a segment, a point or nothing
 FAR = mpq(10) ** 150  # stands for infinity
 
 
-class Half(NamedTuple):
+class HalfPlane(NamedTuple):
     """The half-plane `a x + b y <= c`."""
 
     a: Rational
     b: Rational
     c: Rational
 
-    def flipped(self) -> Half:
-        return Half(-self.a, -self.b, -self.c)
+    def flipped(self) -> HalfPlane:
+        return HalfPlane(-self.a, -self.b, -self.c)
 
     def excess(self, spot: Spot) -> Rational:
         return self.a * spot[0] + self.b * spot[1] - self.c
@@ -46,9 +46,9 @@ class Limit(NamedTuple):
     upper: Rational | None
 
     @property
-    def halves(self) -> list[Half]:
-        below = [] if self.upper is None else [Half(self.a, self.b, self.upper)]
-        return below + ([] if self.lower is None else [Half(-self.a, -self.b, -self.lower)])
+    def halves(self) -> list[HalfPlane]:
+        below = [] if self.upper is None else [HalfPlane(self.a, self.b, self.upper)]
+        return below + ([] if self.lower is None else [HalfPlane(-self.a, -self.b, -self.lower)])
 
 
 def limits_of(problem: Problem) -> Iterator[Limit]:
@@ -75,7 +75,7 @@ def box(left: Rational, right: Rational, bottom: Rational, top: Rational) -> Pol
     return [(mpq(x), mpq(y)) for x, y in corners]
 
 
-def clipped(polygon: Polygon, halves: Iterable[Half]) -> Polygon:
+def clipped(polygon: Polygon, halves: Iterable[HalfPlane]) -> Polygon:
     for half in halves:
         kept = []
         excesses = list(map(half.excess, polygon))
@@ -90,7 +90,7 @@ def clipped(polygon: Polygon, halves: Iterable[Half]) -> Polygon:
     return polygon
 
 
-def edge(polygon: Polygon, half: Half) -> Polygon:
+def edge(polygon: Polygon, half: HalfPlane) -> Polygon:
     """Where the half-plane's line lies in the polygon."""
     return clipped(polygon, [half, half.flipped()])
 
@@ -99,7 +99,7 @@ def is_near(spot: Spot) -> bool:
     return bool(max(map(abs, spot)) < FAR)
 
 
-def crossings(halves: Sequence[Half]) -> Iterator[Spot]:
+def crossings(halves: Sequence[HalfPlane]) -> Iterator[Spot]:
     for one, other in combinations(halves, 2):
         if det := one.a * other.b - one.b * other.a:
             yield (

@@ -14,17 +14,17 @@ from matplotlib.patheffects import withTickedStroke
 from zimpl_kernel.diagnostics import ZimplError, counted
 from zimpl_kernel.display.plots import canvas, plane
 from zimpl_kernel.display.plots.canvas import BLUE, COLOURS, GREY, INK, PALE, RED, Picture
-from zimpl_kernel.display.plots.plane import FAR, Half, Limit, clipped, edge
+from zimpl_kernel.display.plots.plane import FAR, HalfPlane, Limit, clipped, edge
 from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label
-from zimpl_kernel.solve.answer import Answer
+from zimpl_kernel.solve.result import SolveResult
 
 Range: TypeAlias = tuple[float, float]
 
 _MOST_ROWS = 500
 _MOST_WHOLE = 70  # values of an integer variable across the picture
-_X_AXIS, _Y_AXIS = Half(0, 1, mpq(0)), Half(1, 0, mpq(0))
+_X_AXIS, _Y_AXIS = HalfPlane(0, 1, mpq(0)), HalfPlane(1, 0, mpq(0))
 
 
 def refusal(problem: Problem) -> ZimplError | None:
@@ -45,10 +45,10 @@ def refusal(problem: Problem) -> ZimplError | None:
     return ZimplError(1664, f"the feasible region cannot be drawn: {cause}", remedy=remedy)
 
 
-def region_picture(answer: Answer, ranges: list[Range] | None = None) -> Picture:
+def region_picture(result: SolveResult, ranges: list[Range] | None = None) -> Picture:
     """Pictures that share a list of `ranges` keep their axes, so that the lines are what moves."""
     shared = [] if ranges is None else ranges
-    return canvas.picture(lambda axes: _Drawing(axes, answer, shared).draw())
+    return canvas.picture(lambda axes: _Drawing(axes, result, shared).draw())
 
 
 def _steadied(new: Range, old: Range) -> Range:
@@ -57,11 +57,11 @@ def _steadied(new: Range, old: Range) -> Range:
 
 
 class _Drawing:
-    def __init__(self, axes: Axes, answer: Answer, ranges: list[Range]) -> None:
-        self.axes, self.answer, self.problem = axes, answer, answer.problem
+    def __init__(self, axes: Axes, result: SolveResult, ranges: list[Range]) -> None:
+        self.axes, self.result, self.problem = axes, result, result.problem
         self.names = [column_label(self.problem, column) for column in (0, 1)]
         self.is_whole = [
-            kind != VariableType.REAL and not answer.relaxed
+            kind != VariableType.REAL and not result.relaxed
             for kind in self.problem.columns.types.tolist()
         ]
         self.limits = list(plane.limits_of(self.problem))
@@ -91,7 +91,7 @@ class _Drawing:
 
     def _ranges(self) -> list[Range]:
         """Around the corners and the optimum; and where those say little, around the lines."""
-        spots = [*self.corners, *(tuple(point.values) for point in self.answer.points[:1])]
+        spots = [*self.corners, *(tuple(point.values) for point in self.result.solutions[:1])]
         if len(self.corners) < 3:
             crossings = list(plane.crossings([*self.halves[:40], _X_AXIS, _Y_AXIS]))
             reach = np.abs(np.array(crossings, float)).max(axis=1)
@@ -152,7 +152,9 @@ class _Drawing:
             return "The integer points are too close together to draw"
         low, high = self.ranges[along]
         values = range(math.ceil(low), math.floor(high) + 1)
-        cuts = [sorted(edge(self.seen, Half(1 - along, along, mpq(value)))) for value in values]
+        cuts = [
+            sorted(edge(self.seen, HalfPlane(1 - along, along, mpq(value)))) for value in values
+        ]
         if all(self.is_whole):
             spots = [
                 (cut[0][0], y)
@@ -170,10 +172,10 @@ class _Drawing:
 
     def _objective(self) -> None:
         """Its line through the optimum or the region, and an arrow that points to better values."""
-        costs, best = self.problem.costs, self.answer.points[:1]
+        costs, best = self.problem.costs, self.result.solutions[:1]
         if costs.any() and self.seen:
             through = best[0].values if best else np.array(self.seen, float).mean(axis=0)
-            ends = edge(self.view, Half(*map(mpq, (*costs, costs @ through))))
+            ends = edge(self.view, HalfPlane(*map(mpq, (*costs, costs @ through))))
             goal = self.problem.goal.name if self.problem.goal else "objective"
             text = f"{goal} = {best[0].objective:.6g}" if best else goal
             self.entries[text] = self._plot(ends, "--", color=RED, linewidth=1.5)
@@ -183,23 +185,23 @@ class _Drawing:
                 arrowprops={"arrowstyle": "<|-", "color": RED},
             )  # fmt: skip
         if best:
-            is_optimum = costs.any() and self.answer.status == "optimal"
+            is_optimum = costs.any() and self.result.status == "optimal"
             text = f"{'optimum' if is_optimum else 'a solution'} {_spot_text(best[0].values)}"
             look = {"color": RED, "markersize": 14, "markeredgecolor": "white", "zorder": 5}
             self.entries[text] = self._plot([best[0].values], "*", **look)
 
     def _verdict(self) -> str:
-        answer, costs = self.answer, self.problem.costs
+        result, costs = self.result, self.problem.costs
         if not self.region:
             return "Infeasible: no point meets all the constraints"
-        if answer.status == "infeasible":
+        if result.status == "infeasible":
             return "Infeasible: the region has no integer point"
-        if answer.status == "unbounded":
+        if result.status == "unbounded":
             return "Unbounded: the objective improves without end"
-        if answer.status != "optimal" or not costs.any():
+        if result.status != "optimal" or not costs.any():
             return "The feasible region"
-        values = ", ".join(f"{n} = {v:.6g}" for n, v in zip(self.names, answer.points[0].values))
-        return f"Optimal at {values}, with the objective {answer.objective:.6g}"
+        values = ", ".join(f"{n} = {v:.6g}" for n, v in zip(self.names, result.solutions[0].values))
+        return f"Optimal at {values}, with the objective {result.objective:.6g}"
 
 
 def _spot_text(spot: Any) -> str:

@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from zimpl_kernel.columns.arrays import Floats
-from zimpl_kernel.display.plots import canvas, charts, grids
+from zimpl_kernel.display.plots import canvas, charts, heat_maps
 from zimpl_kernel.display.plots.canvas import COLOURS, Picture, label
 from zimpl_kernel.session.sweep.axes import Axis, plain
-from zimpl_kernel.session.sweep.table import Sweep
+from zimpl_kernel.session.sweep.driver import Sweep
 
 _MOST_LINES = 6
 
@@ -59,7 +59,9 @@ def sweep_picture(sweep: Sweep) -> Picture | None:
 
     def draw_heat(axes: Axes) -> str:
         series = pd.Series(lines.ravel(), keys, name=title)
-        return f"[heat] {grids.heat_map(axes, series, 'no solution')}. {_best(sweep, objectives)}"
+        return (
+            f"[heat] {heat_maps.heat_map(axes, series, 'no solution')}. {_best(sweep, objectives)}"
+        )
 
     is_few = math.prod(len(axis.values) for axis in others) <= _MOST_LINES
     return canvas.picture(draw_lines if is_few else draw_heat)

@@ -23,7 +23,7 @@ from zimpl_kernel.columns.sets import Ranges
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Span
 from zimpl_kernel.evaluate.frames import Frame
-from zimpl_kernel.evaluate.output import ROWS, VARIABLES, YES, Output, Piece
+from zimpl_kernel.evaluate.statement_output import ROWS, VARIABLES, YES, RowBatch, StatementOutput
 from zimpl_kernel.problem import terms as algebra
 from zimpl_kernel.problem.blocks import (
     Bounds,
@@ -41,7 +41,7 @@ Renumbering = Callable[[Ints], Ints]
 
 
 def auxiliary_variables(
-    output: Output, root: Frame, name: str, span: Span
+    output: StatementOutput, root: Frame, name: str, span: Span
 ) -> tuple[list[VariableBlock], Renumbering]:
     """The statement's auxiliary variables as one block, and the map to their final ids."""
     events = root.events.pop(VARIABLES, None)
@@ -69,15 +69,15 @@ def auxiliary_variables(
 class _Layout:
     """Where the pieces' rows go. A *slot* is a row's place when pieces are laid end to end."""
 
-    def __init__(self, pieces: Sequence[Piece], tickets: Ints) -> None:
-        self.pieces = pieces
-        counts = np.array([piece.count for piece in pieces])
+    def __init__(self, batches: Sequence[RowBatch], tickets: Ints) -> None:
+        self.batches = batches
+        counts = np.array([batch.count for batch in batches])
         self.offsets = starts_of(counts)
-        written = self._joined([YES if p.written is None else p.written for p in pieces])
-        numbered = self._joined([YES if p.numbered is None else p.numbered for p in pieces])
+        written = self._joined([YES if p.written is None else p.written for p in batches])
+        numbered = self._joined([YES if p.numbered is None else p.numbered for p in batches])
         self.slots: Ints | None = None  # of the written rows in order, unless that is all slots
         if not is_increasing(tickets):
-            self.slots = runs(np.array([p.first_ticket for p in pieces]), counts).searchsorted(
+            self.slots = runs(np.array([p.first_ticket for p in batches]), counts).searchsorted(
                 tickets
             )
             written, numbered = written[self.slots], numbered[self.slots]
@@ -95,14 +95,14 @@ class _Layout:
     def _joined(self, parts: Sequence[Array]) -> Array:
         if all(len(part) == 1 and part[0] == parts[0][0] for part in parts):
             return spread(parts[0], int(self.offsets[-1]))
-        return np.concatenate([spread(part, p.count) for part, p in zip(parts, self.pieces)])
+        return np.concatenate([spread(part, p.count) for part, p in zip(parts, self.batches)])
 
     def array(self, parts: Sequence[Array]) -> Array:
         joined = self._joined(parts)
         return joined if self.slots is None else joined[self.slots]
 
     def column(self, parts: Sequence[Numbers | None]) -> Numbers:
-        sized = [(part or ZERO).spread(piece.count) for part, piece in zip(parts, self.pieces)]
+        sized = [(part or ZERO).spread(batch.count) for part, batch in zip(parts, self.batches)]
         joined = Numbers.concatenate(sized)
         return joined if self.slots is None else joined.take(self.slots)
 
@@ -114,16 +114,16 @@ class _Layout:
             places = places[stable_order(rows[places])]
         return rows[places], places
 
-    def rows_of_pieces(self, chosen: Sequence[int]) -> tuple[Ints, Ints]:
+    def rows_of_batches(self, chosen: Sequence[int]) -> tuple[Ints, Ints]:
         return self.rows_of(runs(self.offsets[chosen], np.diff(self.offsets)[chosen]))
 
 
 def _matrix(layout: _Layout, renumber: Renumbering) -> tuple[Ints, Ints, Numbers, Monomials | None]:
     sizes, variables, coefficients, products = [], [], [], []
-    for piece, offset in zip(layout.pieces, layout.offsets):
-        linear, own = algebra.split(piece.terms)
-        piece.terms = algebra.NO_TERMS  # frees the row numbers, a third of the memory
-        sizes.append(sizes_of(linear.rows, piece.count))
+    for batch, offset in zip(layout.batches, layout.offsets):
+        linear, own = algebra.split(batch.terms)
+        batch.terms = algebra.NO_TERMS  # frees the row numbers, a third of the memory
+        sizes.append(sizes_of(linear.rows, batch.count))
         variables.append(linear.factors[:, 0])
         coefficients.append(linear.coefficients)
         if own:
@@ -144,10 +144,10 @@ def _matrix(layout: _Layout, renumber: Renumbering) -> tuple[Ints, Ints, Numbers
 
 def _suffixes(layout: _Layout) -> Strings | None:
     """_a1, _a2 and so on for the rows that share a number with the user's own."""
-    tags = sorted({"", *(piece.tag for piece in layout.pieces)})
+    tags = sorted({"", *(batch.tag for batch in layout.batches)})
     if len(tags) == 1 or not len(layout.numbers):
         return None
-    kinds = layout.array([np.array([tags.index(piece.tag)]) for piece in layout.pieces])
+    kinds = layout.array([np.array([tags.index(batch.tag)]) for batch in layout.batches])
     places = np.arange(len(kinds)) - layout.numbers.searchsorted(layout.numbers)
     used, codes = np.unique(np.where(kinds > 0, places * len(tags) + kinds, 0), return_inverse=True)
     parts = (divmod(code, len(tags)) for code in used.tolist())
@@ -156,20 +156,20 @@ def _suffixes(layout: _Layout) -> Strings | None:
 
 def _loop_values(layout: _Layout) -> list[LoopValues]:
     shapes: dict[object, list[int]] = {}
-    for number, piece in enumerate(layout.pieces):
-        if piece.loops:
-            shape = tuple(tuple((name, type(c)) for name, c in loop) for loop in piece.loops)
+    for number, batch in enumerate(layout.batches):
+        if batch.loops:
+            shape = tuple(tuple((name, type(c)) for name, c in loop) for loop in batch.loops)
             shapes.setdefault(shape, []).append(number)
     groups = []
     for chosen in shapes.values():
-        rows, places = layout.rows_of_pieces(chosen)
-        pieces = [layout.pieces[number] for number in chosen]
+        rows, places = layout.rows_of_batches(chosen)
+        batches = [layout.batches[number] for number in chosen]
         loops = [
             [
-                (name, columns.concatenate([p.loops[j][k][1].spread(p.count) for p in pieces]))
+                (name, columns.concatenate([p.loops[j][k][1].spread(p.count) for p in batches]))
                 for k, (name, _) in enumerate(loop)
             ]
-            for j, loop in enumerate(pieces[0].loops)
+            for j, loop in enumerate(batches[0].loops)
         ]
         if layout.slots is not None:
             loops = [[(name, column.take(places)) for name, column in loop] for loop in loops]
@@ -179,19 +179,19 @@ def _loop_values(layout: _Layout) -> list[LoopValues]:
 
 
 def _indicators(layout: _Layout, renumber: Renumbering) -> Indicators | None:
-    chosen = {k: piece.indicator for k, piece in enumerate(layout.pieces) if piece.indicator}
+    chosen = {k: batch.indicator for k, batch in enumerate(layout.batches) if batch.indicator}
     if not chosen:
         return None
-    rows, places = layout.rows_of_pieces(list(chosen))
+    rows, places = layout.rows_of_batches(list(chosen))
     ids, values = (np.concatenate(parts)[places] for parts in zip(*chosen.values()))
     return Indicators(rows, renumber(ids), values) if len(rows) else None
 
 
 def _functions(layout: _Layout, renumber: Renumbering) -> Functions | None:
-    chosen = {k: piece.function for k, piece in enumerate(layout.pieces) if piece.function}
+    chosen = {k: batch.function for k, batch in enumerate(layout.batches) if batch.function}
     if not chosen:
         return None
-    rows, places = layout.rows_of_pieces(list(chosen))
+    rows, places = layout.rows_of_batches(list(chosen))
     names, ids, exponents = zip(*chosen.values())
     return Functions(
         rows,
@@ -204,17 +204,17 @@ def _functions(layout: _Layout, renumber: Renumbering) -> Functions | None:
 def penalty_terms(root: Frame, renumber: Renumbering) -> tuple[Terms, Numbers] | None:
     """What the statement's `qubo` rows add to the objective, in tuple order, and its constants."""
     events = root.events.get(ROWS)
-    pieces: list[Piece] = [p for p in events.payloads if p.is_penalty] if events else []
-    if not events or not pieces:
+    batches: list[RowBatch] = [p for p in events.payloads if p.is_penalty] if events else []
+    if not events or not batches:
         return None
     tickets = events.in_order()[0]
     turns = tickets.argsort()
-    parts = [p.terms._replace(rows=p.terms.rows + p.first_ticket) for p in pieces]
+    parts = [p.terms._replace(rows=p.terms.rows + p.first_ticket) for p in batches]
     rows, factors, coefficients = algebra.joined(parts)
     terms = Terms(turns[tickets[turns].searchsorted(rows)], renumber(factors), coefficients)
-    constants = Numbers.concatenate([piece.upper.spread(piece.count) for piece in pieces])
-    for piece in pieces:
-        piece.terms = algebra.NO_TERMS
+    constants = Numbers.concatenate([batch.upper.spread(batch.count) for batch in batches])
+    for batch in batches:
+        batch.terms = algebra.NO_TERMS
     return terms.take(stable_order(terms.rows)), constants
 
 
@@ -225,8 +225,8 @@ def row_block(
     events = root.events.pop(ROWS, None)
     if events is None:
         return None
-    pieces: list[Piece] = events.payloads
-    layout = _Layout(pieces, events.in_order()[0])
+    batches: list[RowBatch] = events.payloads
+    layout = _Layout(batches, events.in_order()[0])
     count = len(layout.numbers)
     is_run = len(names) > 1
     starts, variables, coefficients, products = _matrix(layout, renumber)
@@ -242,16 +242,16 @@ def row_block(
         starts=starts,
         variables=variables,
         coefficients=coefficients,
-        senses=layout.array([piece.senses for piece in pieces]),
-        lower=layout.column([piece.lower for piece in pieces]),
-        upper=layout.column([piece.upper for piece in pieces]),
-        flags=layout.array([np.array([piece.flags], np.uint8) for piece in pieces]),
+        senses=layout.array([batch.senses for batch in batches]),
+        lower=layout.column([batch.lower for batch in batches]),
+        upper=layout.column([batch.upper for batch in batches]),
+        flags=layout.array([np.array([batch.flags], np.uint8) for batch in batches]),
         loop_values=_loop_values(layout),
         suffixes=_suffixes(layout),
-        scales=optional([piece.scales for piece in pieces]),
+        scales=optional([batch.scales for batch in batches]),
         products=products,
         functions=_functions(layout, renumber),
         indicators=_indicators(layout, renumber),
-        is_sos=bool(pieces[-1].senses[0] >= Sense.SOS1),
-        priorities=optional([piece.priorities for piece in pieces]),
+        is_sos=bool(batches[-1].senses[0] >= Sense.SOS1),
+        priorities=optional([batch.priorities for batch in batches]),
     )

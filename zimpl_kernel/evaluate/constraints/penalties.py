@@ -9,12 +9,12 @@ import numpy as np
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.diagnostics import Span, ZimplError
-from zimpl_kernel.evaluate.constraints.reach import reach_of, variable_name
+from zimpl_kernel.evaluate.constraints.activity_bounds import activity_bounds, variable_name
 from zimpl_kernel.evaluate.constraints.relations import Relation, add_binaries
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
-from zimpl_kernel.evaluate.output import NO, Piece
+from zimpl_kernel.evaluate.statement_output import NO, RowBatch
 from zimpl_kernel.problem.blocks import Sense
 
 _MOST_SLACK = Numbers.constant(2**30)
@@ -23,17 +23,19 @@ _MOST_SLACK = Numbers.constant(2**30)
 def _with_slack(evaluator: Evaluator, frame: Frame, relation: Relation, span: Span) -> Linear:
     """A term that some choice of slack makes 0 exactly where the inequality holds."""
     count, excess = frame.size, relation.excesses()[0]
-    reach = reach_of(evaluator, excess, count)
-    room = arithmetic.negate(reach.low)
+    activity = activity_bounds(evaluator, excess, count)
+    room = arithmetic.negate(activity.low)
     if relation.sense is Sense.RANGE:
         width = arithmetic.subtract(relation.upper, relation.lower)
-        room = arithmetic.choose(reach.unbounded_below >= 0, width, arithmetic.minimum(room, width))
-    elif name := variable_name(evaluator, reach.unbounded_below):
+        room = arithmetic.choose(
+            activity.unbounded_below >= 0, width, arithmetic.minimum(room, width)
+        )
+    elif name := variable_name(evaluator, activity.unbounded_below):
         message = f"the slack of this qubo row has no limit, because {name} is unbounded"
         raise ZimplError(401, message, span, remedy=f"Give {name} both bounds.")
-    if name := variable_name(evaluator, reach.continuous):
+    if name := variable_name(evaluator, activity.continuous):
         message = f"slack moves in steps, so this penalty is not exact for the real variable {name}"
-        evaluator.warn(frame, reach.continuous >= 0, 1032, message, span)
+        evaluator.warn(frame, activity.continuous >= 0, 1032, message, span)
     terms = excess.terms
     step = arithmetic.measure_by(terms.coefficients, terms.rows, count, excess.constant)
     step = arithmetic.measure_by(step, np.arange(count), count, ONE)
@@ -52,7 +54,7 @@ def _with_slack(evaluator: Evaluator, frame: Frame, relation: Relation, span: Sp
 
 def add_penalty(
     evaluator: Evaluator, frame: Frame, relation: Relation, attributes: Sequence[str], span: Span
-) -> Piece:
+) -> RowBatch:
     """The relation's terms are merged."""
     if relation.terms.degree > 1 and (relation.terms.factors[:, 1] >= 0).any():
         raise ZimplError(403, "a qubo row must be linear, since it is squared", span)
@@ -65,4 +67,4 @@ def add_penalty(
         Numbers.constant(10 ** min(powers, default=0))
     )
     senses = np.array([Sense.EQUAL], np.int8)
-    return Piece(senses, terms, upper=constant, written=NO, is_penalty=True)
+    return RowBatch(senses, terms, upper=constant, written=NO, is_penalty=True)

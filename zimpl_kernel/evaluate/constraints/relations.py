@@ -15,7 +15,7 @@ from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
-from zimpl_kernel.evaluate.output import NO, Piece
+from zimpl_kernel.evaluate.statement_output import NO, RowBatch
 from zimpl_kernel.problem.blocks import Bounds, Flag, Sense, VariableType
 from zimpl_kernel.problem.terms import Terms
 from zimpl_kernel.syntax import tree
@@ -54,22 +54,22 @@ class Relation(NamedTuple):
             excesses.append(Linear.of(self.lower).minus(Linear(self.terms, ZERO)))
         return excesses
 
-    def piece(self, count: int, attributes: Sequence[str] = ()) -> Piece:
+    def batch(self, count: int, attributes: Sequence[str] = ()) -> RowBatch:
         """The relation as rows. Its terms are merged already."""
         senses = np.array([self.sense], np.int8)
         if self.sense is Sense.RANGE:
             is_tight = arithmetic.compare(self.lower, self.upper, np.equal)
             senses = np.where(is_tight, Sense.EQUAL, Sense.RANGE).astype(np.int8)
-        piece = Piece(senses, self.terms, self.lower, self.upper)
-        piece.flags = sum(flag for name, flag in _FLAGS.items() if name in attributes)
+        batch = RowBatch(senses, self.terms, self.lower, self.upper)
+        batch.flags = sum(flag for name, flag in _FLAGS.items() if name in attributes)
         if "scale" in attributes:
             sizes = arithmetic.absolute(self.terms.coefficients)
             rows = arithmetic.least_by(-sizes.ranks(), self.terms.rows, count)
             scales = arithmetic.divide(ONE, Numbers.concatenate([sizes, ONE]).take(rows))
-            piece.terms, piece.scales = Linear(self.terms, ZERO).scaled(scales).terms, scales
-            piece.lower = arithmetic.multiply(self.lower, scales)
-            piece.upper = arithmetic.multiply(self.upper, scales)
-        return piece
+            batch.terms, batch.scales = Linear(self.terms, ZERO).scaled(scales).terms, scales
+            batch.lower = arithmetic.multiply(self.lower, scales)
+            batch.upper = arithmetic.multiply(self.upper, scales)
+        return batch
 
 
 def check_emptied(
@@ -94,12 +94,12 @@ def check_emptied(
     )
 
 
-def add_helper(evaluator: Evaluator, frame: Frame, difference: Linear, sense: str) -> Piece:
+def add_helper(evaluator: Evaluator, frame: Frame, difference: Linear, sense: str) -> RowBatch:
     """Add rows `difference sense 0` that define auxiliary variables."""
-    piece = Relation.to_zero(difference.merged(), SENSES[sense]).piece(frame.size)
-    piece.flags, piece.tag, piece.numbered = Flag.HELPER, "a", NO
-    evaluator.output.add_rows(frame, piece)
-    return piece
+    batch = Relation.to_zero(difference.merged(), SENSES[sense]).batch(frame.size)
+    batch.flags, batch.tag, batch.numbered = Flag.HELPER, "a", NO
+    evaluator.output.add_rows(frame, batch)
+    return batch
 
 
 def finite(values: Numbers) -> Bounds:

@@ -12,12 +12,17 @@ from zimpl_kernel.columns.arrays import Ints, Mask, spread
 from zimpl_kernel.columns.column import pick
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.evaluate.constraints.reach import Reach, domains_of, reach_of, variable_name
+from zimpl_kernel.evaluate.constraints.activity_bounds import (
+    ActivityBounds,
+    activity_bounds,
+    domains_of,
+    variable_name,
+)
 from zimpl_kernel.evaluate.constraints.relations import add_binaries, add_helper, add_integers
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
-from zimpl_kernel.evaluate.output import NO, YES
+from zimpl_kernel.evaluate.statement_output import NO, YES
 from zimpl_kernel.evaluate.symbols import Sort
 from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.syntax import tree
@@ -55,13 +60,13 @@ def constant(mask: Mask) -> Linear:
     return Linear.of(Numbers(mask.astype(np.int64)))
 
 
-def checked_reach(
+def checked_bounds(
     evaluator: Evaluator, linear: Linear, count: int, node: tree.Node, errors: tuple[int, int]
-) -> Reach:
+) -> ActivityBounds:
     """The reach of a term that must be integer and bounded, or else one of the two errors."""
-    reach = reach_of(evaluator, linear, count)
+    activity = activity_bounds(evaluator, linear, count)
     place = "vabs" if isinstance(node, tree.Builtin) else "the condition of a vif"
-    if name := variable_name(evaluator, reach.continuous):
+    if name := variable_name(evaluator, activity.continuous):
         remedy = "Declare it integer or binary."
         if place == "vabs":
             remedy += " Or, if |t| is to be small, use a variable d with d >= t and d >= -t."
@@ -69,11 +74,13 @@ def checked_reach(
             remedy += f" Or start from a binary b: vif b == 0 then {name} <= 0 end"
         message = f"{place} takes integer variables only, and {name} is real"
         raise ZimplError(errors[0], message, node.span, remedy=remedy)
-    if name := variable_name(evaluator, np.maximum(reach.unbounded_below, reach.unbounded_above)):
+    if name := variable_name(
+        evaluator, np.maximum(activity.unbounded_below, activity.unbounded_above)
+    ):
         message = f"{place} takes bounded variables only, and {name} is not"
         remedy = f"Declare {name} with a lower and an upper bound, as in: integer >= 0 <= 100"
         raise ZimplError(errors[1], message, node.span, remedy=remedy)
-    return reach
+    return activity
 
 
 class _Whole(NamedTuple):
@@ -165,14 +172,14 @@ def _comparison(evaluator: Evaluator, node: tree.Comparison, frame: Frame) -> Li
     message = "no variable is left in this condition"
     evaluator.warn(frame, ~written.has_terms(count), 176, message, node.span)
     terms, offset = written.merged()
-    reach = checked_reach(evaluator, Linear(terms, ZERO), count, node, (177, 185))
+    activity = checked_bounds(evaluator, Linear(terms, ZERO), count, node, (177, 185))
     # Counted in steps of this size, the term takes whole values, whatever its coefficients.
     steps = arithmetic.divide(
         ONE, arithmetic.measure_by(terms.coefficients, terms.rows, count, ZERO)
     )
     low, high, limit = (
         arithmetic.multiply(numbers, steps).reduced()
-        for numbers in (reach.low, reach.high, arithmetic.negate(offset))
+        for numbers in (activity.low, activity.high, arithmetic.negate(offset))
     )
     whole = _Whole(Linear(terms, ZERO).scaled(steps), low, high)
     if operator in ("==", "!="):
@@ -235,7 +242,7 @@ def _conjunction(
 
 
 def switch_of(evaluator: Evaluator, node: tree.Expression, frame: Frame) -> Switch:
-    if evaluator.facts[node].sort is Sort.TRUTH:
+    if evaluator.infos[node].sort is Sort.TRUTH:
         return Switch(constant(evaluator.truth(node, frame)), YES)
     if isinstance(node, tree.Comparison):
         return Switch(_comparison(evaluator, node, frame), NO)

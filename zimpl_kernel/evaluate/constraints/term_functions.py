@@ -16,11 +16,11 @@ from zimpl_kernel.evaluate.constraints.relations import (
     add_integers,
     finite,
 )
-from zimpl_kernel.evaluate.constraints.switches import ALWAYS, checked_reach, where
+from zimpl_kernel.evaluate.constraints.switches import ALWAYS, checked_bounds, where
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import MINUS_ONE, Linear
-from zimpl_kernel.evaluate.output import UNBOUNDED
+from zimpl_kernel.evaluate.statement_output import UNBOUNDED
 from zimpl_kernel.evaluate.symbols import Sort
 from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.syntax import tree
@@ -43,7 +43,7 @@ def _absolute(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Linear:
         remedy = "Leave that case out, or use abs for plain numbers."
         raise ZimplError(182, "no variable is left in this vabs", node.span, remedy=remedy)
     term = written.merged()
-    low, high, *_ = checked_reach(evaluator, term, count, node, (183, 184))
+    low, high, *_ = checked_bounds(evaluator, term, count, node, (183, 184))
 
     def with_variables(inner: Frame, rows: Ints) -> Linear:
         own = term.take(rows, count)
@@ -78,6 +78,6 @@ def _nonlinear(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Linear
     kind = VariableType.INTEGER if name == "sgn" else VariableType.REAL
     result = Linear.variables(add_variables(frame, kind, *_RESULTS.get(name, free)), count)
     add_helper(evaluator, frame, term.minus(Linear.variables(arguments, count)), "==")
-    piece = add_helper(evaluator, frame, result.scaled(MINUS_ONE), "==")
-    piece.function = Strings.of([name]).spread(count), arguments, exponent.spread(count)
+    batch = add_helper(evaluator, frame, result.scaled(MINUS_ONE), "==")
+    batch.function = Strings.of([name]).spread(count), arguments, exponent.spread(count)
     return result

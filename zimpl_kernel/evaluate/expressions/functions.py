@@ -14,7 +14,7 @@ from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.evaluate import mistakes
+from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.draws import LARGEST_DRAW
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value, rule
 from zimpl_kernel.evaluate.expressions.operators import per_distinct
@@ -88,7 +88,7 @@ def _random(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbers:
 
 @rule("min max", Sort.VALUE)
 def _extreme(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbers:
-    if evaluator.facts[node.arguments[0]].sort is Sort.SET:
+    if evaluator.infos[node.arguments[0]].sort is Sort.SET:
         return extreme_member(evaluator, node, frame)
     number = 116 if node.name == "min" else 117
     candidates = []
@@ -139,7 +139,7 @@ def _ordinal(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Column:
         place = first_value(Numbers(places), outside)
         raise ZimplError(
             191,
-            f"{mistakes.brief(source)} has no member number {place}",
+            f"{value_errors.brief(source)} has no member number {place}",
             member.span,
             [f"ord counts from 1, and the set has {size} members."],
         )

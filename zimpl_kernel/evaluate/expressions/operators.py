@@ -16,7 +16,7 @@ from zimpl_kernel.columns.keys import distinct
 from zimpl_kernel.columns.numbers import ONE, Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.evaluate import mistakes
+from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value, rule, whole_numbers
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import MINUS_ONE, Linear
@@ -54,14 +54,14 @@ def _joined(a: Strings, b: Strings) -> Strings:
 
 
 def _operand(evaluator: Evaluator, node: tree.Expression, frame: Frame) -> Column | Linear:
-    if evaluator.facts[node].sort is Sort.TERM:
+    if evaluator.infos[node].sort is Sort.TERM:
         return evaluator.term(node, frame)
     return evaluator.value(node, frame, 159)
 
 
 def _numeric(node: tree.Expression, operand: Column | Linear) -> Numbers | Linear:
     if isinstance(operand, Strings):
-        raise mistakes.not_a_number(node, operand)
+        raise value_errors.not_a_number(node, operand)
     return operand
 
 
@@ -72,7 +72,7 @@ def _early_operands(
 
     The order shows in the random numbers that each gets, and in which error comes first.
     """
-    is_term = [evaluator.facts[operand].sort is Sort.TERM for operand in node.operands]
+    is_term = [evaluator.infos[operand].sort is Sort.TERM for operand in node.operands]
     first_term = is_term.index(True) if True in is_term else len(is_term)
     early = {}
     for place in range(len(is_term) - 1, 0, -1):
@@ -97,14 +97,14 @@ def _addition(evaluator: Evaluator, node: tree.Addition, frame: Frame) -> Column
         operand = early.pop(place) if place in early else _operand(evaluator, written, frame)
         if isinstance(total, Strings) and operator == "+" and not isinstance(operand, Linear):
             if isinstance(operand, Numbers):
-                raise mistakes.not_a_string(written, operand)
+                raise value_errors.not_a_string(written, operand)
             total = _joined(total, operand)
         elif not place and not isinstance(operand, Linear):
             total = operand
         else:
             operand = _numeric(written, operand)
             if isinstance(total, Strings):
-                raise mistakes.not_a_number(node.operands[0], total)
+                raise value_errors.not_a_number(node.operands[0], total)
             if isinstance(operand, Linear):
                 terms.append(operand.scaled(MINUS_ONE) if operator == "-" else operand)
             elif total is None:
@@ -121,7 +121,7 @@ def _check_divisor(node: tree.Expression, divisor: Numbers, operator: str) -> No
         number, message = (111, "mod by zero") if operator == "mod" else (110, "division by zero")
         if isinstance(node, tree.Number):
             raise ZimplError(number, message, node.span)
-        text = mistakes.brief(node)
+        text = value_errors.brief(node)
         remedy = f"Leave that case out, or guard it: if {text} != 0 then ... else ... end"
         raise ZimplError(number, message, node.span, [f"{text} is 0."], remedy)
 

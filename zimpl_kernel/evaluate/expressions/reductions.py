@@ -11,7 +11,7 @@ from zimpl_kernel.columns.arrays import NO_INTS, Ints, sizes_of, starts_of
 from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.sets import Ranges
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.evaluate import loops, mistakes
+from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.expressions.operators import multiply, repeated_product
 from zimpl_kernel.evaluate.frames import Frame
@@ -107,7 +107,7 @@ def extreme_member(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Nu
     """`min(S)` or `max(S)`."""
     source, offset = node.arguments[0], int(node.name == "max")
     sets = evaluator.sets(source, frame)
-    form = f"{mistakes.brief(source)} has tuples of the form {mistakes.shape(sets.kinds)}"
+    form = f"{value_errors.brief(source)} has tuples of the form {value_errors.shape(sets.kinds)}"
     if sets.dimension != 1:
         remedy = f"Say what to compare, as in {node.name} <i,j> in S: i."
         message = f"{node.name} of a set needs single numbers, but {form}"

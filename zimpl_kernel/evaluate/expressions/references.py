@@ -16,7 +16,7 @@ from zimpl_kernel.columns.ordering import common_kinds, stacked
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import ZimplError, counted
-from zimpl_kernel.evaluate import mistakes
+from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.analysis import argument_count_error
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Diverged, Frame
@@ -63,7 +63,7 @@ def _positions(
             142,
             f"{name} needs {wanted}",
             node.span,
-            [f"{name} is indexed by {index.text}, which {mistakes.extent(index.set)}."],
+            [f"{name} is indexed by {index.text}, which {value_errors.extent(index.set)}."],
             f"Write {name}[...] for one of them, or run over them with sum or forall."
             + f" Their number is card(indexset({name}))." * isinstance(symbol, SetSymbol),
         )
@@ -79,10 +79,12 @@ def _positions(
     positions = index.set.locate(key) if fits else ZERO_INT - 1
     if positions.min() < 0:
         cure = None
-        if evaluator.facts[node].names:
-            written = ",".join(map(mistakes.brief, node.indices))
+        if evaluator.infos[node].names:
+            written = ",".join(map(value_errors.brief, node.indices))
             cure = f"To leave that case out, add to the loop: with <{written}> in {index.text}"
-        raise mistakes.outside_index(142, name, index, _row(key, positions < 0), node.span, cure)
+        raise value_errors.outside_index(
+            142, name, index, _row(key, positions < 0), node.span, cure
+        )
     return positions, key
 
 
@@ -99,14 +101,14 @@ def solved_numbers(values: Floats) -> Numbers:
 
 
 def _variable_ids(evaluator: Evaluator, node: Reference, frame: Frame) -> Ints:
-    symbol = cast(VariableSymbol, evaluator.facts[node].symbol)
+    symbol = cast(VariableSymbol, evaluator.infos[node].symbol)
     return _positions(evaluator, node, symbol, frame)[0] + symbol.first
 
 
 @rule(tree.Name, Sort.VALUE)
 @rule(tree.Subscript, Sort.VALUE)
 def _value(evaluator: Evaluator, node: Reference, frame: Frame) -> Column:
-    symbol = evaluator.facts[node].symbol
+    symbol = evaluator.infos[node].symbol
     if symbol is None:
         return frame.column(node.name)
     if not isinstance(symbol, ParameterSymbol):
@@ -129,7 +131,7 @@ def _variable(evaluator: Evaluator, node: Reference, frame: Frame) -> Linear:
 @rule(tree.Name, Sort.SET)
 @rule(tree.Subscript, Sort.SET)
 def _set(evaluator: Evaluator, node: Reference, frame: Frame) -> Sets:
-    symbol = cast(SetSymbol, evaluator.facts[node].symbol)
+    symbol = cast(SetSymbol, evaluator.infos[node].symbol)
     positions, key = _positions(evaluator, node, symbol, frame)
     if symbol.part_of is None or symbol.rows is None:
         return symbol.parts[0].pick(positions)
@@ -143,14 +145,14 @@ def _set(evaluator: Evaluator, node: Reference, frame: Frame) -> Sets:
 
 @rule("indexset", Sort.SET)
 def _index_set(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Sets:
-    symbol = evaluator.facts[node].symbol
+    symbol = evaluator.infos[node].symbol
     assert symbol is not None and symbol.index is not None
     return symbol.index.set
 
 
 @rule(tree.Call, Sort.VALUE, Sort.TRUTH, Sort.SET)
 def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
-    declaration = cast(FunctionSymbol, evaluator.facts[node].symbol).declaration
+    declaration = cast(FunctionSymbol, evaluator.infos[node].symbol).declaration
     if len(node.arguments) != len(declaration.parameters):
         raise argument_count_error(node, declaration.parameters)
     arguments = evaluator.values(node.arguments, frame, 170)
@@ -164,7 +166,7 @@ def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
         raise Diverged  # every level keeps its columns
     evaluator.depth += 1
     try:
-        if evaluator.facts[node].sort is Sort.VALUE:
+        if evaluator.infos[node].sort is Sort.VALUE:
             return evaluator.value(declaration.body, inner)
         return evaluator.evaluate(declaration.body, inner)
     except ZimplError as error:
@@ -173,7 +175,7 @@ def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
             diagnostic.loop_values = inner.values_at(0)
         if inner.alone and evaluator.depth == 1:
             place = f"{node.span.source.name}, line {node.span.line}"
-            called = f"This was reached from {mistakes.brief(node)} in {place}."
+            called = f"This was reached from {value_errors.brief(node)} in {place}."
             diagnostic.details = [*diagnostic.details, called]
         raise
     finally:
@@ -188,7 +190,7 @@ def split(mask: Mask, frame: Frame) -> tuple[Ints, Ints]:
 
 @rule(tree.Conditional, Sort.VALUE, Sort.TRUTH, Sort.SET, Sort.TERM)
 def _conditional(evaluator: Evaluator, node: tree.Conditional, frame: Frame) -> Any:
-    sort = evaluator.facts[node].sort
+    sort = evaluator.infos[node].sort
     branch: Any = {Sort.VALUE: evaluator.value, Sort.TERM: evaluator.term}.get(
         sort, evaluator.evaluate
     )

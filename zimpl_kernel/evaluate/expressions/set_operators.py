@@ -9,9 +9,9 @@ from zimpl_kernel.columns.arrays import Ints, Mask, sizes_of, starts_of
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import EMPTY, Products, Sets
 from zimpl_kernel.diagnostics import Span, ZimplError
-from zimpl_kernel.evaluate import loops, mistakes
+from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
-from zimpl_kernel.evaluate.expressions.sets import Members
+from zimpl_kernel.evaluate.expressions.set_builders import Members
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.evaluate.loops import Chunk, flatten
 from zimpl_kernel.evaluate.symbols import Sort
@@ -25,12 +25,12 @@ def _check_compatible(left: Sets, right: Sets, operation: str, span: Span) -> No
         return
     if not ((left.sizes() > 0) & (right.sizes() > 0)).any():
         raise Diverged
-    forms = f"{mistakes.shape(left.kinds)} and {mistakes.shape(right.kinds)}"
+    forms = f"{value_errors.shape(left.kinds)} and {value_errors.shape(right.kinds)}"
     details = [f"Their tuples have the forms {forms}."]
     if left.dimension != right.dimension:
         raise ZimplError(119, f"{operation} needs sets with tuples of one length", span, details)
     raise ZimplError(
-        120, f"{operation} needs sets of one type", span, details, mistakes.MIND_THE_QUOTES
+        120, f"{operation} needs sets of one type", span, details, value_errors.MIND_THE_QUOTES
     )
 
 

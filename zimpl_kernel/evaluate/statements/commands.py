@@ -14,7 +14,7 @@ from zimpl_kernel.columns.column import Column, number_text, value_text
 from zimpl_kernel.columns.numbers import Numbers, Rational, nearest_double
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.evaluate import loops, mistakes
+from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions.operators import per_distinct
 from zimpl_kernel.evaluate.frames import Diverged, Frame
@@ -114,7 +114,7 @@ def _texts(
     evaluator: Evaluator, node: tree.Expression, frame: Frame, bare: bool = True
 ) -> list[str]:
     """What `print` shows for the node in each row."""
-    fact, count = evaluator.facts[node], frame.size
+    info, count = evaluator.infos[node], frame.size
     if isinstance(node, tree.Name) and evaluator.is_unknown(node, frame):
         error = evaluator.analysis.unknown(133, node, frame.names)
         if evaluator.solution:
@@ -124,14 +124,14 @@ def _texts(
         return [node.name] * count
     if isinstance(node, tree.Tuple):
         return _tuples([_texts(evaluator, c, frame, False) for c in node.components[::-1]][::-1])
-    if isinstance(fact.symbol, VariableSymbol) and fact.sort is Sort.TERM:
-        return [_variable_text(evaluator, fact.symbol)] * count
-    if fact.sort is Sort.SET:
+    if isinstance(info.symbol, VariableSymbol) and info.sort is Sort.TERM:
+        return [_variable_text(evaluator, info.symbol)] * count
+    if info.sort is Sort.SET:
         texts = _set_texts(evaluator, evaluator.sets(node, frame))
         return texts if len(texts) == count else texts * count
-    if fact.sort is Sort.TRUTH:
+    if info.sort is Sort.TRUTH:
         return list(np.where(spread(evaluator.truth(node, frame), count), "true", "false").tolist())
-    return _spelt(evaluator.value(node, frame), count, bare, bool(fact.traits & SOLVED))
+    return _spelt(evaluator.value(node, frame), count, bare, bool(info.traits & SOLVED))
 
 
 def _findings(evaluator: Evaluator, node: tree.Node, frame: Frame) -> list[str]:
@@ -140,14 +140,14 @@ def _findings(evaluator: Evaluator, node: tree.Node, frame: Frame) -> list[str]:
         return [line for part in node.children() for line in _findings(evaluator, part, frame)]
     lines = []
     for side in (node.left, node.right) if isinstance(node, tree.Comparison) else ():
-        fact = evaluator.facts[side]
-        is_plain = not fact.symbol and isinstance(side, tree.Number | tree.String | tree.Name)
-        if fact.sort is Sort.VALUE and not fact.traits & DRAWS and not is_plain:
+        info = evaluator.infos[side]
+        is_plain = not info.symbol and isinstance(side, tree.Number | tree.String | tree.Name)
+        if info.sort is Sort.VALUE and not info.traits & DRAWS and not is_plain:
             try:
                 shown = _texts(evaluator, side, frame.trial(), False)[0]
             except (ZimplError, Diverged):
                 continue
-            lines.append(f"{mistakes.brief(side)} is {shown}.")
+            lines.append(f"{value_errors.brief(side)} is {shown}.")
     return lines
 
 

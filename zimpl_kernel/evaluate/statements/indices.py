@@ -9,9 +9,9 @@ import numpy as np
 from zimpl_kernel.columns.arrays import ZERO_INT, Ints
 from zimpl_kernel.columns.column import Column, pick, tuple_text
 from zimpl_kernel.diagnostics import Span, ZimplError, counted
-from zimpl_kernel.evaluate import loops, mistakes
+from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator
-from zimpl_kernel.evaluate.expressions.sets import filtered
+from zimpl_kernel.evaluate.expressions.set_builders import filtered
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.loops import Result
 from zimpl_kernel.evaluate.symbols import Index, SetSymbol
@@ -20,7 +20,7 @@ from zimpl_kernel.syntax import tree
 
 def _inherited(evaluator: Evaluator, node: tree.Node) -> list[str] | None:
     """Headings from the sets that the expression is built from."""
-    symbol = evaluator.facts[node].symbol if node in evaluator.facts else None
+    symbol = evaluator.infos[node].symbol if node in evaluator.infos else None
     match node:
         case tree.Name() | tree.Subscript() if isinstance(symbol, SetSymbol):
             return list(symbol.names)
@@ -56,9 +56,9 @@ class Indexing:
         domain = loops.domain_of(evaluator, loop, root)
         sets = filtered(evaluator, domain)
         self._domain = domain._replace(sets=sets, condition=None)
-        text = mistakes.brief(loop.set)
+        text = value_errors.brief(loop.set)
         if sets is not domain.sets:
-            text = f"{{ {mistakes.brief(loop, 60)} }}"
+            text = f"{{ {value_errors.brief(loop, 60)} }}"
         self.index = Index(sets, headings(evaluator, loop, sets.dimension, "index"), text)
 
     def each(self, body: Callable[[Frame], Result]) -> list[Result]:
@@ -71,7 +71,9 @@ def check_form(name: str, index: Index, key: Sequence[Column], span: Span) -> No
     kinds = tuple(map(type, key))
     if kinds == index.set.kinds or not index.set.size:
         return
-    details = [f"{name} is indexed by {index.text}, of the form {mistakes.shape(index.set.kinds)}."]
+    details = [
+        f"{name} is indexed by {index.text}, of the form {value_errors.shape(index.set.kinds)}."
+    ]
     if len(key) != index.set.dimension:
         message = f"{tuple_text(key, 0)} has {counted(len(key), 'component')}"
         raise ZimplError(188, f"{message}, and {name} takes {index.set.dimension}", span, details)
@@ -96,7 +98,7 @@ def entry_positions(
         span, origin = place(row)
         key = [pick(column, ZERO_INT + row) for column in keys]
         cure = "Add it to the set, or remove this entry."
-        error = mistakes.outside_index(number, name, index, key, span, cure)
+        error = value_errors.outside_index(number, name, index, key, span, cure)
         error.diagnostic.details = [*origin, *error.diagnostic.details]
         raise error
     return positions

@@ -12,7 +12,7 @@ from zimpl_kernel.columns.column import Column, concatenate, tuple_text, value_t
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError, counted
-from zimpl_kernel.evaluate import mistakes
+from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions import reading
@@ -22,7 +22,7 @@ from zimpl_kernel.evaluate.symbols import Index, ParameterSymbol, Sort
 from zimpl_kernel.syntax import tree
 
 
-class _Entries(NamedTuple):
+class _ParameterEntries(NamedTuple):
     """Some entries that were written together. `describe` says where one stands in a file."""
 
     keys: Sequence[Column]
@@ -97,7 +97,7 @@ def _scalar_from_file(
     return ParameterSymbol(node.name, None, values.take(slice(1)))
 
 
-def _table(evaluator: Evaluator, table: tree.Table, root: Frame) -> list[_Entries]:
+def _table(evaluator: Evaluator, table: tree.Table, root: Frame) -> list[_ParameterEntries]:
     head, cells = evaluator.values(table.head, root), []
     for row in table.rows:
         if len(row.cells) != len(head):
@@ -106,13 +106,13 @@ def _table(evaluator: Evaluator, table: tree.Table, root: Frame) -> list[_Entrie
             raise ZimplError(172, message, row.span, remedy="Is a comma or a value missing?")
         key = evaluator.values(row.key, root)
         for last, value, cell in zip(head, evaluator.values(row.cells, root), row.cells):
-            cells.append(_Entries([*key, last], value, cell.span))
+            cells.append(_ParameterEntries([*key, last], value, cell.span))
     return cells
 
 
 def _read(
     evaluator: Evaluator, node: tree.Read, root: Frame, name: str, index: Index
-) -> list[_Entries]:
+) -> list[_ParameterEntries]:
     records = reading.read(evaluator, node, root, "parameter")
     keys, values = records.keys, records.values
     if not values:
@@ -124,23 +124,23 @@ def _read(
             message = f"the file has {extra} than {name} has indices; the rest is ignored"
             evaluator.warn(root, None, 205, message, node.span)
         keys, values = index.set.members(np.arange(size)), values.take(slice(size))
-    return [_Entries(keys, values, node.span, records.describe)] if len(values) else []
+    return [_ParameterEntries(keys, values, node.span, records.describe)] if len(values) else []
 
 
 def _entries(
     evaluator: Evaluator, node: tree.ParameterDeclaration, root: Frame, index: Index
-) -> list[_Entries]:
-    groups: list[list[_Entries]] = []
+) -> list[_ParameterEntries]:
+    groups: list[list[_ParameterEntries]] = []
     for entry in node.entries[::-1]:
         if isinstance(entry, tree.Entry):
             key = evaluator.values(entry.key.components, root)
-            groups.append([_Entries(key, evaluator.value(entry.value, root), entry.span)])
+            groups.append([_ParameterEntries(key, evaluator.value(entry.value, root), entry.span)])
         elif isinstance(entry, tree.Table):
             groups.append(_table(evaluator, entry, root))
         elif isinstance(entry, tree.Read):
             groups.append(_read(evaluator, entry, root, node.name, index))
         elif entry.values:
-            groups.append([_Entries(entry.keys, entry.values, entry.span)])
+            groups.append([_ParameterEntries(entry.keys, entry.values, entry.span)])
     return [entries for group in groups[::-1] for entries in group]
 
 
@@ -154,7 +154,7 @@ def _from_entries(
     if node.index and not index.set.size:
         message = f"{name} is given values, but its index set is empty"
         raise ZimplError(
-            135, message, node.index.span, [f"{mistakes.brief(node.index)} has no members."]
+            135, message, node.index.span, [f"{value_errors.brief(node.index)} has no members."]
         )
     for part in parts:
         check_form(name, index, part.keys, part.span)

@@ -17,7 +17,7 @@ from zimpl_kernel.evaluate.constraints.relations import finite
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value
 from zimpl_kernel.evaluate.expressions.references import split
 from zimpl_kernel.evaluate.frames import Frame
-from zimpl_kernel.evaluate.output import UNBOUNDED
+from zimpl_kernel.evaluate.statement_output import UNBOUNDED
 from zimpl_kernel.evaluate.statements.indices import Indexing
 from zimpl_kernel.evaluate.symbols import Sort, VariableSymbol
 from zimpl_kernel.problem.blocks import Bounds, VariableBlock, VariableType

@@ -71,7 +71,7 @@ _ALL = [
         ],
     ),
     Magic(
-        "export", "files", "Write the model or its solution to a file.",
+        "export", "run_export", "Write the model or its solution to a file.",
         f"{_MODEL}%export lp farm.lp",
         [
             _value("format", "FORMAT", "lp, mps, hum, pip, rlp, opb, q, zpl, csv or xlsx"),
@@ -81,16 +81,16 @@ _ALL = [
         marks=("%", "%%"),
     ),
     Magic(
-        "show", "looking", "Show a declaration: its table, or a constraint's expanded rows.",
+        "show", "show", "Show a declaration: its table, or a constraint's expanded rows.",
         f"{_DATA}%show gain",
         [
             _value("names", "NAME", "a declared name", nargs="+"),
             _switch("--all", "every row; a large table comes in pages"),
         ],
     ),
-    Magic("who", "looking", "List every declaration: its kind, size and state.", f"{_MODEL}%who"),
+    Magic("who", "show", "List every declaration: its kind, size and state.", f"{_MODEL}%who"),
     Magic(
-        "run", "files", "Run model files as one cell.",
+        "run", "run_export", "Run model files as one cell.",
         f"{_MODEL}%export zpl farm.zpl\n%run farm.zpl -D land=10",
         [
             _value("files", "FILE", "a model file; .zpl may be left out", nargs="+"),
@@ -98,11 +98,11 @@ _ALL = [
         ],
     ),
     Magic(
-        "drop", "forgetting", "Forget declarations.", f"{_MODEL}%drop field",
+        "drop", "drop", "Forget declarations.", f"{_MODEL}%drop field",
         [_value("names", "NAME", "a declared name", nargs="+")],
     ),
     Magic(
-        "reset", "forgetting", "Forget the whole model and its solution.", f"{_MODEL}%reset",
+        "reset", "drop", "Forget the whole model and its solution.", f"{_MODEL}%reset",
         [_switch("-f", "changes nothing; it is there for those used to IPython")],
     ),
     Magic(
@@ -137,7 +137,7 @@ _ALL = [
         ],
     ),
     Magic(
-        "math", "looking", "Typeset the model as mathematics.", f"{_MODEL}%math",
+        "math", "show", "Typeset the model as mathematics.", f"{_MODEL}%math",
         [
             _value("names", "NAME", "by default, the whole model", nargs="*"),
             _switch("--source", "show the LaTeX, to paste into a report"),

@@ -22,7 +22,7 @@ def unquoted(word: str) -> str:
     return _QUOTED.sub(lambda match: match[1] or match[2] or "", word)
 
 
-class Options(argparse.Namespace):
+class MagicArguments(argparse.Namespace):
     """A magic's parsed arguments, and where it stands.
 
     `words` are the arguments as written. `body` is the rest of the cell, after a %% magic.
@@ -47,8 +47,8 @@ class Parser(argparse.ArgumentParser):
         """Such as `%show [--all] NAME [NAME ...]`."""
         return self._mark + " ".join(self.format_usage().split()[1:])
 
-    def options_of(self, line: str) -> Options:
-        options = Options(words=words_of(line))
+    def options_of(self, line: str) -> MagicArguments:
+        options = MagicArguments(words=words_of(line))
         _, strays = self.parse_known_intermixed_args(list(map(unquoted, options.words)), options)
         for stray in strays:
             guess = did_you_mean(f"--{stray.lstrip('-').partition('=')[0]}", self.flags)

@@ -7,11 +7,11 @@ import textwrap
 from typing import TYPE_CHECKING
 
 from zimpl_kernel.diagnostics import ZimplError, near_names
-from zimpl_kernel.display.help import Code, Page, keywords, messages
+from zimpl_kernel.display.help import CodeBlock, Page, keywords, messages
 from zimpl_kernel.jupyter.magics import MAGICS, Magic
 
 if TYPE_CHECKING:
-    from zimpl_kernel.jupyter.magics.arguments import Options
+    from zimpl_kernel.jupyter.magics.arguments import MagicArguments
     from zimpl_kernel.jupyter.notebook import Notebook
 
 FIRST_MODEL = """\
@@ -24,7 +24,7 @@ subto enough: sum <f> in Food: protein[f] * buy[f] >= 65;
 %solve"""
 
 
-def run_help(notebook: Notebook, options: Options) -> None:
+def run_help(notebook: Notebook, options: MagicArguments) -> None:
     written = options.span.text.partition("help")[2].strip()  # ; and # are no arguments
     notebook.show(page_of(written if written in keywords() else " ".join(options.topic)))
 
@@ -57,21 +57,21 @@ def known_page(topic: str) -> Page | None:
     return found.page() if found else None
 
 
-def _columns(rows: list[tuple[str, str]]) -> Code:
+def _columns(rows: list[tuple[str, str]]) -> CodeBlock:
     width = max(len(name) for name, _ in rows)
-    return Code("\n".join(f"{name:{width}}  {text}" for name, text in rows), "text")
+    return CodeBlock("\n".join(f"{name:{width}}  {text}" for name, text in rows), "text")
 
 
 def _magic_page(magic: Magic) -> Page:
     arguments = magic.parser.synopsis.partition(" ")[2]
     forms = [f"{mark}{magic.name} {arguments}".strip() for mark in magic.marks]
-    parts: list[str | Code] = [Code("\n".join(forms), "text"), magic.summary]
+    parts: list[str | CodeBlock] = [CodeBlock("\n".join(forms), "text"), magic.summary]
     rows = [
         (f"{flag * (flag[0] == '-')} {own.get('metavar', '')}".strip(), own["help"] % ())
         for flag, own in magic.arguments
     ]
     parts += [_columns(rows)] if rows else []
-    return Page(magic.marks[0] + magic.name, [*parts, "Example:", Code(magic.example)])
+    return Page(magic.marks[0] + magic.name, [*parts, "Example:", CodeBlock(magic.example)])
 
 
 def _overview() -> Page:
@@ -82,11 +82,11 @@ def _overview() -> Page:
         [
             "A cell holds statements, and shows what they declare. A name or an expression on its "
             "last line shows its value. Any cell can be run again. A first model:",
-            Code(FIRST_MODEL),
+            CodeBlock(FIRST_MODEL),
             "A line that starts with `%` is a magic. `%help solve` explains one:",
             _columns([(magic.marks[0] + name, magic.summary) for name, magic in MAGICS.items()]),
             "`%help sum` explains one of these keywords and signs:",
-            Code(f"{words}\n{signs}", "text"),
+            CodeBlock(f"{words}\n{signs}", "text"),
             "For an error or warning, type its number, as in `%help 142`; `%help errors` lists "
             "them. Tab completes a word, and Shift-Tab or `name?` describes it.",
         ],

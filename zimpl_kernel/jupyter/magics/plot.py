@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.display.plots import matrix, region, symbols
-from zimpl_kernel.jupyter.magics.arguments import Options
+from zimpl_kernel.display.plots import matrix, region, symbol_plots
+from zimpl_kernel.jupyter.magics.arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.session.workspace import Workspace
-from zimpl_kernel.solve.solver import Answer, SolveOptions, solve
+from zimpl_kernel.solve.solver import SolveOptions, SolveResult, solve
 
 _SECONDS_TO_SOLVE = 10
 
 
-def run_plot(notebook: Notebook, options: Options) -> None:
+def run_plot(notebook: Notebook, options: MagicArguments) -> None:
     workspace, remedy = notebook.workspace, "Write %plot NAME, %plot --region or %plot --matrix."
     if (options.name is not None) + options.region + options.matrix != 1:
         raise ZimplError(1665, "%plot draws one thing at a time", remedy=remedy)
     if options.name is not None:
         at = options.at or ()
-        notebook.show(symbols.symbol_picture(workspace, options.name, options.kind, at))
+        notebook.show(symbol_plots.symbol_picture(workspace, options.name, options.kind, at))
     elif options.kind or options.at:
         raise ZimplError(1665, "--kind and --at are for the picture of a name", remedy=remedy)
     elif options.matrix:
@@ -29,17 +29,17 @@ def run_plot(notebook: Notebook, options: Options) -> None:
         notebook.show(region.region_picture(_optimum(workspace)))
 
 
-def _optimum(workspace: Workspace) -> Answer:
+def _optimum(workspace: Workspace) -> SolveResult:
     """That of %solve where it fits, as there may be several. A new one is not kept."""
-    answer = workspace.answer
+    result = workspace.result
     if (
-        answer
-        and workspace.is_current(answer)
-        and answer.status == "optimal"
-        and not answer.relaxed
+        result
+        and workspace.is_current(result)
+        and result.status == "optimal"
+        and not result.relaxed
     ):
-        return answer
-    answer = solve(workspace.problem(), SolveOptions(time_limit=_SECONDS_TO_SOLVE), workspace.warn)
-    if answer.status == "interrupted":
+        return result
+    result = solve(workspace.problem(), SolveOptions(time_limit=_SECONDS_TO_SOLVE), workspace.warn)
+    if result.status == "interrupted":
         raise KeyboardInterrupt
-    return answer
+    return result

@@ -6,12 +6,12 @@ import pandas as pd
 
 from zimpl_kernel import limits
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.display.tables import frame_output
-from zimpl_kernel.jupyter.magics.arguments import Options
+from zimpl_kernel.display.dataframes import frame_output
+from zimpl_kernel.jupyter.magics.arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 
 
-def run_limit(notebook: Notebook, options: Options) -> None:
+def run_limit(notebook: Notebook, options: MagicArguments) -> None:
     changed = dict(setting.partition("=")[::2] for setting in options.settings)
     for name, value in changed.items():
         if not value:
@@ -25,7 +25,7 @@ def run_limit(notebook: Notebook, options: Options) -> None:
     notebook.show(frame_output(frame.rename_axis("limit")))
 
 
-def run_python(notebook: Notebook, options: Options) -> None:
+def run_python(notebook: Notebook, options: MagicArguments) -> None:
     """A proper one never comes here: `extension` hands it to IPython as it is."""
     remedy = "Move it and its code to a new cell."
     raise ZimplError(1602, "%%python must be the first line of its cell", remedy=remedy)

@@ -6,17 +6,17 @@ from typing import Any
 
 from zimpl_kernel import progress
 from zimpl_kernel.display import solutions
+from zimpl_kernel.display.cell_output import message, stacked
+from zimpl_kernel.display.dataframes import cell_text, table
 from zimpl_kernel.display.meters import solve_meter
-from zimpl_kernel.display.output import message, stacked
-from zimpl_kernel.display.tables import cell_text, table
 from zimpl_kernel.jupyter.failures import interrupt
-from zimpl_kernel.jupyter.magics.arguments import Options
-from zimpl_kernel.jupyter.magics.looking import last_line
+from zimpl_kernel.jupyter.magics.arguments import MagicArguments
+from zimpl_kernel.jupyter.magics.show import last_line
 from zimpl_kernel.jupyter.notebook import Notebook
-from zimpl_kernel.jupyter.views import Slot
+from zimpl_kernel.jupyter.views import OutputSlot
 from zimpl_kernel.session import queries
-from zimpl_kernel.solve.answer import Incumbent
 from zimpl_kernel.solve.options import SolveOptions
+from zimpl_kernel.solve.result import Incumbent
 
 
 class _Meter:
@@ -24,7 +24,7 @@ class _Meter:
 
     def __init__(self) -> None:
         self._course: list[Incumbent] = []
-        self._slot = Slot()
+        self._slot = OutputSlot()
         self._widget: Any = None
 
     def update(self, step: Incumbent) -> None:
@@ -45,7 +45,7 @@ class _Meter:
             self._widget.close()
 
 
-def run_solve(notebook: Notebook, options: Options) -> None:
+def run_solve(notebook: Notebook, options: MagicArguments) -> None:
     wanted = SolveOptions(
         options.solver,
         options.time_limit,
@@ -56,18 +56,18 @@ def run_solve(notebook: Notebook, options: Options) -> None:
     )
     meter, last = _Meter(), None
     try:
-        answer = notebook.workspace.solve(wanted, meter.update, print)
-        last = Incumbent(answer.seconds, answer.objective, answer.bound, answer.gap)
+        result = notebook.workspace.solve(wanted, meter.update, print)
+        last = Incumbent(result.seconds, result.objective, result.bound, result.gap)
     finally:
         meter.close(last)
-    notebook.show_result(solutions.answer_output(answer))
-    if answer.status == "interrupted":
+    notebook.show_result(solutions.result_output(result))
+    if result.status == "interrupted":
         raise interrupt(
-            "The best solution so far is kept." if answer.points else "The model is as it was."
+            "The best solution so far is kept." if result.solutions else "The model is as it was."
         )
 
 
-def run_explain(notebook: Notebook, options: Options) -> None:
+def run_explain(notebook: Notebook, options: MagicArguments) -> None:
     from zimpl_kernel.solve.explain import explain
 
     workspace = notebook.workspace
@@ -75,11 +75,11 @@ def run_explain(notebook: Notebook, options: Options) -> None:
     notebook.show_result(solutions.explanation_output(explanation))
 
 
-def run_sensitivity(notebook: Notebook, options: Options) -> None:
+def run_sensitivity(notebook: Notebook, options: MagicArguments) -> None:
     from zimpl_kernel.solve.sensitivity import sensitivity
 
     workspace = notebook.workspace
-    report = sensitivity(workspace.problem(), workspace.warn, workspace.answer)
+    report = sensitivity(workspace.problem(), workspace.warn, workspace.result)
     listings = solutions.sensitivity_listings(report)
     parts = [message(f"Objective: {cell_text(report.objective)}", "good")]
     parts += [message(note, "warning") for note in report.notes]
@@ -89,7 +89,7 @@ def run_sensitivity(notebook: Notebook, options: Options) -> None:
         notebook.show_all(listing)
 
 
-def run_report(notebook: Notebook, options: Options) -> object:
+def run_report(notebook: Notebook, options: MagicArguments) -> object:
     assert options.body
     shown = queries.report(notebook.workspace, *options.body)
     return last_line(notebook, shown)() if shown else None

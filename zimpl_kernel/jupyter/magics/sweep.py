@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections import Counter
 
 from zimpl_kernel.diagnostics import counted
-from zimpl_kernel.display import tables
-from zimpl_kernel.display.output import stacked
+from zimpl_kernel.display import dataframes
+from zimpl_kernel.display.cell_output import stacked
 from zimpl_kernel.display.pager import paged_table
 from zimpl_kernel.display.plots.sweeps import sweep_picture
-from zimpl_kernel.jupyter.magics.arguments import Options, unquoted
+from zimpl_kernel.jupyter.magics.arguments import MagicArguments, unquoted
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.session.sweep.axes import axes_of
-from zimpl_kernel.session.sweep.table import Sweep, sweep
+from zimpl_kernel.session.sweep.driver import Sweep, sweep
 from zimpl_kernel.solve.options import SolveOptions
 
 _MOST_ROWS_AT_ONCE = 125
 
 
-def run_sweep(notebook: Notebook, options: Options) -> None:
+def run_sweep(notebook: Notebook, options: MagicArguments) -> None:
     solving = SolveOptions(options.solver, options.time_limit, options.gap, options.relax)
     # With their quotes, which keep a comma inside a string.
     words = [word for word in options.words if unquoted(word) in options.ranges]
@@ -40,4 +40,4 @@ def _table(result: Sweep) -> object:
     title = f"Sweep, {points} ({', '.join(f'{count:,} {status}' for status, count in statuses)})"
     if len(frame) > _MOST_ROWS_AT_ONCE:
         return paged_table(title, len(frame), frame.take)
-    return stacked([tables.heading(title), tables.frame_output(frame)])
+    return stacked([dataframes.heading(title), dataframes.frame_output(frame)])

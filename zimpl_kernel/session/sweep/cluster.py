@@ -22,7 +22,14 @@ import zimpl_kernel
 from zimpl_kernel import progress
 from zimpl_kernel.data import files
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.session.sweep.trial import Finish, Parcel, Point, Row, read_elsewhere, row_at
+from zimpl_kernel.session.sweep.trial import (
+    Finish,
+    PointResult,
+    SweepPoint,
+    SweepTask,
+    read_elsewhere,
+    row_at,
+)
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.options import SolveOptions
 
@@ -33,7 +40,11 @@ _evaluating = threading.Lock()
 
 
 def run(
-    trial: Workspace, points: Sequence[Point], options: SolveOptions, finish: Finish, address: str
+    trial: Workspace,
+    points: Sequence[SweepPoint],
+    options: SolveOptions,
+    finish: Finish,
+    address: str,
 ) -> None:
     if name := read_elsewhere(trial):
         remedy = "Run its cell again, or go back to that folder with %cd."
@@ -78,7 +89,7 @@ def _connected(address: str) -> Any:
 def _collect(
     client: Any,
     trial: Workspace,
-    points: Sequence[Point],
+    points: Sequence[SweepPoint],
     options: SolveOptions,
     finish: Finish,
     event: str,
@@ -94,12 +105,16 @@ def _collect(
         for name in set(names) - sent.keys():
             sent[name] = client.submit(_Upload, *_content(name), pure=False)
         uploads = [sent[name] for name in names]
-        future = client.submit(_Station.attempt, station, points[number], uploads, pure=False)
+        future = client.submit(
+            _WorkerModel.attempt, worker_model, points[number], uploads, pure=False
+        )
         running[future] = number, names
         future.add_done_callback(done.put)
 
-    parcel, version = Parcel.of(trial, options), zimpl_kernel.__version__
-    station = client.submit(_Station, parcel, PurePath(Path.cwd()), event, version, pure=False)
+    task, version = SweepTask.of(trial, options), zimpl_kernel.__version__
+    worker_model = client.submit(
+        _WorkerModel, task, PurePath(Path.cwd()), event, version, pure=False
+    )
     known = [str(path) for effect in trial.state.effects.values() for path in effect.files]
     for number in range(len(points)):
         submit(number, known)
@@ -115,8 +130,8 @@ def _collect(
         try:
             outcome = future.result()
         except KilledWorker:
-            outcome = Row.failed(ZimplError(1654, "every worker that took it died"))
-        if isinstance(outcome, Row):
+            outcome = PointResult.failed(ZimplError(1654, "every worker that took it died"))
+        if isinstance(outcome, PointResult):
             finish(number, outcome)
         else:
             submit(number, [*names, outcome])
@@ -140,21 +155,21 @@ class _NotSent(BaseException):
     """Passes through the evaluator, which would keep an ordinary error as the point's result."""
 
 
-class _Station:
+class _WorkerModel:
     """The model on one worker. It goes, with its copies of files, when Dask drops the sweep."""
 
-    def __init__(self, parcel: Parcel, folder: PurePath, event: str, version: str) -> None:
+    def __init__(self, task: SweepTask, folder: PurePath, event: str, version: str) -> None:
         if version != zimpl_kernel.__version__:
             raise ImportError(f"a worker has zimpl-kernel {zimpl_kernel.__version__}")
-        self._parcel, self._folder, self._event, self._version = parcel, folder, event, version
+        self._task, self._folder, self._event, self._version = task, folder, event, version
         self._store = tempfile.TemporaryDirectory(prefix="zimpl-", ignore_cleanup_errors=True)
         self._copies: dict[str, Path | ZimplError] = {}
         self._model: Workspace | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Station, (self._parcel, self._folder, self._event, self._version)
+        return _WorkerModel, (self._task, self._folder, self._event, self._version)
 
-    def attempt(self, point: Point, uploads: Sequence[_Upload]) -> Row | str:
+    def attempt(self, point: SweepPoint, uploads: Sequence[_Upload]) -> PointResult | str:
         """The point's row, or the name of a file that it needs first."""
         token = files.stand_in.set(self._copy_of)
         try:
@@ -162,13 +177,13 @@ class _Station:
                 with _evaluating:
                     for upload in uploads:
                         self._keep(upload)
-                    self._model = self._model or self._parcel.unpack()
+                    self._model = self._model or self._task.unpack()
                     trial = self._model.fork()
-                row = row_at(trial, point, self._parcel.options, _evaluating)
+                row = row_at(trial, point, self._task.options, _evaluating)
         except _NotSent as missing:
             return str(missing)
         except KeyboardInterrupt:
-            return Row("interrupted")
+            return PointResult("interrupted")
         finally:
             files.stand_in.reset(token)
         store = re.escape(self._store.name + os.sep) + r"\d+."

@@ -19,7 +19,14 @@ from typing import Any
 
 from zimpl_kernel import limits, progress
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.session.sweep.trial import Finish, Parcel, Point, Row, read_elsewhere, row_at
+from zimpl_kernel.session.sweep.trial import (
+    Finish,
+    PointResult,
+    SweepPoint,
+    SweepTask,
+    read_elsewhere,
+    row_at,
+)
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.options import SolveOptions
 
@@ -36,42 +43,48 @@ def affordable_processes(workspace: Workspace) -> int:
 
 
 def run(
-    trial: Workspace, points: Sequence[Point], options: SolveOptions, finish: Finish, processes: int
+    trial: Workspace,
+    points: Sequence[SweepPoint],
+    options: SolveOptions,
+    finish: Finish,
+    processes: int,
 ) -> None:
-    crew = _Crew(trial.fork(), points, options)
+    pool = _WorkerPool(trial.fork(), points, options)
     helpers = 0 if read_elsewhere(trial) else min(processes, len(points)) - 1
     try:
         for _ in range(helpers):
-            crew.hire(SECONDS_ALONE)
-        while not crew.has_begun and (number := crew.take()) is not None:
+            pool.add_worker(SECONDS_ALONE)
+        while not pool.has_begun and (number := pool.take()) is not None:
             finish(number, row_at(trial, points[number], options))
-        if crew.waiting:  # from here on this process only listens, so that no crash can reach it
-            crew.hire(0)
-        while crew.is_busy:
+        if pool.waiting:  # from here on this process only listens, so that no crash can reach it
+            pool.add_worker(0)
+        while pool.is_busy:
             with suppress(Empty):
-                finish(*crew.rows.get(timeout=0.05))
+                finish(*pool.rows.get(timeout=0.05))
             progress.report("solving")
-        while (number := crew.take()) is not None:  # no worker could be started again
+        while (number := pool.take()) is not None:  # no worker could be started again
             finish(number, row_at(trial, points[number], options))
     finally:
-        crew.dismiss()
-        while not crew.rows.empty():
-            finish(*crew.rows.get())
+        pool.close()
+        while not pool.rows.empty():
+            finish(*pool.rows.get())
 
 
-class _Crew:
+class _WorkerPool:
     """Worker processes, each with a thread that feeds it and replaces it when it dies."""
 
-    def __init__(self, model: Workspace, points: Sequence[Point], options: SolveOptions) -> None:
+    def __init__(
+        self, model: Workspace, points: Sequence[SweepPoint], options: SolveOptions
+    ) -> None:
         self.waiting = deque(range(len(points)))
-        self.rows: SimpleQueue[tuple[int, Row]] = SimpleQueue()
+        self.rows: SimpleQueue[tuple[int, PointResult]] = SimpleQueue()
         self.has_begun = False
         self._model, self._points, self._options = model, points, options
-        self._parcel: Parcel | None = None
+        self._task: SweepTask | None = None
         self._solving: set[Popen[bytes]] = set()
         self._processes: list[Popen[bytes]] = []
         self._threads: list[threading.Thread] = []
-        self._dismissed, self._lock = threading.Event(), threading.Lock()
+        self._closed, self._lock = threading.Event(), threading.Lock()
 
     @property
     def is_busy(self) -> bool:
@@ -84,27 +97,27 @@ class _Crew:
             return self.waiting.popleft()
         return None
 
-    def hire(self, delay: float) -> None:
+    def add_worker(self, delay: float) -> None:
         thread = threading.Thread(target=self._serve, args=(delay,), daemon=True)
         self._threads.append(thread)
         thread.start()
 
-    def dismiss(self) -> None:
+    def close(self) -> None:
         with self._lock:
-            self._dismissed.set()
+            self._closed.set()
             for process in self._processes:
                 process.kill()
         for process in self._processes:
             process.wait()
 
     def _serve(self, delay: float) -> None:
-        self._dismissed.wait(delay)
+        self._closed.wait(delay)
         can_start = True
         while can_start and self.waiting:
             can_start = False  # then the others do its share
             with suppress(*_LOST, ZimplError), self._started() as process:
-                self._parcel = self._parcel or Parcel.of(self._model, self._options)
-                _ask(process, self._parcel)
+                self._task = self._task or SweepTask.of(self._model, self._options)
+                _ask(process, self._task)
                 self.has_begun = can_start = True
                 self._feed(process)
 
@@ -112,7 +125,7 @@ class _Crew:
         command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         with self._lock:
-            if self._dismissed.is_set():
+            if self._closed.is_set():
                 raise EOFError
             # In a session of its own, it is spared the interrupt that is meant for us.
             process = Popen(
@@ -129,7 +142,7 @@ class _Crew:
                 try:
                     self.rows.put((number, _ask(process, self._points[number])))
                 except _LOST:
-                    if not self._dismissed.is_set():
+                    if not self._closed.is_set():
                         self.rows.put((number, _crashed(process)))
                     return
         finally:
@@ -143,7 +156,7 @@ def _ask(process: Popen[bytes], request: object) -> Any:
     return pickle.load(process.stdout)
 
 
-def _crashed(process: Popen[bytes]) -> Row:
+def _crashed(process: Popen[bytes]) -> PointResult:
     process.kill()
     message = f"its process died with the code {process.wait()}, perhaps for lack of memory"
-    return Row.failed(ZimplError(1654, message))
+    return PointResult.failed(ZimplError(1654, message))

@@ -17,13 +17,13 @@ from zimpl_kernel.problem.names import column_label
 from zimpl_kernel.session import exporting
 from zimpl_kernel.session.sweep.axes import Value
 from zimpl_kernel.session.workspace import Workspace
-from zimpl_kernel.solve.solver import Answer, SolveOptions, solve
+from zimpl_kernel.solve.solver import SolveOptions, SolveResult, solve
 
-Point: TypeAlias = dict[str, Value]
+SweepPoint: TypeAlias = dict[str, Value]
 _FEW_VARIABLES = 8
 
 
-class Row(NamedTuple):
+class PointResult(NamedTuple):
     """`status` is that of the solve, or "error". `values` are given for a small model."""
 
     status: str
@@ -32,14 +32,14 @@ class Row(NamedTuple):
     note: str = ""
 
     @staticmethod
-    def failed(error: ZimplError) -> Row:
-        return Row("error", note=_note([error.diagnostic]))
+    def failed(error: ZimplError) -> PointResult:
+        return PointResult("error", note=_note([error.diagnostic]))
 
 
-Finish: TypeAlias = Callable[[int, Row], None]  # takes the number of a point, and its row
+Finish: TypeAlias = Callable[[int, PointResult], None]  # takes the number of a point, and its row
 
 
-class Parcel(NamedTuple):
+class SweepTask(NamedTuple):
     """All that decides a point's row, apart from the data files."""
 
     source: str
@@ -48,9 +48,9 @@ class Parcel(NamedTuple):
     options: SolveOptions
 
     @staticmethod
-    def of(workspace: Workspace, options: SolveOptions) -> Parcel:
+    def of(workspace: Workspace, options: SolveOptions) -> SweepTask:
         own_limits = {name: limits.get(name) for name in limits.DEFAULTS}
-        return Parcel(exporting.source_of(workspace), workspace.stream.seed, own_limits, options)
+        return SweepTask(exporting.source_of(workspace), workspace.stream.seed, own_limits, options)
 
     def unpack(self) -> Workspace:
         for name, value in self.limits.items():
@@ -70,7 +70,7 @@ def read_elsewhere(workspace: Workspace) -> str | None:
     return None
 
 
-def problem_at(trial: Workspace, point: Point) -> Problem:
+def problem_at(trial: Workspace, point: SweepPoint) -> Problem:
     """Redeclare the parameters in a fork. The error of the first dependant that fails is raised."""
     for error in trial.assign(point).broken.values():
         raise error
@@ -79,33 +79,33 @@ def problem_at(trial: Workspace, point: Point) -> Problem:
 
 def row_at(
     trial: Workspace,
-    point: Point,
+    point: SweepPoint,
     options: SolveOptions,
     evaluating: AbstractContextManager[object] = nullcontext(),  # noqa: B008
-) -> Row:
+) -> PointResult:
     warnings: list[Diagnostic] = []
     try:
         with evaluating:
             problem = problem_at(trial, point)
         # The points share out the cores. Threads within each would only get in the way.
-        answer = solve(problem, replace(options, threads=1), warnings.append)
+        result = solve(problem, replace(options, threads=1), warnings.append)
     except ZimplError as error:
-        return Row.failed(error)
+        return PointResult.failed(error)
     except MemoryError:
-        return Row.failed(ZimplError(1102, "this point ran out of memory"))
+        return PointResult.failed(ZimplError(1102, "this point ran out of memory"))
     except Exception as fault:
-        return Row.failed(internal_fault(fault))
-    if answer.status == "interrupted":
+        return PointResult.failed(internal_fault(fault))
+    if result.status == "interrupted":
         raise KeyboardInterrupt
-    return Row(answer.status, answer.objective, _few_values(answer), _note(warnings))
+    return PointResult(result.status, result.objective, _few_values(result), _note(warnings))
 
 
-def _few_values(answer: Answer) -> tuple[tuple[str, float], ...]:
-    columns = np.flatnonzero(~answer.problem.columns.auxiliary)
-    if not answer.points or len(columns) > _FEW_VARIABLES:
+def _few_values(result: SolveResult) -> tuple[tuple[str, float], ...]:
+    columns = np.flatnonzero(~result.problem.columns.auxiliary)
+    if not result.solutions or len(columns) > _FEW_VARIABLES:
         return ()
-    values = answer.points[0].values
-    return tuple((column_label(answer.problem, k), float(values[k])) for k in columns.tolist())
+    values = result.solutions[0].values
+    return tuple((column_label(result.problem, k), float(values[k])) for k in columns.tolist())
 
 
 def _note(diagnostics: list[Diagnostic]) -> str:

@@ -27,12 +27,12 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_RDWR), standard)
     inbox: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-    parcel = inbox.get()
-    trial, row = parcel.unpack(), None
+    task = inbox.get()
+    trial, row = task.unpack(), None
     while True:
         pickle.dump(row, replies)
         replies.flush()
-        row = row_at(trial, inbox.get(), parcel.options)
+        row = row_at(trial, inbox.get(), task.options)
 
 
 if __name__ == "__main__":

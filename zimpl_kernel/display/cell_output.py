@@ -1,0 +1,70 @@
+"""What appears below a cell: plain text, and the same as HTML."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any, Literal, NamedTuple
+
+Tone = Literal["plain", "quiet", "good", "warning", "bad"]
+
+# Text keeps the theme's own colour, so that it reads on light and on dark.
+_BAR = "border-left:3px solid {};padding-left:0.6em"
+_STYLES = {
+    "plain": "",
+    "quiet": "opacity:0.7",
+    "good": _BAR.format("#43a047"),
+    "warning": _BAR.format("#fb8c00"),
+    "bad": _BAR.format("#e53935"),
+}
+
+
+class CellOutput(NamedTuple):
+    """`html` is a fragment in which all users' text is escaped."""
+
+    text: str
+    html: str
+
+    def bundle(self) -> dict[str, str]:
+        """The classes keep MathJax from reading the text between two $ as a formula."""
+        html = f'<div class="zimpl-output tex2jax_ignore mathjax_ignore">{self.html}</div>'
+        return {"text/plain": self.text, "text/html": html}
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return self.bundle()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """IPython would otherwise show it as the tuple that it is."""
+        printer.text(self.text)
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def message(text: str, tone: Tone = "plain") -> CellOutput:
+    """Prose."""
+    return CellOutput(
+        text, f'<div style="white-space:pre-wrap;{_STYLES[tone]}">{escape(text)}</div>'
+    )
+
+
+def code(text: str, tone: Tone = "plain") -> CellOutput:
+    """Text in a fixed width."""
+    style = f"margin:0;background:none;white-space:pre-wrap;{_STYLES[tone]}"
+    return CellOutput(text, f'<pre style="{style}">{escape(text)}</pre>')
+
+
+def stacked(outputs: Iterable[CellOutput]) -> CellOutput:
+    parts = list(outputs)
+    return CellOutput("\n".join(part.text for part in parts), "".join(part.html for part in parts))
+
+
+def faded(output: CellOutput) -> CellOutput:
+    return output._replace(html=f'<div style="opacity:0.7">{output.html}</div>')
+
+
+class Plain(str):
+    """A value, which IPython shows without the quotes of a Python string."""
+
+    __repr__ = str.__str__

@@ -1,0 +1,147 @@
+"""The words for mistakes that many rules can meet: wrong types and missing indices."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from zimpl_kernel.columns.column import Column, Kind, tuple_text, value_text
+from zimpl_kernel.columns.numbers import Numbers
+from zimpl_kernel.columns.sets import Products, Ranges, Sets
+from zimpl_kernel.columns.strings import Strings
+from zimpl_kernel.diagnostics import Span, ZimplError, counted, near_names
+from zimpl_kernel.evaluate.symbols import Index
+from zimpl_kernel.syntax import parse_warnings, tree
+
+_MOST_COMPARED = 5000
+_NOUNS = {Numbers: "a number", Strings: "a string"}
+MIND_THE_QUOTES = 'The quotes make the difference: 1 is a number and "1" is a string.'
+_FILL_THE_SET = "Check the data behind it, and any with condition: do print card(...);"
+_QUOTES = 'A number is written without quotes, and read from a file with n, as in "<1n>".'
+_NEW_VARIABLE = "Give the product a variable of its own, with a row such as p == x * y."
+# For errors whose cure is the same wherever they arise.
+REMEDIES = {
+    109: "Swap the limits, or leave that case out with a condition on the forall.",
+    112: "For a root, write sqrt(a), or exp(b * ln(a)) for a^b.",
+    **dict.fromkeys([116, 117, 211, 212], _QUOTES),
+    125: "For steps that are fractions, scale a range: { <k> in { 0 to 4 }: k / 4 }",
+    126: "Leave out the by, or give it a step that is not 0.",
+    128: "Separate the numbers of the components by commas, as in <2,1>.",
+    136: "Permute the positions instead, { 1 .. card(S) }, and look them up with ord.",
+    **dict.fromkeys([137, 144, 146, 197], _FILL_THE_SET),
+    138: "Let the solver choose the order, with a binary variable per member and place.",
+    145: "Write subsets(S, size), or subsets(S, smallest, largest).",
+    208: "Leave out the count to get the single best member.",
+    219: "To count from the end, make the start negative: substr(s, -2, 2).",
+    222: f"{_NEW_VARIABLE} It needs bounds.",
+    403: _NEW_VARIABLE,
+    404: "Leave out qubo, or write the condition as a product of binaries in the objective.",
+    **dict.fromkeys([700, 701, 702], "Leave that case out, or guard it with if."),
+    **dict.fromkeys([704, 705], "If rounding is the cause, clamp it: max(-1, min(1, a))."),
+}
+
+
+def brief(node: tree.Node, most: int = 40) -> str:
+    return parse_warnings.brief(node.span, most)
+
+
+def noun(column: Column) -> str:
+    return _NOUNS[type(column)]
+
+
+def shape(kinds: Sequence[Kind]) -> str:
+    return f"<{', '.join(_NOUNS[kind][2:] for kind in kinds)}>"
+
+
+def _is(node: tree.Expression, column: Column) -> str:
+    shown = value_text(column.value(0))
+    if brief(node) == shown:
+        return f"{shown} is {noun(column)}"
+    return f"{brief(node)} is {noun(column)}, {shown}"
+
+
+def not_a_number(node: tree.Expression, column: Strings) -> ZimplError:
+    remedy = None
+    if re.fullmatch(r"[-+]?[\d.]+", column.value(0)):
+        remedy = "Write a number without quotes. In a read template, n reads a number, s a string."
+    return ZimplError(159, f"a number is needed, but {_is(node, column)}", node.span, (), remedy)
+
+
+def not_a_string(node: tree.Expression, column: Numbers) -> ZimplError:
+    return ZimplError(
+        159,
+        f"a string is needed, but {_is(node, column)}",
+        node.span,
+        remedy='+ joins strings to strings only. To print both, use a comma: do print "n = ", n;',
+    )
+
+
+def mixed_comparison(node: tree.Comparison, left: Column, right: Column) -> ZimplError:
+    return ZimplError(
+        118,
+        "a number and a string cannot be compared",
+        node.span,
+        [f"{_is(node.left, left)}, and {_is(node.right, right)}."],
+        MIND_THE_QUOTES,
+    )
+
+
+def extent(sets: Sets) -> str:
+    """A few words on what a single set holds, to follow "which"."""
+    size = sets.size
+    if not size:
+        return "is empty"
+    if isinstance(sets, Ranges) and size > 1:
+        first, step = int(sets.firsts[0]), int(sets.steps[0])
+        steps = f" in steps of {abs(step)}" if abs(step) > 1 else ""
+        return f"runs from {first} to {first + step * (size - 1)}{steps}"
+    head = sets.members(np.arange(min(size, 5)))
+    shown = [tuple_text(head, row) for row in range(min(size, 5))]
+    listed = ", ".join(text[1:-1] if sets.dimension == 1 else text for text in shown)
+    return f"holds {listed}" + (f" and {size - 5:,} more" if size > 5 else "")
+
+
+def _component_note(sets: Sets, values: Sequence[Column]) -> tuple[str | None, str | None]:
+    """Which component no member has, and what may have been meant."""
+    first = 0
+    for factor in sets.factors if isinstance(sets, Products) else [sets]:
+        own = values[first : first + factor.dimension]
+        if not factor.contains(own)[0]:
+            detail = None
+            if factor is not sets and factor.dimension == 1:
+                detail = f"Index {first + 1} is the one outside its set, which {extent(factor)}."
+            known = factor.members(np.arange(min(factor.size, _MOST_COMPARED)))
+            for value, column in zip(own, known):
+                if isinstance(value, Strings) and isinstance(column, Strings):
+                    texts = column.distinct()[0]
+                    if value.value(0) not in texts and (near := near_names(value.value(0), texts)):
+                        return detail, f"Did you mean {' or '.join(map(value_text, near))}?"
+            return detail, None
+        first += factor.dimension
+    return None, None
+
+
+def outside_index(
+    number: int, name: str, index: Index, key: Sequence[Column], span: Span, cure: str | None
+) -> ZimplError:
+    """`key`, of one row, is not in the index set. `cure` serves where no slip explains it."""
+    sets = index.set
+    details, remedy = [f"{name} is indexed by {index.text}, which {extent(sets)}."], None
+    kinds = tuple(map(type, key))
+    if sets.dimension and len(key) != sets.dimension:
+        wanted = counted(sets.dimension, "index", "indices")
+        details.insert(0, f"{name} takes {wanted}, not {len(key)}.")
+        remedy = f"Write {name}[{', '.join('...' for _ in sets.kinds)}], with {wanted}."
+    elif sets.size and kinds != sets.kinds:
+        details.append(f"Its indices have the form {shape(sets.kinds)}, not {shape(kinds)}.")
+        swapped = len(kinds) > 1 and sorted(map(id, kinds)) == sorted(map(id, sets.kinds))
+        remedy = "Are the indices in the wrong order?" if swapped else MIND_THE_QUOTES
+    elif sets.size:
+        detail, remedy = _component_note(sets, key)
+        details += [detail] if detail else []
+        if len(key) == 2 and kinds[0] is kinds[1] and sets.contains(key[::-1])[0]:
+            details.append(f"It does have {tuple_text(key[::-1], 0)}, in the other order.")
+    message = f"{name} has no index {tuple_text(key, 0)}"
+    return ZimplError(number, message, span, details, remedy or cure)

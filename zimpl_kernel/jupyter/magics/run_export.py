@@ -1,0 +1,32 @@
+"""%run and %export."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from zimpl_kernel.display.exports import export_output
+from zimpl_kernel.jupyter.magics.arguments import MagicArguments
+from zimpl_kernel.jupyter.notebook import Notebook
+from zimpl_kernel.jupyter.running import run_span
+from zimpl_kernel.session import exporting
+from zimpl_kernel.session.external_values import from_definition
+
+
+def run_run(notebook: Notebook, options: MagicArguments) -> None:
+    workspace = notebook.workspace
+    given = [from_definition(definition, workspace.warn) for definition in options.D or ()]
+    paths = [Path(name).expanduser() for name in options.files]
+    with notebook.all_or_nothing():
+        notebook.echo(workspace.load(paths, [entry for entry in given if entry]).declared)
+
+
+def run_export(notebook: Notebook, options: MagicArguments) -> None:
+    format, name = options.format, options.file
+    if not name and Path(format).suffix:
+        format, name = exporting.format_of(Path(format)), format
+    suffix = exporting.suffix_of(format := format.lower())
+    path = Path(name or f"model{suffix}").expanduser()
+    if options.body and (value := run_span(notebook, options.body)) is not None:
+        notebook.show(value)
+    notes = exporting.export(notebook.workspace, format, path, options.fixed)
+    notebook.show(export_output(path, Path(notebook.shell.starting_dir), notes))

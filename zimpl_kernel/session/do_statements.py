@@ -1,0 +1,69 @@
+"""What becomes of `do` statements once they have run."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+
+from zimpl_kernel.diagnostics import Warn
+from zimpl_kernel.evaluate.execute import Effect, execute
+from zimpl_kernel.evaluate.symbols import FunctionSymbol, Symbol
+from zimpl_kernel.session.model_statement import ModelStatement
+from zimpl_kernel.session.state import Pass
+from zimpl_kernel.syntax import tree
+
+_CHECK_FAILED, _CHECK_FAILS_NOW = 900, 1511
+
+
+def _calls_random(node: tree.Node) -> bool:
+    waiting = [node]
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, tree.Builtin) and node.name == "random":
+            return True
+        waiting += node.children()
+    return False
+
+
+def part_of_model(
+    entries: Sequence[ModelStatement], symbols: Mapping[str, Symbol]
+) -> list[ModelStatement]:
+    """A `do` is part of the model only if it draws, since that moves the random stream."""
+    if all(entry.kind != "command" for entry in entries):
+        return list(entries)
+    drawing = {n for n, s in symbols.items() if isinstance(s, FunctionSymbol) and s.draws}
+    kept = []
+    for entry in entries:
+        if entry.kind in ("function", "command") and (
+            _calls_random(entry.node) or drawing & entry.mentions[0]
+        ):
+            drawing.update(entry.names)
+        elif entry.kind == "command":
+            continue
+        kept.append(entry)
+    return kept
+
+
+class Checks:
+    """A `do check` that has passed keeps watch, and warns when its data change for the worse."""
+
+    def __init__(self) -> None:
+        self._watching: dict[str, tuple[ModelStatement, Effect]] = {}
+
+    def forget(self, cells: Collection[str | None]) -> None:
+        self._watching = {
+            k: pair for k, pair in self._watching.items() if pair[0].cell not in cells
+        }
+
+    def review(self, walk: Pass, warn: Warn) -> None:
+        """`walk` has ended, and its state is the session's."""
+        for entry, effect in walk.commands.items():
+            if isinstance(entry.node, tree.Command) and entry.node.action == "check":
+                self._watching[entry.keys[0]] = entry, effect
+        for key, (entry, effect) in self._watching.items():
+            if not walk.still_holds(effect):
+                effect = execute(entry.node, walk.environment)
+                self._watching[key] = entry, effect
+                if effect.error and effect.error.number == _CHECK_FAILED:
+                    warning = effect.error.diagnostic
+                    warning.number, warning.message = _CHECK_FAILS_NOW, "this check no longer holds"
+                    warn(warning)

@@ -1,0 +1,134 @@
+"""A statement as the session keeps it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from zimpl_kernel.diagnostics import Diagnostic, Span
+from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.parser import parse_statement
+
+OBJECTIVE = "the objective"
+OUTSIDE = "(given)"  # the name of the source of a value from Python or -D
+_KINDS = {
+    "set": "set",
+    "param": "parameter",
+    "var": "variable",
+    "minimize": "objective",
+    "maximize": "objective",
+    "subto": "constraint",
+    "sos": "sos",
+    "do": "command",
+}
+
+
+def row_key(name: str) -> str:
+    """Rows have a namespace of their own."""
+    return f"subto {name}"
+
+
+def key_of(keyword: str, name: str) -> str:
+    """Two declarations with one key replace each other."""
+    if keyword in ("minimize", "maximize"):
+        return OBJECTIVE
+    return row_key(name) if keyword in ("subto", "sos") else name
+
+
+@dataclass(eq=False, repr=False)
+class ModelStatement:
+    """One statement, or a run of flat ones, which has several `names`.
+
+    `extent` is its span with the comments around it. An entry that came from Python has `spell`,
+    which writes it as ZIMPL, and may have `headings`. A flat entry has the span and extent of each
+    statement as `pieces`. `run` and `ordinal` say which run declared it, and as which statement;
+    `resolved` has the declarations that it used then, and `folder` is where it reads its files.
+    """
+
+    keyword: str
+    names: Sequence[str]
+    node: tree.Statement
+    extent: Span
+    warnings: Sequence[Diagnostic] = ()
+    spell: Callable[[], str] | None = None
+    headings: Sequence[str] | None = None
+    pieces: Sequence[tuple[Span, Span]] = ()
+    cell: str | None = None
+    run: int = 0
+    ordinal: int = 0
+    resolved: frozenset[str] = frozenset()
+    folder: Path | None = None
+
+    @property
+    def kind(self) -> str:
+        """set, parameter, variable, function, objective, constraint, sos or command."""
+        return _KINDS.get(self.keyword, "function")
+
+    @property
+    def name(self) -> str:
+        if len(self.names) > 1:
+            return f"{self.names[0]} to {self.names[-1]}"
+        return self.names[0] if self.names else "do"
+
+    @cached_property
+    def keys(self) -> list[str]:
+        if self.keyword == "do":
+            return [self.node.span.text]
+        return [key_of(self.keyword, name) for name in self.names]
+
+    @cached_property
+    def parts(self) -> list[ModelStatement]:
+        """A flat entry as ordinary ones, one for each statement."""
+        return [
+            replace(
+                self,
+                names=[name],
+                node=parse_statement(span, lambda _: None),
+                extent=extent,
+                pieces=(),
+            )
+            for name, (span, extent) in zip(self.names, self.pieces)
+        ]
+
+    def span_of(self, name: str) -> Span:
+        """The statement that declares one of its names."""
+        return self.node.spans[name] if isinstance(self.node, tree.FlatRun) else self.node.span
+
+    def text(self) -> str:
+        """The statement as ZIMPL, with its comments and its semicolon."""
+        if self.spell:
+            return self.spell()
+        text, span = self.extent.source.text, self.node.span
+        closing = "" if span.text.endswith(";") else ";"
+        written = text[self.extent.start : span.end] + closing + text[span.end : self.extent.end]
+        return written.strip()
+
+    @cached_property
+    def mentions(self) -> tuple[frozenset[str], frozenset[str]]:
+        """The names that must be declared for it to run, and those that stand in its patterns."""
+        needed: set[str] = set()
+        binders: set[str] = set()
+        start = frozenset(p.name for p in getattr(self.node, "parameters", ()))
+        waiting: list[tuple[tree.Node, frozenset[str]]] = [(self.node, start)]
+        while waiting:
+            node, bound = waiting.pop()
+            if isinstance(node, tree.Name | tree.Subscript | tree.Call) and node.name not in bound:
+                needed.add(node.name)
+            elif isinstance(node, tree.FlatTerms):
+                needed.update(node.names)
+            for child in node.children():  # a loop binds names in the children after it
+                if not isinstance(child, tree.Loop):
+                    waiting.append((child, bound))
+                    continue
+                components = child.pattern.components if child.pattern else []
+                fresh = [c.name for c in components if isinstance(c, tree.Name)]
+                outer = [child.set, *(c for c in components if not isinstance(c, tree.Name))]
+                waiting += [(part, bound) for part in outer]
+                binders.update(fresh)
+                bound = bound.union(fresh)
+                waiting += [(child.condition, bound)] if child.condition else []
+        if self.kind == "function":
+            needed.discard(self.names[0])
+        return frozenset(needed), frozenset(binders | start)
