@@ -16,6 +16,7 @@ from urllib.parse import unquote
 
 import pytest
 
+from docs.error_tables import with_tables
 from tests.examples import write_file
 from zimpl_kernel.display.help import messages
 from zimpl_kernel.syntax.keywords import RESERVED
@@ -86,7 +87,9 @@ def test_links(page):
 
 
 def test_the_table_of_messages_is_that_of_the_help():
-    rows = re.findall(r"(?m)^\| \d+ \|.*", text_of(ROOT / "docs" / "errors.md"))
+    page = text_of(ROOT / "docs" / "errors.md")
+    assert with_tables(page) == page, "run python docs/error_tables.py"
+    rows = re.findall(r"(?m)^\| \d+ \|.*", page)
     assert sorted(rows) == sorted(
         f"| {t.name} | {t.kind} | {t.title} |" for t in messages().values()
     )

@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from zimpl_kernel.diagnostics import Span, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, Span, ZimplError, did_you_mean
 
 _ASSUMED_MEMORY = 8 << 30
 
@@ -69,7 +69,7 @@ def _parsed(name: str, value: int | str) -> int:
     with suppress(ValueError, OverflowError):
         if (number := int(float(value))) >= 1:
             return number
-    raise ZimplError(1101, f"the limit {name} must be a positive number, not {value}")
+    raise ZimplError(Code.BAD_LIMIT, f"the limit {name} must be a positive number, not {value}")
 
 
 def get(name: str) -> int:
@@ -82,14 +82,14 @@ def get(name: str) -> int:
 def change(name: str, value: int | str) -> None:
     if name not in DEFAULTS:
         remedy = did_you_mean(name, DEFAULTS) or f"The limits are {', '.join(DEFAULTS)}."
-        raise ZimplError(1101, f"there is no limit called {name}", remedy=remedy)
+        raise ZimplError(Code.BAD_LIMIT, f"there is no limit called {name}", remedy=remedy)
     _changed[name] = _parsed(name, value)
 
 
 def exceeded(name: str, size: float, what: str, span: Span | None = None) -> ZimplError:
     amount = f"{int(size):,}" if size < 1e19 else f"{min(size, 1e308):.3g}"
     return ZimplError(
-        1100,
+        Code.LIMIT_EXCEEDED,
         f"{what} is too large: it reaches {amount}, and the limit {name} is {get(name):,}",
         span,
         [f"{name} counts the {MEANINGS[name]}."],

@@ -1,4 +1,3 @@
-import ast
 import re
 from pathlib import Path
 
@@ -6,6 +5,7 @@ import pytest
 
 import zimpl_kernel
 from tests.examples import write_file
+from zimpl_kernel.diagnostics import Code
 from zimpl_kernel.display.help import CodeBlock, Page, cells_of, keywords, messages
 from zimpl_kernel.syntax.keywords import RESERVED
 from zimpl_kernel.syntax.parse_tables import tables
@@ -16,7 +16,7 @@ IN_THE_GUIDES = {
     *(301, 302, 401, 403, 404, 600, 601, 602, 700, 701, 702, 800, 801, 802, 803, 900),
 } - {122, 130, 136, 137, 138, 158, 194, 196}
 # No cell gives these at will: they take a fault, a full machine, a cluster, a click or a key.
-WITHOUT_EXAMPLE = {1102, 1404, 1405, 1411, 1412, 1421, 1604, 1654, 1655, 1656, 1657, 1670, 1999}
+WITHOUT_EXAMPLE = {1102, 1404, 1405, 1411, 1421, 1604, 1654, 1655, 1656, 1657, 1670, 1999}
 NOT_PORTABLE = 1001
 
 
@@ -53,9 +53,9 @@ def test_a_wrong_model_gives_its_number(run_example, name):
     assert topic.kind == "unused" or f"{topic.kind.title()} {name}:" in outcome.messages
 
 
-@having("mended")
-def test_a_mended_model_runs_clean(run_example, name):
-    outcome, numbers = run_example(TOPICS[name].mended)
+@having("fixed")
+def test_a_fixed_model_runs_clean(run_example, name):
+    outcome, numbers = run_example(TOPICS[name].fixed)
     assert numbers == [], outcome.messages
 
 
@@ -64,32 +64,25 @@ def test_every_word_and_sign_has_an_example():
     assert [word for word, topic in keywords().items() if not topic.example] == []
 
 
-def numbers_in_the_source():
-    """Below 1000, the arguments of what makes a message. Above, every whole number but 1024."""
-    makers = ("ZimplError", "Diagnostic", "warn", "refusal", "integers", "whole_numbers")
-    for path in Path(zimpl_kernel.__file__).parent.rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Constant):
-                yield from (number for number in whole_numbers([node]) if 1000 < number < 2000)
-            called = vars(node.func) if isinstance(node, ast.Call) else {}
-            if called.get("id", called.get("attr")) in makers:
-                chosen = [a for a in node.args if isinstance(a, ast.IfExp)]
-                parts = [*node.args, *(a.body for a in chosen), *(a.orelse for a in chosen)]
-                yield from whole_numbers(parts)
-
-
-def whole_numbers(nodes):
-    values = (node.value for node in nodes if isinstance(node, ast.Constant))
-    return [value for value in values if type(value) is int and value > 100 and value != 1024]
+SOURCES = [p.read_text(encoding="utf-8") for p in Path(zimpl_kernel.__file__).parent.rglob("*.py")]
 
 
 def test_every_number_has_an_entry():
-    raised, listed = set(numbers_in_the_source()), set(map(int, messages()))
+    raised = {Code[name] for text in SOURCES for name in re.findall(r"\bCode\.([A-Z_]+)", text)}
     assert {110, 142, 1001, 1999} <= raised
-    assert (raised | IN_THE_GUIDES) - listed == set()
-    assert {number for number in listed - raised if number > 1000} == set()
-    assert [number for number in raised if messages()[str(number)].kind == "unused"] == []
-    assert list(messages()) == [str(number) for number in sorted(listed)]
+    assert IN_THE_GUIDES - set(Code) == set()
+    assert set(Code) - raised == {code for code in Code if code.kind == "unused"}
+    assert list(messages()) == [str(number) for number in sorted(Code)]
+
+
+def test_no_message_is_made_with_a_bare_number():
+    bare = re.compile(r"(?:ZimplError|Diagnostic)\(\s*\d+|\.number (?:==|!=|in) \(?\d+")
+    assert [found for text in SOURCES for found in bare.findall(text)] == []
+
+
+def test_an_error_has_a_plain_number():
+    assert repr(zimpl_kernel.ZimplError(Code.DIVISION_BY_ZERO, "no").number) == "110"
+    assert str(zimpl_kernel.ZimplError(7, "a caller's own")) == "*** Error 7: a caller's own"
 
 
 def test_every_number_that_can_be_provoked_has_an_example():

@@ -11,7 +11,7 @@ from zimpl_kernel import __version__, progress
 from zimpl_kernel.cli.console import Console
 from zimpl_kernel.cli.flags import HELP, USAGE, CommandOptions, UsageError, parse
 from zimpl_kernel.data import files
-from zimpl_kernel.diagnostics import Diagnostic, Span, Warn, ZimplError, internal_fault
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span, Warn, ZimplError, internal_fault
 from zimpl_kernel.formats.export import ExportOptions, suffix_of
 from zimpl_kernel.session.exporting import write_model
 from zimpl_kernel.session.external_values import from_definition
@@ -64,9 +64,8 @@ def _filtered(command: str, path: Path, warn: Warn, span: Span | None) -> str:
     line, environment = shell_command(command, path)
     done = subprocess.run(line, shell=True, env=environment, stdout=subprocess.PIPE, check=False)
     if done.returncode:
-        raise ZimplError(
-            104, f"the -P command failed on {path}, with status {done.returncode}", span
-        )
+        message = f"the -P command failed on {path}, with status {done.returncode}"
+        raise ZimplError(Code.CANNOT_OPEN, message, span)
     return files.as_utf8(done.stdout, path, warn, span).decode()
 
 
@@ -81,7 +80,8 @@ def _script(options: CommandOptions, console: Console) -> Script:
     for name in options.files:
         script.add_file(name)
     if script.is_empty:
-        raise ZimplError(168, "there is no statement to run", remedy="A statement ends with ;")
+        message = "there is no statement to run"
+        raise ZimplError(Code.NO_STATEMENT, message, remedy="A statement ends with ;")
     for definition in options.definitions:
         if entry := from_definition(definition, console.warn):
             script.add_given(entry)
@@ -93,7 +93,7 @@ def _targets(options: CommandOptions) -> list[tuple[str, Path]]:
     if stem is None:
         stem = Path(Path(options.files[0]).name.removesuffix(".gz")).stem
     if not stem:
-        raise ZimplError(101, "-o needs a name for the output files")
+        raise ZimplError(Code.NO_OUTPUT_NAME, "-o needs a name for the output files")
     packing = ".gz" if stem.endswith(".gz") else ""
     stem = stem.removesuffix(suffix_of(options.format) + ".gz").removesuffix(".gz")
     formats = [options.format, *["tbl"] * (options.format != "hum")]
@@ -104,7 +104,8 @@ def _targets(options: CommandOptions) -> list[tuple[str, Path]]:
 def _compile(options: CommandOptions, console: Console) -> None:
     solves, targets = "--solve" in options.switches, _targets(options)
     if "-O" in options.switches:
-        console.warn(Diagnostic(1509, "-O has no effect: solvers do their own presolving"))
+        message = "-O has no effect: solvers do their own presolving"
+        console.warn(Diagnostic(Code.NO_PRESOLVE, message))
     live = solves or options.row_names == "cf"
     workspace = Workspace(console.write, console.warn, options.seed, options.row_names, live)
     script = _script(options, console)

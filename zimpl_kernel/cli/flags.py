@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from zimpl_kernel import limits
-from zimpl_kernel.diagnostics import Diagnostic, Warn
+from zimpl_kernel.diagnostics import Code, Diagnostic, Warn
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 
 USAGE = "usage: zimpl [options] file ..."
@@ -80,7 +80,8 @@ def _format(text: str, warn: Warn) -> str:
         if text[:1] == format[0]:
             return format
     remedy = f"The formats are {', '.join(_FORMATS)} and q."
-    warn(Diagnostic(103, f"there is no format {text}, so LP is written", remedy=remedy))
+    message = f"there is no format {text}, so LP is written"
+    warn(Diagnostic(Code.FORMAT_IGNORED, message, remedy=remedy))
     return "lp"
 
 

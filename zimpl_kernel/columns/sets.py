@@ -30,7 +30,7 @@ from zimpl_kernel.columns.arrays import (
 from zimpl_kernel.columns.column import Column, Kind
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import LIMIT, Numbers
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 
 _SMALL = 1 << 16
 
@@ -280,7 +280,8 @@ class Products(Sets):
             largest = float(reduce(np.multiply, (part.astype(float) for part in sizes)).max())
             if largest >= LIMIT:
                 message = f"this product of sets is too large: it has {largest:.3g} members"
-                raise ZimplError(1100, message, remedy="No limit can allow that: use smaller sets.")
+                remedy = "No limit can allow that: use smaller sets."
+                raise ZimplError(Code.LIMIT_EXCEEDED, message, remedy=remedy)
         return reduce(np.multiply, sizes)
 
     def sizes(self) -> Ints:

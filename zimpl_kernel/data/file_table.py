@@ -14,7 +14,7 @@ from zimpl_kernel.data.fields import Fields, separators, split
 from zimpl_kernel.data.lines import FILLER, Lines, counted_lines, declared_separator
 from zimpl_kernel.data.number_formats import is_numeral
 from zimpl_kernel.data.patterns import matcher
-from zimpl_kernel.diagnostics import Diagnostic, ZimplError
+from zimpl_kernel.diagnostics import Code, Diagnostic, ZimplError
 
 _LARGEST_KEPT = 1 << 26  # bytes of text; its fields take about five times that
 
@@ -93,7 +93,7 @@ def _separator(fs: str | None) -> str | None:
     if fs is None or len(fs) == 1 and fs.isascii() and not fs.isalnum() and fs not in '"\0\n\r':
         return fs
     remedy = 'Write one character, such as fs ";", fs "," or fs "|". A tab is fs "\\t".'
-    raise ZimplError(1206, f'"{fs}" cannot be the separator', remedy=remedy)
+    raise ZimplError(Code.BAD_SEPARATOR, f'"{fs}" cannot be the separator', remedy=remedy)
 
 
 @lru_cache(maxsize=1)
@@ -103,7 +103,8 @@ def _file(path: Path, version: object, sheet: str | int | None) -> DataFile:
         text, name, note = sheets.sheet_text(data, path, sheet)
         return DataFile(text, f'{path}, sheet "{name}", row', ",", [], note)
     if sheet is not None:
-        raise ZimplError(1205, f"{path} is text, and has no sheets", remedy="Leave out sheet.")
+        message = f"{path} is text, and has no sheets"
+        raise ZimplError(Code.NO_SUCH_SHEET, message, remedy="Leave out sheet.")
     warnings: list[Diagnostic] = []
     text = files.as_utf8(data, path, warnings.append, None)
     text += b"" if text.endswith(b"\n") else b"\n"
@@ -160,4 +161,4 @@ def is_name(text: str) -> bool:
 def _separator_line_counted(file: DataFile, number: int, skip: int) -> Diagnostic:
     message = f"skip {skip} counts the line sep={file.fs}, so that the data starts at line {number}"
     remedy = f"If that line is a header, write skip {skip + 1}. Or delete the sep= line."
-    return Diagnostic(1214, message, None, [file.describe(number)], remedy)
+    return Diagnostic(Code.SEP_LINE_SKIPPED, message, None, [file.describe(number)], remedy)

@@ -15,7 +15,7 @@ from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
 from zimpl_kernel import limits, progress
-from zimpl_kernel.diagnostics import Diagnostic, Span, Warn, ZimplError, near_names
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span, Warn, ZimplError, near_names
 
 _BLOCK = 1 << 25
 _COARSEST_CLOCK_NS = 3 * 10**9  # FAT stamps files to two seconds
@@ -82,7 +82,8 @@ def read_bytes(path: Path, span: Span | None) -> bytes:
     except (OSError, ValueError) as fault:
         cause = "it is a folder" if os.path.isdir(path) else getattr(fault, "strerror", fault)
         remedy = "Name a file that you may read, and close it in any program that locks it."
-        raise ZimplError(1201, f"cannot read {path}: {cause}", span, remedy=remedy) from None
+        message = f"cannot read {path}: {cause}"
+        raise ZimplError(Code.CANNOT_READ, message, span, remedy=remedy) from None
     if not data.startswith(b"\x1f\x8b"):
         return data
     import gzip
@@ -91,7 +92,8 @@ def read_bytes(path: Path, span: Span | None) -> bytes:
         return _drained(gzip.GzipFile(fileobj=BytesIO(data)), path, span)
     except (OSError, EOFError, zlib.error):
         message = f"the compressed file {path} is damaged or cut short"
-        raise ZimplError(1201, message, span, remedy="Copy or compress it again.") from None
+        remedy = "Copy or compress it again."
+        raise ZimplError(Code.CANNOT_READ, message, span, remedy=remedy) from None
 
 
 def _drained(stream: BufferedIOBase, path: Path, span: Span | None) -> bytes:
@@ -123,7 +125,7 @@ def _missing(path: Path, span: Span | None) -> ZimplError:
         near += [found.as_posix() for found in below if os.path.exists(found)]
         if near:
             remedy = f"Did you mean {' or '.join(near[:3])}?"
-    return ZimplError(1200, f"there is no file {path}", span, details, remedy)
+    return ZimplError(Code.NO_SUCH_FILE, f"there is no file {path}", span, details, remedy)
 
 
 def _stem(name: str) -> str:
@@ -176,13 +178,15 @@ def _western(data: bytes, path: Path, warn: Warn, span: Span | None) -> str:
         line = before.count("\n") + 1
         message = f"{path} is not UTF-8, and was read as Windows-1252"
         remedy = "If those are not the letters you wrote, save the file in the encoding UTF-8."
-        warn(Diagnostic(1203, message, span, [f"{path}, line {line}: {printable(shown)}"], remedy))
+        details = [f"{path}, line {line}: {printable(shown)}"]
+        warn(Diagnostic(Code.ENCODING_GUESSED, message, span, details, remedy))
     return text
 
 
 def _not_text(path: Path, span: Span | None) -> ZimplError:
     remedy = "Save it as plain text, in the encoding UTF-8."
-    return ZimplError(1202, f"{path} is not a plain text file, or is damaged", span, remedy=remedy)
+    message = f"{path} is not a plain text file, or is damaged"
+    return ZimplError(Code.NOT_TEXT, message, span, remedy=remedy)
 
 
 def printable(text: str, width: int = 100) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from zimpl_kernel.diagnostics import Diagnostic, Warn, ZimplError
+from zimpl_kernel.diagnostics import Code, Diagnostic, Warn, ZimplError
 
 _TOKEN = re.compile(r"\[\^?+\]?+(?:\[([:.=]).+?\1\]|[^\]])*+\]|\\.|\{\d*,?\d*\}|.", re.DOTALL)
 _IN_BRACKETS = re.compile(r"(\[:\w+:\])|\[[.=](.)[.=]\]|([\\\[])")
@@ -57,10 +57,12 @@ def _escape(letter: str, pattern: str, warn: Warn) -> str:
         raise _invalid(pattern, "a back-reference can take unbounded time, and is not supported")
     if letter.isalpha():
         message = f'\\{letter} in the pattern "{pattern}" stands for the letter {letter}'
-        warn(Diagnostic(1215, message, remedy="A digit is [0-9], and a blank or tab [[:blank:]]."))
+        remedy = "A digit is [0-9], and a blank or tab [[:blank:]]."
+        warn(Diagnostic(Code.USELESS_BACKSLASH, message, remedy=remedy))
     return re.escape(letter)
 
 
 def _invalid(pattern: str, cause: str) -> ZimplError:
     remedy = "Patterns are POSIX extended. To match one of ( [ { * + ? . itself, put \\ before it."
-    return ZimplError(802, f'the pattern "{pattern}" is not valid: {cause}', remedy=remedy)
+    message = f'the pattern "{pattern}" is not valid: {cause}'
+    return ZimplError(Code.BAD_PATTERN, message, remedy=remedy)

@@ -20,6 +20,7 @@ from zimpl_kernel.columns.numbers import LIMIT, Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.data.lines import Lines
 from zimpl_kernel.data.scanning import bytes_of
+from zimpl_kernel.diagnostics import Code
 
 _CHUNK = 1 << 16
 _UNSPELLABLE = re.compile("[\0\t\n\r\ud800-\udfff]")
@@ -30,7 +31,7 @@ _INFINITE = "is infinite", "Use a large number, or leave it out."
 class InvalidValue(Exception):
     """Row `row` cannot be part of a column. `fault` completes a sentence about it."""
 
-    def __init__(self, number: int, row: SupportsInt, fault: str, remedy: str) -> None:
+    def __init__(self, number: Code, row: SupportsInt, fault: str, remedy: str) -> None:
         self.number, self.row, self.fault, self.remedy = number, int(row), fault, remedy
 
 
@@ -73,7 +74,7 @@ def coded_column(levels: Any, codes: Ints) -> Column:
 
 def _refuse_missing(missing: Array) -> None:
     if missing.any():
-        raise InvalidValue(1250, missing.argmax(), *_MISSING)
+        raise InvalidValue(Code.PYTHON_MISSING, missing.argmax(), *_MISSING)
 
 
 def _whole_numbers(values: Array) -> Numbers:
@@ -85,7 +86,7 @@ def _whole_numbers(values: Array) -> Numbers:
 def _shortest_decimals(values: Floats) -> Numbers:
     _refuse_missing(np.isnan(values))
     if (infinite := np.isinf(values)).any():
-        raise InvalidValue(1250, infinite.argmax(), *_INFINITE)
+        raise InvalidValue(Code.PYTHON_MISSING, infinite.argmax(), *_INFINITE)
     # Decimals of up to `precision` digits are all distinct floats: one that fits is the shortest.
     precision, peak = min(np.finfo(values.dtype).precision, 15), float(np.abs(values).max())
     for scale in (10**places for places in range(16) if peak * 10**places < 10**precision):
@@ -129,7 +130,7 @@ def _objects(values: list[Any]) -> Column:
         found, rest = ("a number", "strings") if is_text[0] else ("a string", "numbers")
         remedy = "Make them all numbers or all strings; in pandas, with astype."
         raise InvalidValue(
-            1252, (is_text != is_text[0]).argmax(), f"is {found} among {rest}", remedy
+            Code.PYTHON_MIXED, (is_text != is_text[0]).argmax(), f"is {found} among {rest}", remedy
         )
     return Numbers.concatenate(parts).take(inverse_of(np.concatenate(groups)))
 
@@ -137,13 +138,13 @@ def _objects(values: list[Any]) -> Column:
 def _numbers_of_one_type(values: list[Any]) -> Numbers:
     first = values[0]
     if first is None or type(first).__name__ in ("NAType", "NaTType"):
-        raise InvalidValue(1250, 0, *_MISSING)
+        raise InvalidValue(Code.PYTHON_MISSING, 0, *_MISSING)
     if isinstance(first, float | np.floating):
         return _shortest_decimals(np.array(values))
     if isinstance(first, Decimal):
         _refuse_missing(np.array(list(map(Decimal.is_nan, values))))
         if (infinite := np.array(list(map(Decimal.is_infinite, values)))).any():
-            raise InvalidValue(1250, infinite.argmax(), *_INFINITE)
+            raise InvalidValue(Code.PYTHON_MISSING, infinite.argmax(), *_INFINITE)
         return _parsed(map(str, values))
     if isinstance(first, Rational | np.bool_) and not isinstance(first, np.timedelta64):
         array = np.array(values)
@@ -151,7 +152,9 @@ def _numbers_of_one_type(values: list[Any]) -> Numbers:
     remedy = "Convert it to a number or a string; in pandas, astype(str) does so for dates."
     if isinstance(first, dict):
         remedy = "Use tuples as the keys of one dict, or make a DataFrame."
-    raise InvalidValue(1254, 0, f"is a {type(first).__name__}, not a number or a string", remedy)
+    raise InvalidValue(
+        Code.PYTHON_TYPE, 0, f"is a {type(first).__name__}, not a number or a string", remedy
+    )
 
 
 def _strings(values: list[str]) -> Strings:
@@ -161,7 +164,9 @@ def _strings(values: list[str]) -> Strings:
         for row, text in enumerate(texts):
             if _UNSPELLABLE.search(text) or "'" in text and '"' in text:
                 remedy = "A ZIMPL string has no line break or tab, and not both kinds of quote."
-                raise InvalidValue(1253, row, f"is {text[:60]!r}, which ZIMPL cannot spell", remedy)
+                raise InvalidValue(
+                    Code.PYTHON_STRING, row, f"is {text[:60]!r}, which ZIMPL cannot spell", remedy
+                )
     if not unicodedata.is_normalized("NFC", together):
         texts = unicodedata.normalize("NFC", "\n".join(texts)).split("\n")
     return Strings.of(texts)

@@ -17,7 +17,7 @@ from zimpl_kernel.columns.column import Column, concatenate, tuple_text
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import LIMIT, Numbers
 from zimpl_kernel.data.python_columns import InvalidValue, coded_column, is_pandas, to_column
-from zimpl_kernel.diagnostics import ZimplError, counted
+from zimpl_kernel.diagnostics import Code, ZimplError, counted
 
 SET_MARK = "zimpl_set"  # in the `attrs` of a DataFrame that shows a set: its column labels
 
@@ -55,7 +55,7 @@ def from_python(value: Any) -> SetData | ParameterData | ScalarData:
             "As a set of tuples: list(map(tuple, array))."
         )
         message = f"an array of {value.ndim} dimensions does not say what its indices are"
-        raise ZimplError(1254, message, remedy=remedy)
+        raise ZimplError(Code.PYTHON_TYPE, message, remedy=remedy)
     if isinstance(value, np.ndarray) and not value.ndim:
         value = value[()]
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
@@ -113,7 +113,7 @@ def _from_frame(frame: Any) -> SetData | ParameterData:
                 "For the set of its rows: pandas.MultiIndex.from_frame(frame)."
             )
             message = f"of the values at {first} and {other}, one is a number and one a string"
-            raise ZimplError(1252, message, remedy=remedy)
+            raise ZimplError(Code.PYTHON_MIXED, message, remedy=remedy)
     values = concatenate(parts).take(across * len(rows) + down) if parts else Numbers(NO_INTS)
     return ParameterData(keys, values, _names(keys, rows, labels))
 
@@ -137,7 +137,7 @@ def _keys(members: Any, noun: str) -> list[Column]:
     if (repeated := first != np.arange(len(first))).any():
         message = f"the {noun} {tuple_text(columns, int(repeated.argmax()))} occurs more than once"
         remedy = "Keep one of each; in pandas, with unique, drop_duplicates or groupby."
-        raise ZimplError(1251, message, remedy=remedy)
+        raise ZimplError(Code.PYTHON_DUPLICATE, message, remedy=remedy)
     return columns
 
 
@@ -156,7 +156,7 @@ def _components(members: Any) -> list[Any]:
     if (odd := (sizes != sizes[0]) | (sizes == 0)).any():
         row = odd.argmax()
         fault = f"has {counted(sizes[row], 'component')}, unlike the first" if row else "is empty"
-        raise InvalidValue(1252, row, fault, "Give all tuples the same length.")
+        raise InvalidValue(Code.PYTHON_MIXED, row, fault, "Give all tuples the same length.")
     return [list(map(itemgetter(place), members)) for place in range(sizes[0])]
 
 

@@ -8,7 +8,7 @@ from zimpl_kernel.data.file_table import FileTable, is_name
 from zimpl_kernel.data.files import printable
 from zimpl_kernel.data.number_formats import is_numeral
 from zimpl_kernel.data.templates import Template
-from zimpl_kernel.diagnostics import ZimplError, counted
+from zimpl_kernel.diagnostics import Code, ZimplError, counted
 
 _LONGEST_HEADER = 30
 _REMEDIES = {
@@ -53,7 +53,15 @@ def too_few_fields(table: FileTable, template: Template, row: int, position: int
     remedy = "Complete the line, or change the field number in the template."
     if "\xa0" in table.describe(row):
         remedy = "Separate fields with a plain blank: a gap here is a no-break space."
-    return _error(157 if is_value else 156, message, table, template, row, "", remedy)
+    return _error(
+        Code.VALUE_FIELD_MISSING if is_value else Code.INDEX_FIELD_MISSING,
+        message,
+        table,
+        template,
+        row,
+        "",
+        remedy,
+    )
 
 
 def not_a_number(table: FileTable, template: Template, row: int, field: int) -> ZimplError:
@@ -64,11 +72,11 @@ def not_a_number(table: FileTable, template: Template, row: int, field: int) -> 
     if table.file.is_sheet and not text:
         found += ", or shows an error such as #N/A"
     message = f"field {field + 1} should be a number, but is {found}"
-    return _error(174, message, table, template, row, text, remedy)
+    return _error(Code.NOT_A_NUMBER, message, table, template, row, text, remedy)
 
 
 def _error(
-    number: int,
+    number: Code,
     message: str,
     table: FileTable,
     template: Template,

@@ -20,7 +20,7 @@ from zimpl_kernel.data.files import printable
 from zimpl_kernel.data.number_formats import is_numeral, read_numbers
 from zimpl_kernel.data.read_errors import fits, fs_option, listed
 from zimpl_kernel.data.templates import Template
-from zimpl_kernel.diagnostics import Diagnostic
+from zimpl_kernel.diagnostics import Code, Diagnostic
 
 _SAMPLE = 40
 _WHOLE_LINE = "\0"  # as a separator: one that no file holds
@@ -43,7 +43,7 @@ class _Sample:
         slots = self.template.slots_for(len(fields))
         return tuple(fields[slot.field] if slot.field < len(fields) else "" for slot in slots)
 
-    def warning(self, number: int, k: int, message: str, remedy: str) -> Diagnostic:
+    def warning(self, number: Code, k: int, message: str, remedy: str) -> Diagnostic:
         details = [self.table.describe(self.places[k]), f"Its fields are {listed(self.rows[k])}"]
         return Diagnostic(number, message, None, details, remedy)
 
@@ -54,7 +54,7 @@ def read_warnings(table: FileTable, template: Template) -> Iterator[Diagnostic]:
     for row in table.fields.unclosed[:1]:
         remedy = "Close the quote. A comment character ends a line even within quotes."
         message = "a quote is not closed, so its field runs to the end of the line"
-        yield Diagnostic(1213, message, None, [table.describe(row)], remedy)
+        yield Diagnostic(Code.OPEN_QUOTE, message, None, [table.describe(row)], remedy)
     widths = table.fields.widths
     unlike = ((widths != width).nonzero()[0][:_SAMPLE] for width in widths[[0, -1]])
     places = np.array(sorted({*range(min(len(table), _SAMPLE)), *np.concatenate([*unlike])}))
@@ -68,7 +68,9 @@ def _header(sample: _Sample) -> Diagnostic | None:
     if not size or len(sample.rows) < size + 2 or sample.template.is_stream:
         return None
     remedy = f"If it is one, write skip {sample.table.skips[sample.places[size - 1]]}."
-    return sample.warning(1210, size - 1, "a line that looks like a header is read as data", remedy)
+    return sample.warning(
+        Code.HEADER_AS_DATA, size - 1, "a line that looks like a header is read as data", remedy
+    )
 
 
 def _split(sample: _Sample) -> Diagnostic | None:
@@ -108,7 +110,7 @@ class _OtherSplit:
             if broken and (cause := self._cause(k, *broken[0])):
                 option = fs_option(";" if self.fs == _WHOLE_LINE else self.fs)
                 remedy = f"To read them as {listed(self.rows[k])}, add {option} to the read."
-                return self.sample.warning(1211, k, cause, remedy)
+                return self.sample.warning(Code.DOUBTFUL_SPLIT, k, cause, remedy)
         return None
 
     def _cause(self, k: int, field: int, whole: str) -> str | None:
@@ -173,7 +175,7 @@ def _extra_field(sample: _Sample) -> Diagnostic | None:
         return None
     message = f"a line has {cells[long]} fields where others have {width}: it may hold {cause}"
     remedy = 'Put such fields in double quotes, or separate by ; and add fs ";" to the read.'
-    return sample.warning(1211, long, message, remedy)
+    return sample.warning(Code.DOUBTFUL_SPLIT, long, message, remedy)
 
 
 def _blank_in_name(sample: _Sample) -> Diagnostic | None:
@@ -188,7 +190,7 @@ def _blank_in_name(sample: _Sample) -> Diagnostic | None:
         return None
     remedy = 'Put it in double quotes, or separate by ; and add fs ";" to the read.'
     message = "a name with a blank seems to be read as several fields"
-    return sample.warning(1211, words.index(max(words)), message, remedy)
+    return sample.warning(Code.DOUBTFUL_SPLIT, words.index(max(words)), message, remedy)
 
 
 def _empty_key(table: FileTable, template: Template) -> Diagnostic | None:
@@ -198,7 +200,8 @@ def _empty_key(table: FileTable, template: Template) -> Diagnostic | None:
         if (empty := table.fields.starts[cells] == table.fields.ends[cells]).any():
             details = [table.describe(int(empty.argmax())), table.file.sheet_note]
             remedy = "Fill it in. Of merged cells only the first holds the value."
-            return Diagnostic(1217, f'field {slot.field + 1} is read as ""', None, details, remedy)
+            message = f'field {slot.field + 1} is read as ""'
+            return Diagnostic(Code.EMPTY_INDEX_CELL, message, None, details, remedy)
     return None
 
 
@@ -213,5 +216,5 @@ def _total(table: FileTable) -> Diagnostic | None:
         if column.valid.all() and values[-1] and math.isclose(sum(values[:-1]), values[-1]):
             remedy = f"If it is not data, delete it or add use {last} to the read."
             message = "the last line is the sum of the others, and is read as data"
-            return Diagnostic(1216, message, None, [table.describe(last)], remedy)
+            return Diagnostic(Code.TOTAL_AS_DATA, message, None, [table.describe(last)], remedy)
     return None

@@ -19,7 +19,7 @@ from zimpl_kernel.data.read_errors import not_a_number, too_few_fields
 from zimpl_kernel.data.read_warnings import read_warnings
 from zimpl_kernel.data.scanning import QUOTE, bytes_of
 from zimpl_kernel.data.templates import Purpose, Template, parse_template
-from zimpl_kernel.diagnostics import Diagnostic, Span, Warn, ZimplError, placed
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span, Warn, ZimplError, placed
 
 
 @dataclass
@@ -131,4 +131,4 @@ def _doubtful_mark(table: FileTable, row: int, field: int, value: Rational) -> D
         f"whether that is a decimal {mark} or a thousands separator"
     )
     remedy = "Save the numbers without thousands separators, and with other than three decimals."
-    return Diagnostic(1212, message, None, [table.describe(row)], remedy)
+    return Diagnostic(Code.DOUBTFUL_NUMBER, message, None, [table.describe(row)], remedy)

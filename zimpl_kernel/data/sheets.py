@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from zimpl_kernel import limits, progress
-from zimpl_kernel.diagnostics import ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
 
 if TYPE_CHECKING:
     from python_calamine import CalamineWorkbook
@@ -60,7 +60,7 @@ def _cells(data: bytes, path: Path, sheet: str | int | None) -> tuple[str, list[
     except BaseException as fault:  # a panic in calamine's Rust is not an Exception
         remedy = "Save it as .xlsx, .ods or CSV, without a password. Unpack a .zip first."
         message = f"{path} is not a workbook that can be read"
-        raise ZimplError(1204, message, details=[str(fault)], remedy=remedy) from None
+        raise ZimplError(Code.BAD_WORKBOOK, message, details=[str(fault)], remedy=remedy) from None
 
 
 def _sheet_name(workbook: CalamineWorkbook, path: Path, sheet: str | int | None) -> str:
@@ -76,7 +76,8 @@ def _sheet_name(workbook: CalamineWorkbook, path: Path, sheet: str | int | None)
     listing = ", ".join(f'{number} "{name}"' for number, name in enumerate(shown, 1))
     remedy = did_you_mean(f'"{sheet}"', [f'"{name}"' for name in names])
     message = f"{path} has no sheet " + (f'"{sheet}"' if isinstance(sheet, str) else f"{wanted}")
-    raise ZimplError(1205, message, details=[f"Its sheets are {listing}."], remedy=remedy)
+    details = [f"Its sheets are {listing}."]
+    raise ZimplError(Code.NO_SUCH_SHEET, message, details=details, remedy=remedy)
 
 
 def _cell_text(cell: object) -> str:

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 
 Purpose: TypeAlias = Literal["set", "parameter", "scalar"]
 
@@ -41,33 +41,44 @@ class Template:
 
 
 def parse_template(text: str, purpose: Purpose) -> Template:
-    def refusal(number: int, fault: str) -> ZimplError:
+    def refusal(number: Code, fault: str) -> ZimplError:
         return ZimplError(number, f'the template "{text}" {fault}', remedy=_EXAMPLES[purpose])
 
     def slot(word: str) -> TemplateField:
         match = re.fullmatch(r"(-?[0-9]+)([^0-9])[^0-9]*", word)
         if not match:
-            raise refusal(152, f"has {word} where a field number with n or s should be")
+            raise refusal(
+                Code.TEMPLATE_FIELD, f"has {word} where a field number with n or s should be"
+            )
         if not 1 <= float(match[1]) <= _LAST_FIELD:
-            raise refusal(153, f"asks for field {match[1]}; fields count from 1 to {_LAST_FIELD}")
+            raise refusal(
+                Code.FIELD_NUMBER,
+                f"asks for field {match[1]}; fields count from 1 to {_LAST_FIELD}",
+            )
         if match[2] not in "ns":
-            raise refusal(154, f"has the type {match[2]}; n is a number, and s a string")
+            raise refusal(
+                Code.FIELD_TYPE, f"has the type {match[2]}; n is a number, and s a string"
+            )
         return TemplateField(int(float(match[1])) - 1, match[2] == "n")
 
     words = re.findall(r"[^<>,\s]+", text)
     is_stream = text in ("<n+>", "<s+>", "n+", "s+")
     if "+" in text and not is_stream:
-        raise refusal(151, "has a +, which may only stand alone: <n+>, <s+>, n+ or s+")
+        raise refusal(
+            Code.TEMPLATE_SHAPE, "has a +, which may only stand alone: <n+>, <s+>, n+ or s+"
+        )
     if (text.count("<"), text.count(">")) not in ((0, 0), (1, 1)):
-        raise refusal(151, "must have one < and one >, or neither")
+        raise refusal(Code.TEMPLATE_SHAPE, "must have one < and one >, or neither")
     if "<" in text and not re.search(r"<[,\s]*[^>,\s].*>", text):
-        raise refusal(155, "has no field between < and >")
+        raise refusal(Code.TEMPLATE_EMPTY, "has no field between < and >")
     if "<" not in text and len(words) != 1:
-        raise refusal(201, "has no <…>, and so must name exactly one field")
+        raise refusal(Code.TEMPLATE_WITHOUT_TUPLE, "has no <…>, and so must name exactly one field")
     slots = (TemplateField(0, "n" in text),) if is_stream else tuple(map(slot, words))
     has_value = bool(text.rpartition(">")[2].strip(", "))
     if purpose == "set" and has_value:
-        raise refusal(214, "has a field outside <…>, and a set has only tuples")
+        raise refusal(
+            Code.SET_WITH_VALUE_FIELD, "has a field outside <…>, and a set has only tuples"
+        )
     if purpose != "set" and not has_value:
-        raise refusal(132, "names no field for the value")
+        raise refusal(Code.NO_VALUE_FIELD, "names no field for the value")
     return Template(slots, has_value, is_stream)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from zimpl_kernel.diagnostics import Code
 from zimpl_kernel.display.cell_output import CellOutput, code, message, shortened
 from zimpl_kernel.session.model_statement import ModelStatement
-from zimpl_kernel.session.state import NEEDS_BROKEN, State
+from zimpl_kernel.session.state import State
 from zimpl_kernel.session.workspace import Change
 
 _MOST_NAMES = 20
@@ -52,7 +53,7 @@ def consequences(old: State, new: State, own: set[ModelStatement]) -> Iterator[C
     if fresh:
         advice = "The model cannot be solved or exported until that is mended, or removed by %drop."
         yield message(f"Broken: {_listed(_names(broken))}\n{advice}", "bad")
-        causes = [entry for entry in fresh if new.broken[entry].number != NEEDS_BROKEN]
+        causes = [entry for entry in fresh if new.broken[entry].number != Code.NEEDS_BROKEN]
         for entry in causes[:_MOST_ERRORS]:
             yield code(shortened(str(new.broken[entry]), _LONGEST_ERROR), "bad")
     elif broken and (change.declared or any(news.values())):

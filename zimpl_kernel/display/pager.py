@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from zimpl_kernel.columns.arrays import NO_INTS, Ints, Mask
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.display.cell_output import CellOutput, code, message, stacked
 from zimpl_kernel.display.dataframes import FrameOf, frame_output, heading
 from zimpl_kernel.display.live import LiveView
@@ -112,7 +112,8 @@ def matching(frame: pd.DataFrame, query: str) -> Mask:
         chosen = [column for column in columns if str(column.name) == name]
         if name and not chosen:
             remedy = f"The columns are {', '.join(str(c.name) for c in columns if c.name)}."
-            raise ZimplError(1670, f"this table has no column called {name}", remedy=remedy)
+            message = f"this table has no column called {name}"
+            raise ZimplError(Code.BAD_FILTER, message, remedy=remedy)
         chosen = chosen or columns[-1:] if sign else columns
         kept &= np.logical_or.reduce([_meets(column, sign, quoted or bare) for column in chosen])
     return kept
@@ -123,7 +124,7 @@ def _meets(column: pd.Series[Any], sign: str, text: str) -> Mask:
     if pd.api.types.is_numeric_dtype(column.dtype):
         number, values = float(pd.to_numeric(text, errors="coerce")), column.to_numpy(float)
         if sign and math.isnan(number):
-            raise ZimplError(1670, f"{column.name} has numbers, and {text} is not one")
+            raise ZimplError(Code.BAD_FILTER, f"{column.name} has numbers, and {text} is not one")
         # A fraction counts as the ten digits that are shown of it.
         is_same = np.isclose(values, number, 5e-10, 0) & (values % 1 != 0)
         return np.asarray(compare(np.where(is_same, number, values), number))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from zimpl_kernel.diagnostics import Diagnostic, Span, Warn, ZimplError, counted, did_you_mean
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span, Warn, ZimplError, counted, did_you_mean
 from zimpl_kernel.evaluate.sort_errors import undeclared_remedy, wrong_sort
 from zimpl_kernel.evaluate.symbols import (
     COSTLY,
@@ -63,7 +63,7 @@ class Analysis:
         self.warn(parse_warnings.not_portable(span, what, remedy))
 
     def unknown(
-        self, number: int, node: tree.Name | tree.Subscript | tree.Call, bound: Iterable[str] = ()
+        self, number: Code, node: tree.Name | tree.Subscript | tree.Call, bound: Iterable[str] = ()
     ) -> ZimplError:
         name = node.name
         span = Span(node.span.source, *_name_place(node))
@@ -85,7 +85,9 @@ class Analysis:
             )
         remedy = self._usual_cures.get(node) or undeclared_remedy(node)
         # Where a value is needed, a set with a like name is no help.
-        fitting = [n for n, s in self.symbols.items() if number == 800 or type(s) is not SetSymbol]
+        fitting = [
+            n for n, s in self.symbols.items() if number == Code.SYNTAX or type(s) is not SetSymbol
+        ]
         remedy = did_you_mean(name, [*fitting, *bound]) or remedy
         return ZimplError(number, f"{name} is not declared", span, remedy=remedy)
 
@@ -99,7 +101,7 @@ class Analysis:
         if info.sort in sorts:
             return
         if isinstance(node, tree.Name) and info.symbol is None and SET in sorts:
-            raise self.unknown(800, node)
+            raise self.unknown(Code.SYNTAX, node)
         raise wrong_sort(node, sorts, self.infos)
 
     def _combined(self, sort: Sort, parts: Iterable[NodeInfo], traits: int = 0) -> NodeInfo:
@@ -119,7 +121,7 @@ class Analysis:
             if len(set(fresh)) < len(fresh):
                 self.warn(
                     Diagnostic(
-                        1031,
+                        Code.NAME_TWICE_IN_PATTERN,
                         "a name that stands twice in a pattern takes its last value",
                         loop.pattern.span,
                         remedy="To ask for equal components, write <i,j> in S with i == j.",
@@ -151,7 +153,7 @@ class Analysis:
             case tree.Comparison():
                 return self._comparison(node)
             case tree.Tuple(components=[]):
-                raise ZimplError(800, "a tuple needs at least one component", node.span)
+                raise ZimplError(Code.SYNTAX, "a tuple needs at least one component", node.span)
             case tree.Tuple(components=components):
                 return combined(TUPLE, [expect(component, VALUE) for component in components])
             case tree.Builtin():
@@ -199,12 +201,9 @@ class Analysis:
                 return NodeInfo(TUPLE)
             case tree.FlatTerms():
                 return NodeInfo(TERM)
-        raise ZimplError(
-            800,
-            "infinity can only be a variable's bound",
-            node.span,
-            remedy="Leave out a limit that does not hold, or use a large number.",
-        )
+        message = "infinity can only be a variable's bound"
+        remedy = "Leave out a limit that does not hold, or use a large number."
+        raise ZimplError(Code.SYNTAX, message, node.span, remedy=remedy)
 
     def read(self, read: tree.Read) -> NodeInfo:
         values = [read.file, read.template, *(option.value for option in read.options)]
@@ -214,11 +213,11 @@ class Analysis:
         symbol = self.look_up(node.name)
         if symbol is None:
             if isinstance(node, tree.Subscript):
-                raise self.unknown(800, node)
+                raise self.unknown(Code.SYNTAX, node)
             return NodeInfo(VALUE, frozenset([node.name]))
         if isinstance(symbol, FunctionSymbol):
             remedy = f"Call it with round brackets: {node.name}(...)."
-            raise ZimplError(800, f"{node.name} is a function", node.span, remedy=remedy)
+            raise ZimplError(Code.SYNTAX, f"{node.name} is a function", node.span, remedy=remedy)
         sort, traits = VALUE if isinstance(symbol, ParameterSymbol) else SET, 0
         if isinstance(symbol, ParameterSymbol) and symbol.is_solved:
             traits = SOLVED
@@ -240,12 +239,12 @@ class Analysis:
     def _call(self, node: tree.Call) -> NodeInfo:
         function = self.look_up(node.name)
         if function is None:
-            raise self.unknown(800, node)
+            raise self.unknown(Code.SYNTAX, node)
         if not isinstance(function, FunctionSymbol):
             written = ", ".join(map(brief, node.arguments))
             form = f"{node.name}[{written}]" if function.index else f"{node.name} * ({written})"
             message = f"{node.name} is a {KINDS[type(function)]}, not a function"
-            raise ZimplError(800, message, node.span, remedy=f"Did you mean {form}?")
+            raise ZimplError(Code.SYNTAX, message, node.span, remedy=f"Did you mean {form}?")
         if function.infos is not self.infos:
             self.infos.update(function.infos)
         arguments = [self.expect(argument, VALUE) for argument in node.arguments]
@@ -265,15 +264,13 @@ class Analysis:
         has_variables = parts[0].sort is TERM
         for operator, operand, part in zip(node.operators, node.operands[1:], parts[1:]):
             if operator in ("mod", "div") and has_variables:
-                raise ZimplError(
-                    800,
-                    f"{operator} cannot be applied to variables",
-                    node.span,
-                    remedy="Write x == n * q + r, with integer variables q and r, and r <= n - 1.",
-                )
+                message = f"{operator} cannot be applied to variables"
+                remedy = "Write x == n * q + r, with integer variables q and r, and r <= n - 1."
+                raise ZimplError(Code.SYNTAX, message, node.span, remedy=remedy)
             if operator in ("/", "mod", "div") and part.sort is TERM:
                 remedy = "Multiply both sides of the row by the divisor."
-                raise ZimplError(800, "a divisor cannot have variables", operand.span, (), remedy)
+                message = "a divisor cannot have variables"
+                raise ZimplError(Code.SYNTAX, message, operand.span, (), remedy)
             has_variables |= part.sort is TERM
         return self._combined(TERM if has_variables else VALUE, parts)
 
@@ -332,9 +329,10 @@ class Analysis:
     def _index_set(self, argument: tree.Expression) -> NodeInfo:
         symbol = self.look_up(argument.name) if isinstance(argument, tree.Name) else None
         if isinstance(argument, tree.Name) and symbol is None:
-            raise self.unknown(800, argument)
+            raise self.unknown(Code.SYNTAX, argument)
         if symbol is None or symbol.index is None:
-            raise ZimplError(800, "indexset takes the name of an indexed set", argument.span)
+            message = "indexset takes the name of an indexed set"
+            raise ZimplError(Code.SYNTAX, message, argument.span)
         if not isinstance(symbol, SetSymbol):
             self.not_portable(argument.span, f"indexset of a {KINDS[type(symbol)]}")
         return NodeInfo(SET, symbol=symbol)
@@ -343,7 +341,8 @@ class Analysis:
         for parameter in node.parameters:
             if taken := self.look_up(parameter.name):
                 message = f"the argument {parameter.name} has the name of a {KINDS[type(taken)]}"
-                raise ZimplError(800, message, parameter.span, remedy="Give it another name.")
+                remedy = "Give it another name."
+                raise ZimplError(Code.SYNTAX, message, parameter.span, remedy=remedy)
         sort = {"defbool": TRUTH, "defset": SET}.get(node.keyword, VALUE)
         function = self.lookups[node.name] = FunctionSymbol(
             node.name, node, self.infos, NodeInfo(sort)
@@ -366,4 +365,4 @@ def argument_count_error(node: tree.Call, parameters: Sequence[tree.Name]) -> Zi
     wanted = counted(len(parameters), "argument")
     declared = f"It is declared as {node.name}({', '.join(p.name for p in parameters)})."
     message = f"{node.name} takes {wanted}, not {len(node.arguments)}"
-    return ZimplError(171, message, node.span, [declared])
+    return ZimplError(Code.ARGUMENT_COUNT, message, node.span, [declared])

@@ -19,7 +19,7 @@ from zimpl_kernel.columns.keys import distinct
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError, placed
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError, placed
 from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.draws import Draws
@@ -119,7 +119,9 @@ class Evaluator:
             return False
         return node.name not in frame.names and self.infos[node].symbol is None
 
-    def value(self, node: tree.Expression, frame: Frame, if_unknown: int = 133) -> Column:
+    def value(
+        self, node: tree.Expression, frame: Frame, if_unknown: Code = Code.UNDECLARED
+    ) -> Column:
         """`if_unknown` is the error number for an unknown name in this place."""
         if self.is_unknown(node, frame):
             raise self.analysis.unknown(if_unknown, cast(tree.Name, node), frame.names)
@@ -127,24 +129,24 @@ class Evaluator:
         return column
 
     def values(
-        self, nodes: Sequence[tree.Expression], frame: Frame, if_unknown: int = 133
+        self, nodes: Sequence[tree.Expression], frame: Frame, if_unknown: Code = Code.UNDECLARED
     ) -> list[Column]:
         """A comma list, which ZIMPL evaluates from its end."""
         return [self.value(node, frame, if_unknown) for node in nodes[::-1]][::-1]
 
     def numbers(self, node: tree.Expression, frame: Frame) -> Numbers:
-        column = self.value(node, frame, 159)
+        column = self.value(node, frame, Code.WRONG_TYPE)
         if isinstance(column, Strings):
             raise value_errors.not_a_number(node, column)
         return column
 
     def strings(self, node: tree.Expression, frame: Frame) -> Strings:
-        column = self.value(node, frame, 159)
+        column = self.value(node, frame, Code.WRONG_TYPE)
         if isinstance(column, Numbers):
             raise value_errors.not_a_string(node, column)
         return column
 
-    def integers(self, node: tree.Expression, frame: Frame, number: int, what: str) -> Ints:
+    def integers(self, node: tree.Expression, frame: Frame, number: Code, what: str) -> Ints:
         """Whole numbers of moderate size, or else the error `number` about `what`."""
         return whole_numbers(self.numbers(node, frame), node, number, what)
 
@@ -167,7 +169,7 @@ class Evaluator:
         self,
         frame: Frame,
         where: Mask | None,
-        number: int,
+        number: Code,
         message: str,
         span: Span,
         remedy: str | None = None,
@@ -204,7 +206,7 @@ def first_value(column: Column, where: Mask) -> str:
     return value_text(column.value(int(where.argmax()) if len(column) > 1 else 0))
 
 
-def whole_numbers(numbers: Numbers, node: tree.Expression, number: int, what: str) -> Ints:
+def whole_numbers(numbers: Numbers, node: tree.Expression, number: Code, what: str) -> Ints:
     numbers = numbers.reduced()
     if numbers.is_plain and numbers.peak < 1 << 60:
         return numbers.num

@@ -14,7 +14,7 @@ from zimpl_kernel import limits
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Floats, Ints
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import Diagnostic, ZimplError, placed, without_repeats
+from zimpl_kernel.diagnostics import Code, Diagnostic, ZimplError, placed, without_repeats
 from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.constraints import assembly, subto, term_functions
 from zimpl_kernel.evaluate.draws import Draws, RandomStream
@@ -106,14 +106,16 @@ def execute(node: tree.Statement | tree.Expression, environment: Environment) ->
         output.flush(root)
     except ZimplError as error:
         effect.error = placed(error, node.span).with_traceback(None)
-        if error.number == 1100 and name:
+        if error.number == Code.LIMIT_EXCEEDED and name:
             error.diagnostic.message = f"in {name}, {error.diagnostic.message}"
         error.diagnostic.remedy = error.diagnostic.remedy or REMEDIES.get(error.number)
     except RecursionError:
         effect.error = limits.exceeded("recursion", levels, "this recursion", node.span)
     except MemoryError:
         remedy = "Make its sets smaller, or free memory with %drop."
-        effect.error = ZimplError(1102, "this statement ran out of memory", node.span, (), remedy)
+        effect.error = ZimplError(
+            Code.OUT_OF_MEMORY, "this statement ran out of memory", node.span, (), remedy
+        )
     finally:
         sys.setrecursionlimit(usual_depth)
     if effect.error:

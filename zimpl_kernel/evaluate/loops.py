@@ -13,7 +13,7 @@ from zimpl_kernel.columns.arrays import ZERO_INT, Ints, pick, spread, starts_of
 from zimpl_kernel.columns.column import Column, tuple_text
 from zimpl_kernel.columns.ordering import empty_of
 from zimpl_kernel.columns.sets import Sets
-from zimpl_kernel.diagnostics import Span, ZimplError, counted
+from zimpl_kernel.diagnostics import Code, Span, ZimplError, counted
 from zimpl_kernel.evaluate import joins, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Diverged, Frame
@@ -54,7 +54,8 @@ def domain_of(evaluator: Evaluator, loop: tree.Loop, frame: Frame) -> Domain:
     fixed = dict(zip(places, evaluator.values([components[k] for k in places], frame)))
     sets = evaluator.sets(loop.set, frame)
     if not sets.dimension:
-        evaluator.warn(frame, None, 195, "this loop runs over {}, which is empty", loop.set.span)
+        message = "this loop runs over {}, which is empty"
+        evaluator.warn(frame, None, Code.EMPTY_LOOP, message, loop.set.span)
     elif loop.pattern:
         check_dimension(loop.pattern, loop.set, sets)
         if not binders:
@@ -72,7 +73,7 @@ def check_dimension(pattern: tree.Tuple, source: tree.Expression, sets: Sets) ->
             product = " * ".join([value_errors.brief(source)] * len(pattern.components))
             remedy = f"For all combinations, use a product of sets, such as {product}."
         raise ZimplError(
-            188,
+            Code.TUPLE_LENGTH,
             f"{value_errors.brief(pattern)} has {counted(len(pattern.components), 'component')}, "
             f"but the tuples of {value_errors.brief(source)} have {sets.dimension}",
             pattern.span,
@@ -84,7 +85,7 @@ def wrong_component(
     pattern: tree.Tuple, source: tree.Expression, sets: Sets, which: int, values: Column
 ) -> ZimplError:
     return ZimplError(
-        198,
+        Code.COMPONENT_TYPE,
         f"{tuple_text([values], 0)[1:-1]} is {value_errors.noun(values)}, but the tuples of "
         f"{value_errors.brief(source)} have the form {value_errors.shape(sets.kinds)}",
         pattern.components[which].span,
@@ -113,7 +114,7 @@ def _warn_fixed(evaluator: Evaluator, pattern: tree.Tuple, frame: Frame) -> None
     message = (
         f"nothing in {value_errors.brief(pattern)} is free, so this loop visits one tuple at most"
     )
-    evaluator.warn(frame, None, 203, message, pattern.span, remedy)
+    evaluator.warn(frame, None, Code.PATTERN_FIXED, message, pattern.span, remedy)
 
 
 def _places(starts: Ints, first: int, end: int) -> tuple[Ints, Ints]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from zimpl_kernel.diagnostics import ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
 from zimpl_kernel.evaluate.symbols import NodeInfo, Sort, VariableSymbol
 from zimpl_kernel.evaluate.value_errors import brief
 from zimpl_kernel.syntax import tree
@@ -56,7 +56,7 @@ def wrong_sort(
     variable = _first_variable(node, infos) if sort in (Sort.TERM, Sort.CONDITION) else None
     if variable and wanted[0] is Sort.TRUTH and sort is Sort.CONDITION:
         return ZimplError(
-            800,
+            Code.SYNTAX,
             f"this condition has the variable {variable.name} in it",
             node.span,
             ["if, with and check are decided while the model is built, before any solve."],
@@ -65,7 +65,7 @@ def wrong_sort(
         )
     if variable and wanted[0] is Sort.VALUE and sort is Sort.TERM:
         return ZimplError(
-            800,
+            Code.SYNTAX,
             f"{variable.name} is a variable, and has no value while the model is built",
             node.span,
             ["Indices, bounds, parameters, exponents, min, max and functions take data only."],
@@ -89,4 +89,4 @@ def wrong_sort(
         (Sort.FAMILY, wanted[0]): f"Give it a name first: set P[] := {text};",
     }
     message = f"{wanted[0].value} is needed here, but {text} is {sort.value}"
-    return ZimplError(800, message, node.span, remedy=remedies.get((sort, wanted[0])))
+    return ZimplError(Code.SYNTAX, message, node.span, remedy=remedies.get((sort, wanted[0])))

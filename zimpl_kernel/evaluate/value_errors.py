@@ -11,7 +11,7 @@ from zimpl_kernel.columns.column import Column, Kind, tuple_text, value_text
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Products, Ranges, Sets
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import Span, ZimplError, counted, near_names
+from zimpl_kernel.diagnostics import Code, Span, ZimplError, counted, near_names
 from zimpl_kernel.evaluate.symbols import Index
 from zimpl_kernel.syntax import parse_warnings, tree
 
@@ -22,24 +22,36 @@ _FILL_THE_SET = "Check the data behind it, and any with condition: do print card
 _QUOTES = 'A number is written without quotes, and read from a file with n, as in "<1n>".'
 _NEW_VARIABLE = "Give the product a variable of its own, with a row such as p == x * y."
 # For errors whose cure is the same wherever they arise.
-REMEDIES = {
-    109: "Swap the limits, or leave that case out with a condition on the forall.",
-    112: "For a root, write sqrt(a), or exp(b * ln(a)) for a^b.",
-    **dict.fromkeys([116, 117, 211, 212], _QUOTES),
-    125: "For steps that are fractions, scale a range: { <k> in { 0 to 4 }: k / 4 }",
-    126: "Leave out the by, or give it a step that is not 0.",
-    128: "Separate the numbers of the components by commas, as in <2,1>.",
-    136: "Permute the positions instead, { 1 .. card(S) }, and look them up with ord.",
-    **dict.fromkeys([137, 144, 146, 197], _FILL_THE_SET),
-    138: "Let the solver choose the order, with a binary variable per member and place.",
-    145: "Write subsets(S, size), or subsets(S, smallest, largest).",
-    208: "Leave out the count to get the single best member.",
-    219: "To count from the end, make the start negative: substr(s, -2, 2).",
-    222: f"{_NEW_VARIABLE} It needs bounds.",
-    403: _NEW_VARIABLE,
-    404: "Leave out qubo, or write the condition as a product of binaries in the objective.",
-    **dict.fromkeys([700, 701, 702], "Leave that case out, or guard it with if."),
-    **dict.fromkeys([704, 705], "If rounding is the cause, clamp it: max(-1, min(1, a))."),
+REMEDIES: dict[int, str] = {
+    Code.RANGE_LIMITS_CROSS: "Swap the limits, or leave that case out with a condition.",
+    Code.EXPONENT_NOT_WHOLE: "For a root, write sqrt(a), or exp(b * ln(a)) for a^b.",
+    **dict.fromkeys(
+        [Code.MIN_OF_STRINGS, Code.MAX_OF_STRINGS, Code.MIN_OF_STRING_SET, Code.MAX_OF_STRING_SET],
+        _QUOTES,
+    ),
+    Code.RANGE_STEP: "For steps that are fractions, scale a range: { <k> in { 0 to 4 }: k / 4 }",
+    Code.RANGE_STEP_ZERO: "Leave out the by, or give it a step that is not 0.",
+    Code.PROJ_NOT_WHOLE: "Separate the numbers of the components by commas, as in <2,1>.",
+    Code.PERMUTE_TUPLES: "Permute the positions, { 1 .. card(S) }, and look them up with ord.",
+    **dict.fromkeys(
+        [Code.PERMUTE_EMPTY, Code.SUBSETS_EMPTY, Code.POWERSET_EMPTY, Code.SET_INDEX_EMPTY],
+        _FILL_THE_SET,
+    ),
+    Code.PERMUTE_TOO_LARGE: "Let the solver choose: use a binary for each member and place.",
+    Code.SUBSET_SIZE: "Write subsets(S, size), or subsets(S, smallest, largest).",
+    Code.ARGMIN_COUNT: "Leave out the count to get the single best member.",
+    Code.SUBSTR_LENGTH: "To count from the end, make the start negative: substr(s, -2, 2).",
+    Code.VIF_ROW_NOT_LINEAR: f"{_NEW_VARIABLE} It needs bounds.",
+    Code.QUBO_NOT_LINEAR: _NEW_VARIABLE,
+    Code.QUBO_IN_VIF: "Leave out qubo, or put the condition in the objective as a product.",
+    **dict.fromkeys(
+        [Code.LOG_DOMAIN, Code.SQRT_DOMAIN, Code.LN_DOMAIN],
+        "Leave that case out, or guard it with if.",
+    ),
+    **dict.fromkeys(
+        [Code.ASIN_DOMAIN, Code.ACOS_DOMAIN],
+        "If rounding is the cause, clamp it: max(-1, min(1, a)).",
+    ),
 }
 
 
@@ -66,26 +78,20 @@ def not_a_number(node: tree.Expression, column: Strings) -> ZimplError:
     remedy = None
     if re.fullmatch(r"[-+]?[\d.]+", column.value(0)):
         remedy = "Write a number without quotes. In a read template, n reads a number, s a string."
-    return ZimplError(159, f"a number is needed, but {_is(node, column)}", node.span, (), remedy)
+    message = f"a number is needed, but {_is(node, column)}"
+    return ZimplError(Code.WRONG_TYPE, message, node.span, (), remedy)
 
 
 def not_a_string(node: tree.Expression, column: Numbers) -> ZimplError:
-    return ZimplError(
-        159,
-        f"a string is needed, but {_is(node, column)}",
-        node.span,
-        remedy='+ joins strings to strings only. To print both, use a comma: do print "n = ", n;',
-    )
+    message = f"a string is needed, but {_is(node, column)}"
+    remedy = '+ joins strings to strings only. To print both, use a comma: do print "n = ", n;'
+    return ZimplError(Code.WRONG_TYPE, message, node.span, remedy=remedy)
 
 
 def mixed_comparison(node: tree.Comparison, left: Column, right: Column) -> ZimplError:
-    return ZimplError(
-        118,
-        "a number and a string cannot be compared",
-        node.span,
-        [f"{_is(node.left, left)}, and {_is(node.right, right)}."],
-        MIND_THE_QUOTES,
-    )
+    message = "a number and a string cannot be compared"
+    details = [f"{_is(node.left, left)}, and {_is(node.right, right)}."]
+    return ZimplError(Code.MIXED_COMPARISON, message, node.span, details, MIND_THE_QUOTES)
 
 
 def extent(sets: Sets) -> str:
@@ -124,7 +130,7 @@ def _component_note(sets: Sets, values: Sequence[Column]) -> tuple[str | None, s
 
 
 def outside_index(
-    number: int, name: str, index: Index, key: Sequence[Column], span: Span, cure: str | None
+    number: Code, name: str, index: Index, key: Sequence[Column], span: Span, cure: str | None
 ) -> ZimplError:
     """`key`, of one row, is not in the index set. `cure` serves where no slip explains it."""
     sets = index.set

@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 
 _NAME_VARIABLE = "ZIMPL_FILTER_FILE"
 
@@ -35,23 +35,19 @@ def replacing(
             else:
                 yield file
     except OSError as fault:
-        raise ZimplError(
-            102,
-            f"writing {path} failed: {fault.strerror or fault}",
-            details=["A file that was there before is unchanged."],
-            remedy="Make room on the disk, or write to another place.",
-        ) from None
+        message = f"writing {path} failed: {fault.strerror or fault}"
+        details = ["A file that was there before is unchanged."]
+        remedy = "Make room on the disk, or write to another place."
+        raise ZimplError(Code.WRITE_FAILED, message, details=details, remedy=remedy) from None
 
 
 def _refuse_input_file(path: Path, protected: Collection[Path]) -> None:
     for other in protected:
         with suppress(OSError, ValueError):
             if path.samefile(other):
-                raise ZimplError(
-                    1301,
-                    f"{path} is one of the model's own input files, and is not overwritten",
-                    remedy="Choose another name for the output.",
-                )
+                message = f"{path} is one of the model's own input files, and is not overwritten"
+                remedy = "Choose another name for the output."
+                raise ZimplError(Code.OVERWRITES_INPUT, message, remedy=remedy)
 
 
 def _destination(path: Path, filter: str | None) -> AbstractContextManager[BinaryIO]:
@@ -64,7 +60,7 @@ def _destination(path: Path, filter: str | None) -> AbstractContextManager[Binar
 
 def _unwritable(path: Path, cause: str) -> ZimplError:
     remedy = "Choose a file that you may write, in a folder that exists."
-    return ZimplError(104, f"{path} cannot be written: {cause}", remedy=remedy)
+    return ZimplError(Code.CANNOT_OPEN, f"{path} cannot be written: {cause}", remedy=remedy)
 
 
 def _opened(actual: Path, mode: str, path: Path) -> BinaryIO:
@@ -112,12 +108,10 @@ def _filtered(path: Path, filter: str) -> Iterator[BinaryIO]:
         file.seek(0)
         command, environment = shell_command(filter, path)
         if status := subprocess.run(command, shell=True, stdin=file, env=environment).returncode:
-            raise ZimplError(
-                102,
-                f"the filter for {path} ended with status {status}",
-                details=[f"The filter is: {filter}"],
-                remedy="It must be a shell command that reads its standard input.",
-            )
+            message = f"the filter for {path} ended with status {status}"
+            details = [f"The filter is: {filter}"]
+            remedy = "It must be a shell command that reads its standard input."
+            raise ZimplError(Code.WRITE_FAILED, message, details=details, remedy=remedy)
 
 
 def shell_command(template: str, path: Path) -> tuple[str, dict[str, str]]:

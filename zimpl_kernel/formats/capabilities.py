@@ -10,7 +10,7 @@ import numpy as np
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Mask
 from zimpl_kernel.columns.numbers import Numbers
-from zimpl_kernel.diagnostics import Span, ZimplError
+from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.formats.context import ExportContext
 from zimpl_kernel.formats.row_groups import RowRange
 from zimpl_kernel.problem.blocks import (
@@ -33,7 +33,7 @@ class _Feature(NamedTuple):
     span: Span
     what: str
     formats: tuple[str, ...]
-    number: int = 1302
+    number: Code = Code.FORMAT_CANNOT_HOLD
     remedy: str = ""
 
 
@@ -66,7 +66,9 @@ def _features(context: ExportContext) -> Iterator[_Feature]:
         )
     if source := problem.goal or next(iter(problem.penalties), None):
         yield from _objective_features(
-            source, problem.objective, 602 if context.format == "q" else 600
+            source,
+            problem.objective,
+            Code.QUBO_DEGREE if context.format == "q" else Code.FORMAT_DEGREE,
         )
     for rows in context.row_groups:
         yield from _row_features(rows)
@@ -78,7 +80,7 @@ def _features(context: ExportContext) -> Iterator[_Feature]:
 
 
 def _objective_features(
-    source: Objective | Penalty, terms: Polynomial, number: int
+    source: Objective | Penalty, terms: Polynomial, number: Code
 ) -> Iterator[_Feature]:
     numbers = [terms.coefficients, terms.constant]
     if terms.products:
@@ -100,10 +102,12 @@ def _row_features(rows: RowRange) -> Iterator[_Feature]:
         degrees = (rows.products.factors >= 0).sum(axis=1)
         term = int((degrees > 2).argmax())
         row, what = int(rows.products.rows[term]), f"has degree {degrees[term]}"
-        yield _in_row(rows, row, what, ("pip", "hum", "opb"))._replace(number=600)
+        yield _in_row(rows, row, what, ("pip", "hum", "opb"))._replace(number=Code.FORMAT_DEGREE)
     if functions := rows.functions:
         what = f"applies {functions.names.value(0)} to variables"
-        yield _in_row(rows, int(functions.rows[0]), what, ("pip", "hum"))._replace(number=600)
+        yield _in_row(rows, int(functions.rows[0]), what, ("pip", "hum"))._replace(
+            number=Code.FORMAT_DEGREE
+        )
     if rows.indicators:
         row = int(rows.indicators.rows[0])
         yield _in_row(rows, row, "has the attribute indicator", ("lp", "mps", "hum"))
@@ -130,7 +134,7 @@ def _column_features(context: ExportContext) -> Iterator[_Feature]:
         else:
             is_binary |= (columns.lower == columns.upper) & np.isin(columns.lower, [0, 1])
         for feature in first_of(~is_binary, "is not a binary variable"):
-            yield feature._replace(number=601)
+            yield feature._replace(number=Code.FORMAT_BINARY_ONLY)
 
 
 def _extreme_rows(rows: RowRange, with_widths: bool) -> Iterator[_Feature]:
@@ -155,7 +159,7 @@ def _extreme(feature: _Feature) -> _Feature:
     return feature._replace(
         what="has a number that is too large or too close to 0",
         formats=("hum",),
-        number=1303,
+        number=Code.NUMBER_OUT_OF_FORMAT,
         remedy="Files and solvers take sizes from 2.2e-308 to 1.8e308: change the units.\n",
     )
 

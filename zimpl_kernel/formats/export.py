@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from zimpl_kernel.diagnostics import Warn, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, Warn, ZimplError, did_you_mean
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.formats.atomic_write import replacing
 
@@ -59,7 +59,8 @@ def is_format(text: str) -> bool:
 
 def unknown_format(format: str, known: Sequence[str]) -> ZimplError:
     remedy = did_you_mean(format, known) or f"The formats are {', '.join(known)}."
-    return ZimplError(1300, f"there is no file format called {format}", remedy=remedy)
+    message = f"there is no file format called {format}"
+    return ZimplError(Code.UNKNOWN_FORMAT, message, remedy=remedy)
 
 
 def _without_letters(format: str) -> str:

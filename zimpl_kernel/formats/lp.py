@@ -10,7 +10,7 @@ from zimpl_kernel.columns.as_text import digits, spelt_strings
 from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part, Texts, constant, join
-from zimpl_kernel.diagnostics import Diagnostic
+from zimpl_kernel.diagnostics import Code, Diagnostic
 from zimpl_kernel.formats.context import ExportContext, Pieces
 from zimpl_kernel.formats.numerals import decimals, either, factors, fractions, framed
 from zimpl_kernel.formats.row_groups import RowRange, halved, ragged
@@ -245,12 +245,10 @@ class _LpWriter:
 
 
 def _unreadable(function: str) -> Diagnostic:
-    return Diagnostic(
-        1305,
-        f"{function}(...) is written as zimpl 3.8.0 writes it, which is beyond standard PIP",
-        details=["SCIP's reader takes such a file for another model, and does not say so."],
-        remedy="To solve this model, use %solve or --solve, which need no file.",
-    )
+    message = f"{function}(...) is written as zimpl 3.8.0 writes it, which is beyond standard PIP"
+    details = ["SCIP's reader takes such a file for another model, and does not say so."]
+    remedy = "To solve this model, use %solve or --solve, which need no file."
+    return Diagnostic(Code.BEYOND_PIP, message, details=details, remedy=remedy)
 
 
 def _term_order(rows: RowRange, shuffler: np.random.Generator | None) -> Ints | None:

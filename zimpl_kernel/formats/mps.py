@@ -13,7 +13,7 @@ from zimpl_kernel.columns.as_text import spelt_doubles, table_of, tabled
 from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part, Texts, join, padded
-from zimpl_kernel.diagnostics import Diagnostic
+from zimpl_kernel.diagnostics import Code, Diagnostic
 from zimpl_kernel.formats.context import ExportContext, Pieces
 from zimpl_kernel.formats.numerals import decimals, either
 from zimpl_kernel.formats.row_groups import RowRange, ragged
@@ -54,14 +54,10 @@ def pieces(context: ExportContext, format: str) -> Pieces:
     yield b"ENDATA\n"
     if writer.rounded:
         exact, written = min(writer.rounded)
-        context.warn(
-            Diagnostic(
-                1304,
-                f"fixed MPS has {_NUMBER_WIDTH} characters for a number, so some are rounded",
-                details=[f"For example, {exact!r} is written as {written}."],
-                remedy="Without the fixed option no digit is lost.",
-            )
-        )
+        message = f"fixed MPS has {_NUMBER_WIDTH} characters for a number, so some are rounded"
+        details = [f"For example, {exact!r} is written as {written}."]
+        remedy = "Without the fixed option no digit is lost."
+        context.warn(Diagnostic(Code.MPS_ROUNDED, message, details=details, remedy=remedy))
 
 
 def _section(title: bytes, content: Pieces) -> Pieces:

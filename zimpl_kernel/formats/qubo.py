@@ -7,7 +7,7 @@ from zimpl_kernel.columns.arrays import Ints
 from zimpl_kernel.columns.as_text import digits
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part
-from zimpl_kernel.diagnostics import Diagnostic
+from zimpl_kernel.diagnostics import Code, Diagnostic
 from zimpl_kernel.formats.context import CONTROLS_AS_BLANKS, ExportContext, Pieces
 from zimpl_kernel.formats.numerals import decimals, framed
 from zimpl_kernel.formats.opb import without_powers
@@ -28,7 +28,7 @@ def pieces(context: ExportContext, format: str) -> Pieces:
         message = "the QUBO file is empty, as the objective has no variables"
         remedy = "Declare an objective, or give constraints the attribute qubo."
         span = problem.goal.span if problem.goal else None
-        context.warn(Diagnostic(603, message, span, remedy=remedy))
+        context.warn(Diagnostic(Code.QUBO_EMPTY, message, span, remedy=remedy))
     yield context.heading(mark.decode())
     if problem.maximize:
         context.notes.append(

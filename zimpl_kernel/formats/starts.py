@@ -14,7 +14,7 @@ from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.column import number_text
 from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.text import Part, padded
-from zimpl_kernel.diagnostics import Diagnostic
+from zimpl_kernel.diagnostics import Code, Diagnostic
 from zimpl_kernel.formats.context import ExportContext, Pieces
 from zimpl_kernel.formats.row_groups import RowRange
 from zimpl_kernel.problem.blocks import Sense, VariableBlock, VariableType
@@ -85,7 +85,7 @@ def _broken(rows: RowRange, starts: Numbers, is_open: Mask) -> Iterator[Diagnost
     for row, count in sorted(zip(broken[firsts].tolist(), counts.tolist())):
         side, limits = ("least", rows.exact_lower) if below[row] else ("most", rows.exact_upper)
         yield Diagnostic(
-            215,
+            Code.START_INFEASIBLE,
             f"the start values break {row_label(rows, row)}",
             rows.span(row),
             [

@@ -7,7 +7,7 @@ from typing import Any
 
 from IPython.core.magic import no_var_expand
 
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.jupyter import cells
 from zimpl_kernel.jupyter.editing import matcher
 from zimpl_kernel.jupyter.failures import explained
@@ -46,7 +46,8 @@ class _Extension:
             return run_text(self.notebook, "%" + (line.strip().removeprefix("%") or "help"))
         if line.partition("#")[0].strip():
             remedy = "Statements and magics go on the lines below it."
-            raise ZimplError(1601, f"%%zimpl: there is no place for {line.strip()}", remedy=remedy)
+            message = f"%%zimpl: there is no place for {line.strip()}"
+            raise ZimplError(Code.MAGIC_ARGUMENTS, message, remedy=remedy)
         return run_text(self.notebook, cell)
 
     def _as_python(self, lines: list[str]) -> list[str]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from zimpl_kernel.diagnostics import ZimplError, internal_fault
+from zimpl_kernel.diagnostics import Code, ZimplError, internal_fault
 
 
 def interrupt(outcome: str) -> KeyboardInterrupt:
     """Still a KeyboardInterrupt, so that Python code around a magic does not catch it."""
-    error = ZimplError(1604, "interrupted", details=[outcome])
+    error = ZimplError(Code.INTERRUPTED, "interrupted", details=[outcome])
     stop = KeyboardInterrupt(outcome)
     vars(stop)["_render_traceback_"] = error._render_traceback_
     return stop

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from zimpl_kernel.diagnostics import ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
 from zimpl_kernel.jupyter.cells import CellPart
 from zimpl_kernel.jupyter.magics import MAGICS
 from zimpl_kernel.jupyter.notebook import Notebook
@@ -22,7 +22,8 @@ def run(notebook: Notebook, piece: CellPart) -> object:
     shell, written = notebook.shell, piece.mark + piece.name
     if piece.mark in ("%", "%%") and written not in (known := names(notebook)):
         remedy = did_you_mean(written, known) or "%help lists the magics. A comment starts with #."
-        raise ZimplError(1600, f"there is no magic {written}", piece.span, remedy=remedy)
+        message = f"there is no magic {written}"
+        raise ZimplError(Code.UNKNOWN_MAGIC, message, piece.span, remedy=remedy)
     text = piece.span.through(piece.body or piece.span).text
     call = shell.transform_cell(text)  # type: ignore[no-untyped-call]
     notebook.reads_zimpl = True  # in the body of %%time, say
@@ -32,6 +33,7 @@ def run(notebook: Notebook, piece: CellPart) -> object:
         raise
     except Exception as failure:
         message = f"{written} failed: {failure}"
-        raise ZimplError(1603, message, piece.span, [f"({type(failure).__name__})"]) from None
+        details = [f"({type(failure).__name__})"]
+        raise ZimplError(Code.IPYTHON_MAGIC_FAILED, message, piece.span, details) from None
     finally:
         notebook.reads_zimpl = False

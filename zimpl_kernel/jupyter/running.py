@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from importlib import import_module
 
-from zimpl_kernel.diagnostics import Source, Span, ZimplError, placed
+from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError, placed
 from zimpl_kernel.jupyter import cells, ipython_magics
 from zimpl_kernel.jupyter.cells import CellPart
 from zimpl_kernel.jupyter.failures import explained
@@ -70,7 +70,8 @@ def _run_magic(notebook: Notebook, piece: CellPart, is_settled: bool) -> object:
         magic = MAGICS[piece.name]
         if piece.mark not in magic.marks:
             remedy = f"Write {magic.parser.synopsis}"
-            raise ZimplError(1600, f"there is no magic {piece.mark}{piece.name}", remedy=remedy)
+            message = f"there is no magic {piece.mark}{piece.name}"
+            raise ZimplError(Code.UNKNOWN_MAGIC, message, remedy=remedy)
         options = magic.parser.options_of(piece.arguments)
         options.span, options.body = piece.span, piece.body
         run = getattr(import_module(f"{__package__}.magics.{magic.module}"), f"run_{magic.name}")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from zimpl_kernel.diagnostics import Diagnostic, Source, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, Diagnostic, Source, ZimplError, did_you_mean
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol
 from zimpl_kernel.session import exporting, queries, values
@@ -27,7 +27,9 @@ class UnknownName(ZimplError, KeyError):  # noqa: N818
 
 
 def _unknown(name: object, known: list[str], what: str) -> UnknownName:
-    return UnknownName(133, f"{name} is not {what}", remedy=did_you_mean(str(name), known))
+    return UnknownName(
+        Code.UNDECLARED, f"{name} is not {what}", remedy=did_you_mean(str(name), known)
+    )
 
 
 def _print(text: str) -> None:
@@ -84,7 +86,8 @@ class Result:
 
         result = self._result
         if not result.solutions:
-            raise ZimplError(1505, f"{name} has no values: the solve ended as {result.status}")
+            message = f"{name} has no values: the solve ended as {result.status}"
+            raise ZimplError(Code.NOT_SOLVED, message)
         if name in (variables := result_frames.variable_names(result.problem)):
             return result_frames.variable_frame(result, name, self._point)
         if name in (constraints := result_frames.constraint_names(result.problem)):
@@ -106,7 +109,7 @@ class Session:
 
     def __init__(self, seed: int = DEFAULT_SEED) -> None:
         if isinstance(seed, bool) or not hasattr(seed, "__index__"):
-            raise ZimplError(1507, f"the seed must be a whole number, not {seed!r}")
+            raise ZimplError(Code.BAD_SEED, f"the seed must be a whole number, not {seed!r}")
         self._workspace = Workspace(_print, _warn, int(seed))
         self._workspace.on_change = self._warn_of_broken
         self._reported: set[object] = set()
@@ -115,7 +118,7 @@ class Session:
         for entry, error in change.broken.items():
             if entry not in self._reported:
                 message = f"{entry.name} is broken until its inputs fit again"
-                self._workspace.warn(Diagnostic(1508, message, details=[str(error)]))
+                self._workspace.warn(Diagnostic(Code.NOW_BROKEN, message, details=[str(error)]))
         self._reported = set(change.broken)
 
     def run(self, text: str) -> Any:
@@ -151,7 +154,8 @@ class Session:
             if entry in workspace.state.broken:
                 raise workspace.state.broken[entry]
             if entry.kind == "function":
-                raise ZimplError(133, f"{name} is a function", remedy=f'Call it: run("{name}(1)")')
+                message = f"{name} is a function"
+                raise ZimplError(Code.UNDECLARED, message, remedy=f'Call it: run("{name}(1)")')
             result = Result(queries.current_result(workspace))
             return result.objective if entry.kind == "objective" else result[name]
         raise _unknown(name, list(self), "declared")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.session.model_statement import ModelStatement
 
 
@@ -175,7 +175,7 @@ def _in_cycle(
         return step
     cycle = cycle[cycle.index(culprit) :] + cycle[: cycle.index(culprit) + 1]
     raise ZimplError(
-        1501,
+        Code.DEPENDENCY_CYCLE,
         f"{culprit.name} would depend on itself: {' -> '.join(entry.name for entry in cycle)}",
         culprit.node.span,
         ["Each needs the next. A new declaration replaces the old one, so it cannot build on it."],

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 
-from zimpl_kernel.diagnostics import Warn
+from zimpl_kernel.diagnostics import Code, Warn
 from zimpl_kernel.evaluate.execute import Effect, execute
 from zimpl_kernel.evaluate.symbols import FunctionSymbol, Symbol
 from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.state import Pass
 from zimpl_kernel.syntax import tree
-
-_CHECK_FAILED, _CHECK_FAILS_NOW = 900, 1511
 
 
 def _calls_random(node: tree.Node) -> bool:
@@ -63,7 +61,10 @@ class Checks:
             if not walk.still_holds(effect):
                 effect = execute(entry.node, walk.environment)
                 self._watching[key] = entry, effect
-                if effect.error and effect.error.number == _CHECK_FAILED:
+                if effect.error and effect.error.number == Code.CHECK_FAILED:
                     warning = effect.error.diagnostic
-                    warning.number, warning.message = _CHECK_FAILS_NOW, "this check no longer holds"
+                    warning.number, warning.message = (
+                        Code.CHECK_FAILS_NOW,
+                        "this check no longer holds",
+                    )
                     warn(warning)

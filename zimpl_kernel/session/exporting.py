@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.formats import export as formats
 from zimpl_kernel.session.workspace import Workspace
@@ -47,9 +47,8 @@ def format_of(path: Path) -> str:
     if format := formats.format_of(path, _OWN_FORMATS):
         return format
     remedy = f"End it in one of {', '.join(map(suffix_of, FORMATS))}."
-    raise ZimplError(
-        1300, f"the name {path.name} does not say which format to write", remedy=remedy
-    )
+    message = f"the name {path.name} does not say which format to write"
+    raise ZimplError(Code.UNKNOWN_FORMAT, message, remedy=remedy)
 
 
 def write_model(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from zimpl_kernel.columns.column import Column
-from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError
+from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, Warn, ZimplError
 from zimpl_kernel.session.model_statement import OUTSIDE, ModelStatement
 from zimpl_kernel.syntax import tree
 from zimpl_kernel.syntax.keywords import RESERVED
@@ -32,13 +32,15 @@ def from_definition(definition: str, warn: Warn) -> ModelStatement | None:
     """`name=value`, as after -D. A value that starts like a number must be one."""
     name, _, value = definition.partition("=")
     if not _is_name(name) or not value:
-        warn(Diagnostic(175, f"-D {definition} is ignored", remedy="Write it as -D name=value."))
+        message = f"-D {definition} is ignored"
+        warn(Diagnostic(Code.DEFINITION_IGNORED, message, remedy="Write it as -D name=value."))
         return None
     if not _STARTS_AS_NUMBER.match(value):
         return from_value(name, value)
     if not _NUMBER.fullmatch(value):
         remedy = f'For a string, declare it in a file: param {name} := "{value}";'
-        raise ZimplError(174, f"in -D {definition}, {value} is not a number", remedy=remedy)
+        message = f"in -D {definition}, {value} is not a number"
+        raise ZimplError(Code.NOT_A_NUMBER, message, remedy=remedy)
     return _from_text(name, re.sub(r"\.(?![0-9])", "", value))
 
 
@@ -53,7 +55,7 @@ def from_value(name: str, value: Any) -> ModelStatement:
 
     if not _is_name(name):
         remedy = "A name has letters, digits and _, starts with no digit, and is no keyword."
-        raise ZimplError(1504, f"{name!r} cannot be a name in ZIMPL", remedy=remedy)
+        raise ZimplError(Code.BAD_NAME, f"{name!r} cannot be a name in ZIMPL", remedy=remedy)
     data = python_values.from_python(value)
     if isinstance(data, python_values.ScalarData):
         return _from_text(name, to_zimpl.scalar_text(data.value))

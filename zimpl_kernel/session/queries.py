@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from zimpl_kernel.diagnostics import Source, Span, ZimplError
+from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError
 from zimpl_kernel.evaluate.execute import Effect, execute
 from zimpl_kernel.evaluate.expressions.references import solved_numbers
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, Symbol, VariableSymbol
@@ -31,7 +31,7 @@ def current_result(workspace: Workspace, span: Span | None = None) -> SolveResul
         cause, remedy = f"the last solve ended as {result.status}", "%explain may show why."
     else:
         return result
-    raise ZimplError(1505, f"variables have no values: {cause}", span, remedy=remedy)
+    raise ZimplError(Code.NOT_SOLVED, f"variables have no values: {cause}", span, remedy=remedy)
 
 
 def _with_solution(
@@ -73,7 +73,8 @@ def _is_solved(symbol: Symbol | None) -> bool:
 
 def _not_a_value(entry: ModelStatement, span: Span) -> ZimplError:
     remedy = f"On a line of its own, {entry.name} shows it. In an expression, write out its terms."
-    return ZimplError(133, f"the {entry.kind} {entry.name} has no value here", span, remedy=remedy)
+    message = f"the {entry.kind} {entry.name} has no value here"
+    return ZimplError(Code.UNDECLARED, message, span, remedy=remedy)
 
 
 def value_of(
@@ -101,6 +102,7 @@ def report(
         node = parse_statement(span, workspace.warn)
         if not isinstance(node, tree.Command):
             remedy = "Declare it in an ordinary cell."
-            raise ZimplError(1506, "a report takes only do print and do check", span, remedy=remedy)
+            message = "a report takes only do print and do check"
+            raise ZimplError(Code.DECLARATION_IN_REPORT, message, span, remedy=remedy)
         _with_solution(workspace, node)
     return shown

@@ -9,7 +9,15 @@ from pathlib import Path
 
 from zimpl_kernel import limits
 from zimpl_kernel.data import files
-from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError, without_repeats
+from zimpl_kernel.diagnostics import (
+    Code,
+    Diagnostic,
+    Source,
+    Span,
+    Warn,
+    ZimplError,
+    without_repeats,
+)
 from zimpl_kernel.session.model_statement import OBJECTIVE, OUTSIDE, ModelStatement, key_of
 from zimpl_kernel.syntax import flat, splitter, tree
 from zimpl_kernel.syntax.parser import parse_statement
@@ -68,7 +76,7 @@ class Script:
     ) -> None:
         path = model_path(name)
         if path.resolve() in within:
-            raise ZimplError(1503, f"{path.name} includes itself", span)
+            raise ZimplError(Code.INCLUDE_CYCLE, f"{path.name} includes itself", span)
         limits.check("include_depth", len(within), "this chain of includes", span)
         source = Source(str(path), self._read(path, self._warn, span), is_file=True)
         self.paths.append(files.locate(path).absolute())
@@ -127,7 +135,7 @@ class Script:
             return
         if earlier and keyword == "param":
             message = f"{name} is already declared, so this statement is skipped"
-            self._warn(Diagnostic(252, message, span, [_where(earlier, key)]))
+            self._warn(Diagnostic(Code.DUPLICATE_PARAMETER, message, span, [_where(earlier, key)]))
             return
         warnings: list[Diagnostic] = []
         node = parse_statement(span, warnings.append)
@@ -136,11 +144,12 @@ class Script:
         if earlier and isinstance(node, tree.Declaration):
             if key == OBJECTIVE:
                 message = f"a model has one objective, so {name} replaces {earlier.name}"
-                warnings.append(Diagnostic(223, message, node.name_span))
+                warnings.append(Diagnostic(Code.SECOND_OBJECTIVE, message, node.name_span))
             elif key == name:
                 remedy = "Give one of them another name."
                 message = f"the name {name} is taken by a {earlier.kind}"
-                raise ZimplError(800, message, node.name_span, [_where(earlier, key)], remedy)
+                details = [_where(earlier, key)]
+                raise ZimplError(Code.SYNTAX, message, node.name_span, details, remedy)
         self.entries.append(entry)
         if names:
             self._declared[key] = entry

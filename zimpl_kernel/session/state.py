@@ -9,16 +9,15 @@ from pathlib import Path
 
 from zimpl_kernel import progress
 from zimpl_kernel.data import files
-from zimpl_kernel.diagnostics import Warn, ZimplError
+from zimpl_kernel.diagnostics import Code, Warn, ZimplError
 from zimpl_kernel.evaluate.execute import Effect, Environment, execute
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol
 from zimpl_kernel.problem.blocks import Block, RowBlock
 from zimpl_kernel.session.arrangement import Arrangement
 from zimpl_kernel.session.model_statement import ModelStatement
 
-NEEDS_BROKEN, _NAME_TAKEN = 1500, 105
 # These errors have causes that an effect does not record, so they are never reused.
-_PASSING = (NEEDS_BROKEN, _NAME_TAKEN, 1100, 1102)
+_PASSING = (Code.NEEDS_BROKEN, Code.DUPLICATE_CONSTRAINT, Code.LIMIT_EXCEEDED, Code.OUT_OF_MEMORY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,13 +153,12 @@ class Pass:
                 assert cause is not None
                 details = [f"{name} fails with: {cause.diagnostic.message}"]
                 message = f"{entry.name} needs {name}, which is broken"
-                return ZimplError(
-                    NEEDS_BROKEN, message, entry.node.span, details, "Mend that first."
-                )
+                remedy = "Mend that first."
+                return ZimplError(Code.NEEDS_BROKEN, message, entry.node.span, details, remedy)
         if self._unique_rows and (entry.run, entry.keys[0]) in self._made_rows:
             message = f"there is already a constraint called {entry.name}"
             remedy = "Give each its own name, or join their rows with and."
-            return ZimplError(_NAME_TAKEN, message, entry.node.span, remedy=remedy)
+            return ZimplError(Code.DUPLICATE_CONSTRAINT, message, entry.node.span, remedy=remedy)
         return None
 
     def _evaluate(self, entry: ModelStatement) -> Effect:

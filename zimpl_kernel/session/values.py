@@ -11,7 +11,7 @@ from zimpl_kernel.columns.arrays import NO_INTS, Ints, spread, starts_of
 from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.numbers import Numbers, nearest_double
 from zimpl_kernel.data import to_pandas
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol
 
 if TYPE_CHECKING:
@@ -85,6 +85,7 @@ def parameter_series(symbol: ParameterSymbol, rows: Ints | None = None) -> pd.Se
 
 def scalar(symbol: ParameterSymbol) -> int | float | str:
     if not len(symbol.values):
-        raise ZimplError(142, f"{symbol.name} has no value: its file had no line for it")
+        message = f"{symbol.name} has no value: its file had no line for it"
+        raise ZimplError(Code.UNKNOWN_INDEX, message)
     value = symbol.values.value(0)
     return value if isinstance(value, int | str) else nearest_double(value)

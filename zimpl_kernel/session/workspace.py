@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, Warn, ZimplError, did_you_mean
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching
 from zimpl_kernel.evaluate.execute import Environment
@@ -189,7 +189,11 @@ class Workspace:
         used = script.skipped.union(*(entry.resolved for entry in script.entries))
         for name in (entry.name for entry in given if entry.name not in used):
             message = f"{name} is given a value, but the model neither declares nor uses it"
-            self.warn(Diagnostic(1510, message, remedy=did_you_mean(name, self.state.symbols)))
+            self.warn(
+                Diagnostic(
+                    Code.VALUE_UNUSED, message, remedy=did_you_mean(name, self.state.symbols)
+                )
+            )
         return change
 
     def assign(self, values: dict[str, Any]) -> Change:
@@ -207,7 +211,8 @@ class Workspace:
         keys = {e.keys[0] for e in self.state.effects if e.kind == "command" and "do" in names}
         for name in names:
             if name not in known and not (name == "do" and keys):
-                raise ZimplError(133, f"{name} is not declared", remedy=did_you_mean(name, known))
+                message = f"{name} is not declared"
+                raise ZimplError(Code.UNDECLARED, message, remedy=did_you_mean(name, known))
         keys |= {key_of(entry.keyword, name) for name in names for entry in self.state.named(name)}
         arrangement = self._arrangement().split_at(keys)
         return self._commit(arrangement.without(lambda entry: not keys.isdisjoint(entry.keys)))
@@ -222,12 +227,10 @@ class Workspace:
         for entry, error in self.state.broken.items():
             names = list(dict.fromkeys(entry.name for entry in self.state.broken))
             listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
-            raise ZimplError(
-                1502,
-                f"the model cannot be used while part of it is broken: {listed}",
-                details=[f"{entry.name} fails with:", str(error)],
-                remedy=f"Mend it or what it uses, or remove it with %drop {entry.name}",
-            )
+            message = f"the model cannot be used while part of it is broken: {listed}"
+            details = [f"{entry.name} fails with:", str(error)]
+            remedy = f"Mend it or what it uses, or remove it with %drop {entry.name}"
+            raise ZimplError(Code.MODEL_BROKEN, message, details=details, remedy=remedy)
 
     def problem(self) -> Problem:
         """The model as it stands now."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zimpl_kernel.columns.arrays import NO_INTS, Floats, Ints, Mask
-from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError
 from zimpl_kernel.problem.blocks import Monomials, Sense
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label, row_label
@@ -66,7 +66,8 @@ def examine(problem: Problem, model: SolverModel) -> Doubts:
 
 def _too_large(what: str, value: float, limit: float, label: str, span: Span) -> ZimplError:
     message = f"the {what} {value:g} of {label} is too large for the solver"
-    return ZimplError(1402, message, span, [f"It takes sizes below {limit:g}."], _RESCALE)
+    details = [f"It takes sizes below {limit:g}."]
+    return ZimplError(Code.TOO_LARGE_FOR_SOLVER, message, span, details, _RESCALE)
 
 
 def _coefficients(
@@ -87,7 +88,13 @@ def _coefficients(
     def too_small(entry: int) -> tuple[int, str, Span, list[str], str]:
         label, span = place(rows[entry])
         message = f"the coefficient {values[entry]:g} of {label} is too small for the solver"
-        return 1403, message, span, ["The solver cannot tell it from 0."], _RESCALE
+        return (
+            Code.TOO_SMALL_FOR_SOLVER,
+            message,
+            span,
+            ["The solver cannot tell it from 0."],
+            _RESCALE,
+        )
 
     vanishing = ~np.isin(rows, rows[sizes > noticed])
     tiny = sizes <= _SMALLEST_COEFFICIENT

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-from zimpl_kernel.diagnostics import ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
 from zimpl_kernel.solve.solver_choice import SOLVERS
 
 
@@ -30,7 +30,8 @@ class SolveOptions:
             name = str(self.solver).lower()
             if name not in SOLVERS:
                 remedy = did_you_mean(name, SOLVERS) or f"Choose {' or '.join(SOLVERS)}."
-                raise ZimplError(1400, f"there is no solver called {self.solver}", remedy=remedy)
+                message = f"there is no solver called {self.solver}"
+                raise ZimplError(Code.BAD_SOLVE_OPTION, message, remedy=remedy)
             object.__setattr__(self, "solver", name)
         if self.time_limit is not None and not _number(self.time_limit, Real) > 0:
             raise _refusal("the time limit", "a positive number of seconds", self.time_limit)
@@ -49,4 +50,4 @@ def _number(value: float, kind: type) -> float:
 
 
 def _refusal(option: str, expected: str, value: object) -> ZimplError:
-    return ZimplError(1400, f"{option} must be {expected}, not {value!r}")
+    return ZimplError(Code.BAD_SOLVE_OPTION, f"{option} must be {expected}, not {value!r}")

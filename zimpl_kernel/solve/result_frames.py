@@ -13,7 +13,7 @@ from zimpl_kernel.columns.arrays import Floats, Ints
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.data.to_pandas import to_index
-from zimpl_kernel.diagnostics import ZimplError, counted, did_you_mean
+from zimpl_kernel.diagnostics import Code, ZimplError, counted, did_you_mean
 from zimpl_kernel.problem.blocks import RowBlock, VariableBlock
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.solve.check import tidied
@@ -113,10 +113,13 @@ def solution_of(result: SolveResult, number: int) -> Solution:
     if not result.solutions:
         explains = result.status in ("infeasible", "unbounded")
         message = f"there is no solution, as the status is {result.status}"
-        raise ZimplError(1410, message, remedy="%explain says why." if explains else None)
+        raise ZimplError(
+            Code.NO_SOLUTION, message, remedy="%explain says why." if explains else None
+        )
     if not 0 <= number < len(result.solutions):
         found = counted(len(result.solutions), "solution")
-        raise ZimplError(1410, f"there is no solution {number}: the answer has {found}, from 0")
+        message = f"there is no solution {number}: the answer has {found}, from 0"
+        raise ZimplError(Code.NO_SOLUTION, message)
     return result.solutions[number]
 
 
@@ -139,7 +142,8 @@ def _directory(problem: Problem) -> _Directory:
 def _looked_up(entries: dict[str, _Entry], name: str, kind: FrameKind) -> _Entry:
     if name not in entries:
         remedy = did_you_mean(name, entries)
-        raise ZimplError(1411, f"the solved model has no {kind} called {name}", remedy=remedy)
+        message = f"the solved model has no {kind} called {name}"
+        raise ZimplError(Code.NOT_IN_SOLUTION, message, remedy=remedy)
     return entries[name]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from zimpl_kernel.columns.arrays import Floats
-from zimpl_kernel.diagnostics import Warn, ZimplError
+from zimpl_kernel.diagnostics import Code, Warn, ZimplError
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_names
 from zimpl_kernel.solve import highs, numeric_ranges
@@ -74,7 +74,8 @@ def sensitivity(problem: Problem, warn: Warn, result: SolveResult | None = None)
     basis = _optimal_basis(model)
     if not basis:
         _solved(problem, warn, relax=stated.is_lp)
-        raise ZimplError(1421, "HiGHS found no optimal basis, so there are no ranges to report")
+        message = "HiGHS found no optimal basis, so there are no ranges to report"
+        raise ZimplError(Code.NO_RANGES, message)
     notes += _notes(model, basis, result)
     variables = _variables(problem, stated, basis)
     constraints = _constraints(problem, model, basis)
@@ -96,7 +97,7 @@ def _refuse_nonlinear(problem: Problem, model: SolverModel) -> None:
     if not model.is_linear:
         rows = np.append(model.products.rows, model.functions.rows)
         raise ZimplError(
-            1420,
+            Code.SENSITIVITY_NOT_LINEAR,
             "a sensitivity report needs a linear model, and this statement is not linear",
             problem.rows.span(int(rows.min())) if len(rows) else objective_span(problem),
             remedy="Change the data and solve again, as %sweep does.",

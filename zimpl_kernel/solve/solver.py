@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import Diagnostic, Warn, ZimplError, counted
+from zimpl_kernel.diagnostics import Code, Diagnostic, Warn, ZimplError, counted
 from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label, row_label
@@ -159,7 +159,8 @@ def _trouble(problem: Problem, verified: VerifiedResult) -> Diagnostic:
     title, trouble = SOLVERS[verified.solver].title, verified.trouble
     remedy = "Very large and very small numbers together cause this. Tighten bounds and any big M."
     if not isinstance(trouble, check.Violation):
-        return Diagnostic(1405, f"{title} could not solve the model: {trouble}", remedy=remedy)
+        message = f"{title} could not solve the model: {trouble}"
+        return Diagnostic(Code.SOLVER_GAVE_UP, message, remedy=remedy)
     kind, number, amount = trouble
     if kind in ("bound", "integrality"):
         what, span = f"the {kind} of {column_label(problem, number)}", problem.columns.span(number)
@@ -172,4 +173,4 @@ def _trouble(problem: Problem, verified: VerifiedResult) -> Diagnostic:
         else "It is not shown, and no other was found."
     )
     message = f"the solution from {title} misses {what} by {amount:.3g}"
-    return Diagnostic(1404, message, span, [outcome], remedy)
+    return Diagnostic(Code.SOLUTION_VIOLATES, message, span, [outcome], remedy)

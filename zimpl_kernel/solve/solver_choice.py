@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zimpl_kernel.diagnostics import Span, ZimplError
+from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.solve.solver_model import SolverModel
 
@@ -75,12 +75,9 @@ def choose(problem: Problem, model: SolverModel, wanted: str | None) -> list[str
         return [wanted]
     solver = SOLVERS[wanted]
     need, row = next(item for item in needs(model).items() if item[0] not in solver.takes)
-    raise ZimplError(
-        1401,
-        f"{solver.title} cannot solve a model with {need}",
-        _span_of(problem, need, row),
-        remedy=f"Leave out the choice of solver, or choose {able[0]}.",
-    )
+    message = f"{solver.title} cannot solve a model with {need}"
+    remedy = f"Leave out the choice of solver, or choose {able[0]}."
+    raise ZimplError(Code.SOLVER_UNSUITED, message, _span_of(problem, need, row), remedy=remedy)
 
 
 def _span_of(problem: Problem, need: str, row: int) -> Span:

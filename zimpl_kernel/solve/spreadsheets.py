@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, Literal
 import pandas as pd
 
 from zimpl_kernel import progress
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.formats.atomic_write import replacing
 from zimpl_kernel.solve.result import SolveResult
 from zimpl_kernel.solve.result_frames import all_frames, solution_of
@@ -36,8 +36,6 @@ def write_solution(
     With several solutions, every table begins with a column `solution` that counts from 1.
     """
     writers = {"csv": _write_csv, "xlsx": _write_workbook}
-    if format not in writers:
-        raise ZimplError(1412, f"a solution is written as csv or xlsx, not as {format}")
     solution_of(result, 0)
     with replacing(Path(path), protected) as file:
         writers[format](result, file)
@@ -146,7 +144,7 @@ def _write_column(sheet: Any, place: int, cells: list[Any]) -> None:
             sheet.write_string(row, place, text)
         else:
             raise ZimplError(
-                1413,
+                Code.INDEX_TOO_LONG,
                 f"the index {text[:20]}... is longer than a cell's {_LONGEST_CELL:,} characters",
                 remedy="Write the solution as csv.",
             )

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from zimpl_kernel import limits
-from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError, counted, did_you_mean
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError, counted, did_you_mean
 from zimpl_kernel.syntax import pasted, tree
 from zimpl_kernel.syntax.keywords import FUNCTIONS
-from zimpl_kernel.syntax.parse_warnings import TRAP, brief, not_portable
+from zimpl_kernel.syntax.parse_warnings import brief, not_portable
 from zimpl_kernel.syntax.tree import Expression, Loop
 
 Relation = tuple[str, Span]
@@ -81,12 +81,13 @@ class ExpressionBuilder:
         if len(arguments) not in (allowed := FUNCTIONS[name]):
             counts = " or ".join([*map(str, allowed[:-1]), counted(allowed[-1], "argument")])
             remedy = f"Write {_USAGE[name]}." if name in _USAGE else None
-            raise ZimplError(800, f"{name} takes {counts}, not {len(arguments)}", span, (), remedy)
+            message = f"{name} takes {counts}, not {len(arguments)}"
+            raise ZimplError(Code.SYNTAX, message, span, (), remedy)
         for place, argument in enumerate(arguments):
             if isinstance(argument, tree.Tuple) != (name == "proj" and place == 1):
                 message = f"{brief(argument.span)} cannot be argument {place + 1} of {name}"
                 remedy = f"Write {_USAGE[name]}." if name in _USAGE else "Leave out < and >."
-                raise ZimplError(800, message, argument.span, remedy=remedy)
+                raise ZimplError(Code.SYNTAX, message, argument.span, remedy=remedy)
         return tree.Builtin(span, name, arguments)
 
     def filtered_extreme(self, span: Span, name: str, loop: Loop) -> tree.Builtin:
@@ -144,7 +145,7 @@ class ExpressionBuilder:
         elif operator == "inter" and chain.operators[-1:] in (["+"], ["union"]):
             message = "inter applies to the whole union on its left"
             remedy = "Use brackets to say which is meant: (A + B) inter C, or A + (B inter C)."
-            self.warnings.append(Diagnostic(TRAP, message, span, remedy=remedy))
+            self.warnings.append(Diagnostic(Code.UNCLEAR_GROUPING, message, span, remedy=remedy))
         chain.span = span
         chain.operands.append(right)
         chain.operators.append(_SYNONYMS.get(operator, operator))
@@ -245,7 +246,7 @@ class ExpressionBuilder:
             )
             self.warnings.append(
                 Diagnostic(
-                    TRAP,
+                    Code.UNCLEAR_GROUPING,
                     f"{word} takes only {body} as its body, and {rest} applies to its result",
                     left.body.span.through(right.span),
                     remedy=f"Use brackets to say which is meant: {word} ...: ({body} {rest}), "
@@ -260,7 +261,7 @@ class ExpressionBuilder:
             if _is_tuple(item) != _is_tuple(items[0]):
                 message = "this set mixes members with and without < >"
                 remedy = "Write all of them alike: { 1, 2 } or { <1>, <2> }."
-                raise ZimplError(800, message, _first_member(item), remedy=remedy)
+                raise ZimplError(Code.SYNTAX, message, _first_member(item), remedy=remedy)
         return tree.Listing(span, None, list(items))
 
     def read_listing(
@@ -277,13 +278,16 @@ class ExpressionBuilder:
         if span.source.text.startswith("...", last.span.start - 2):
             message = "the third dot is read as a decimal point"
             remedy = "A range has two dots: { 1 .. 5 }."
-            self.warnings.append(Diagnostic(TRAP, message, last.span, remedy=remedy))
+            self.warnings.append(
+                Diagnostic(Code.UNCLEAR_GROUPING, message, last.span, remedy=remedy)
+            )
         return tree.Range(span, first, last, step, word == "..")
 
     def selection(self, span: Span, loop: Loop, image: Expression | None = None) -> tree.Selection:
         if not loop.pattern and isinstance(loop.set, tree.Number | tree.String):
             remedy = "A range has two dots, { 1 .. 5 }, and a list has commas."
-            raise ZimplError(800, "only a loop stands before a colon in a set", span, (), remedy)
+            message = "only a loop stands before a colon in a set"
+            raise ZimplError(Code.SYNTAX, message, span, (), remedy)
         return tree.Selection(span, loop, image)
 
     def read(
@@ -295,7 +299,7 @@ class ExpressionBuilder:
         if name not in _READ_OPTIONS:
             known = f"Its options are {', '.join(_READ_OPTIONS)}."
             remedy = did_you_mean(name, _READ_OPTIONS)
-            raise ZimplError(800, f"read has no option {name}", span, [known], remedy)
+            raise ZimplError(Code.SYNTAX, f"read has no option {name}", span, [known], remedy)
         if name in ("fs", "sheet"):
             remedy = "It reads only text files, which it splits at blanks and at , ; or :."
             self._not_portable(span, f"the option {name}", remedy)

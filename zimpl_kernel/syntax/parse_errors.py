@@ -7,7 +7,7 @@ from bisect import bisect_right
 from functools import cached_property
 from itertools import accumulate, pairwise
 
-from zimpl_kernel.diagnostics import Span, ZimplError, near_names
+from zimpl_kernel.diagnostics import Code, Span, ZimplError, near_names
 from zimpl_kernel.syntax import hints, pasted
 from zimpl_kernel.syntax.keywords import FUNCTIONS, RESERVED, STATEMENT_KEYWORDS
 from zimpl_kernel.syntax.parse_tables import END, tables
@@ -73,7 +73,7 @@ class _ErrorContext:
         return brief(self._span(max(self.place + offset, 0)))
 
     def _error(self, place: int, message: str, remedy: str | None) -> ZimplError:
-        return ZimplError(800, message, self._span(place), remedy=remedy)
+        return ZimplError(Code.SYNTAX, message, self._span(place), remedy=remedy)
 
     def _open_brackets(self) -> list[int]:
         places: list[int] = []
@@ -108,7 +108,7 @@ class _ErrorContext:
                     ends = match.start("at"), match.start("at") + len(match["at"].rstrip(" •")) - 1
                     span = self._span(*(first + bisect_right(starts, end) - 1 for end in ends))
                 message, remedy = hint.message.format(**fields), hint.remedy.format(**fields)
-                return ZimplError(800, message, span, remedy=remedy)
+                return ZimplError(Code.SYNTAX, message, span, remedy=remedy)
         return None
 
     def _applies(self, hint: hints.Hint) -> bool:

@@ -4,16 +4,12 @@ from __future__ import annotations
 
 import re
 
-from zimpl_kernel.diagnostics import Diagnostic, Span
-
-NOT_PORTABLE = 1001
-PASTED_CHARACTER = 1002
-TRAP = 1003
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span
 
 
 def not_portable(span: Span, form: str, remedy: str | None) -> Diagnostic:
     message = f"zimpl 3.8.0 rejects {form}, so this model is no longer portable"
-    return Diagnostic(NOT_PORTABLE, message, span, remedy=remedy)
+    return Diagnostic(Code.NOT_PORTABLE, message, span, remedy=remedy)
 
 
 def brief(span: Span, most: int = 40) -> str:

@@ -7,8 +7,7 @@ import unicodedata
 from bisect import bisect_right
 from collections.abc import Callable
 
-from zimpl_kernel.diagnostics import Diagnostic, Span, Warn
-from zimpl_kernel.syntax.parse_warnings import PASTED_CHARACTER
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span, Warn
 
 INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 BLANKS = "\u00a0\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
@@ -93,4 +92,4 @@ def _warning(span: Span) -> Diagnostic:
     else:
         message, remedy = f"the invisible {described(span.text)} is ignored", "Delete it."
     details = ["Pasted text often has such characters. zimpl 3.8.0 rejects them."]
-    return Diagnostic(PASTED_CHARACTER, message, span, details, remedy)
+    return Diagnostic(Code.PASTED_CHARACTER, message, span, details, remedy)

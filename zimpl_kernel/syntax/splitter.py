@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from zimpl_kernel.diagnostics import Diagnostic, Source, Span, Warn, ZimplError
+from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, Warn, ZimplError
 from zimpl_kernel.syntax import pasted
 from zimpl_kernel.syntax.keywords import STATEMENT_KEYWORDS
 from zimpl_kernel.syntax.parse_tables import END
@@ -38,13 +38,17 @@ def split(source: Source, warn: Warn, start: int = 0, end: int | None = None) ->
             if not is_closed:
                 details = ["It counts here, but zimpl 3.8.0 would leave it out."]
                 last = span._replace(start=span.end - 1)
-                warn(Diagnostic(162, "the last statement has no ;", last, details, "Add one."))
+                warn(
+                    Diagnostic(
+                        Code.TRAILING_TEXT, "the last statement has no ;", last, details, "Add one."
+                    )
+                )
         elif is_closed:
             raise _no_statement(span, statements)
         else:
             message = f"the text after the last ; is ignored: {brief(span)}"
             remedy = _no_statement(span, statements).diagnostic.remedy
-            warn(Diagnostic(162, message, span, remedy=remedy))
+            warn(Diagnostic(Code.TRAILING_TEXT, message, span, remedy=remedy))
     return statements
 
 
@@ -140,7 +144,7 @@ def _open_string(quote: Span) -> ZimplError:
     if any(curly in line for curly in "“”"):
         remedy = 'A curly quote does not end it: type " in its place.'
     place = quote._replace(end=quote.start + len(line))
-    return ZimplError(161, "this string has no closing quote", place, remedy=remedy)
+    return ZimplError(Code.OPEN_STRING, "this string has no closing quote", place, remedy=remedy)
 
 
 def _ignore(warning: Diagnostic) -> None:

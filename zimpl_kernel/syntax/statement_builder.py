@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
-from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError
 from zimpl_kernel.syntax import pasted, tree
 from zimpl_kernel.syntax.expression_builder import ExpressionBuilder, Relation
 from zimpl_kernel.syntax.keywords import RESERVED
-from zimpl_kernel.syntax.parse_warnings import NOT_PORTABLE, brief
+from zimpl_kernel.syntax.parse_warnings import brief
 from zimpl_kernel.syntax.tree import Entry, Expression, Loop, Name, Rows
 
 _Data = list[Entry | tree.Table | tree.Read | tree.Literals]
@@ -35,7 +35,7 @@ class StatementBuilder(ExpressionBuilder):
     def include(self, span: Span, file: tree.String) -> tree.Include:
         if span.end == file.span.end:
             message = "include without a ; is not portable: zimpl 3.8.0 skips the next statement"
-            self.warnings.append(Diagnostic(NOT_PORTABLE, message, span, remedy="Add a ;."))
+            self.warnings.append(Diagnostic(Code.NOT_PORTABLE, message, span, remedy="Add a ;."))
         if file.span.text.startswith("'"):
             self._not_portable(file.span, "single quotes after include", 'Use " here.')
         return tree.Include(span, file.value)
@@ -72,11 +72,12 @@ class StatementBuilder(ExpressionBuilder):
         if entries and index is None:
             message = f"{name.name} has no index, so it cannot have a set for each index"
             remedy = f"Write set {name.name}[] := ... for an indexed set."
-            raise ZimplError(800, message, entries[0].span, remedy=remedy)
+            raise ZimplError(Code.SYNTAX, message, entries[0].span, remedy=remedy)
         is_family = isinstance(value, tree.Builtin) and value.name in ("powerset", "subsets")
         if value and entries and not is_family:
             remedy = f"Give every set its index: <1> {brief(value.span)}, ..."
-            raise ZimplError(800, "this set has no index before it", value.span, remedy=remedy)
+            message = "this set has no index before it"
+            raise ZimplError(Code.SYNTAX, message, value.span, remedy=remedy)
         loop = None if index is True else index
         return tree.SetDeclaration(span, name.name, name.span, bool(index), loop, value, entries)
 
@@ -119,7 +120,7 @@ class StatementBuilder(ExpressionBuilder):
         if default and not index:
             message = f"{name.name} has no index, so it cannot have a default"
             remedy = f"Write param {name.name} := VALUE; or name an index set: {name.name}[I]."
-            raise ZimplError(800, message, default.span, remedy=remedy)
+            raise ZimplError(Code.SYNTAX, message, default.span, remedy=remedy)
         return tree.ParameterDeclaration(span, name.name, name.span, index, value, entries, default)
 
     # ---- Variables
@@ -127,7 +128,7 @@ class StatementBuilder(ExpressionBuilder):
     def clause(self, span: Span, word: str, value: Expression | None = None) -> _Clause:
         if word in ("=", "==", "!="):
             remedy = "To fix its value, give both: >= 3 <= 3. Anything else needs a subto."
-            raise ZimplError(800, "a variable's bounds are >= and <=", span, remedy=remedy)
+            raise ZimplError(Code.SYNTAX, "a variable's bounds are >= and <=", span, remedy=remedy)
         return _Clause(span, word, value)
 
     def variable_declaration(
@@ -138,7 +139,7 @@ class StatementBuilder(ExpressionBuilder):
             role = clause.word if clause.word in _CLAUSE_ORDER else "type"
             if role in given:
                 message = f"{name.name} has {brief(given[role].span)} already"
-                raise ZimplError(800, message, clause.span, remedy="Keep one of the two.")
+                raise ZimplError(Code.SYNTAX, message, clause.span, remedy="Keep one of the two.")
             given[role] = clause
         kind: Any = given["type"].word if "type" in given else "real"
         self._check_clauses(given, kind)
@@ -150,7 +151,7 @@ class StatementBuilder(ExpressionBuilder):
         if "implicit" in given and kind == "real":
             message = "only an integer or binary variable can be implicit"
             remedy = "Write implicit integer or implicit binary."
-            raise ZimplError(800, message, given["implicit"].span, remedy=remedy)
+            raise ZimplError(Code.SYNTAX, message, given["implicit"].span, remedy=remedy)
         ordered = [given[role] for role in _CLAUSE_ORDER if role in given]
         if ordered != [*given.values()]:
             first, *_, last = given.values()
@@ -194,14 +195,15 @@ class StatementBuilder(ExpressionBuilder):
         if sense in _STRICT_REMEDIES:
             details = ["A solver knows only <=, >= and ==."]
             message = f"a constraint cannot use {sense}"
-            raise ZimplError(800, message, place, details, _STRICT_REMEDIES[sense])
+            raise ZimplError(Code.SYNTAX, message, place, details, _STRICT_REMEDIES[sense])
         three = place._replace(start=place.start - 2)
         if row.senses and (meant := _GAMS_SENSES.get(three.text.lower())):
-            raise ZimplError(800, f"{three.text} is not a comparison", three, (), f"Write {meant}.")
+            message = f"{three.text} is not a comparison"
+            raise ZimplError(Code.SYNTAX, message, three, (), f"Write {meant}.")
         if len(row.senses) == 2 or row.senses == ["=="]:
             message = "this constraint has one comparison too many"
             remedy = "Join rows with and: a == b and b == c. A range is low <= term <= high."
-            raise ZimplError(800, message, place, remedy=remedy)
+            raise ZimplError(Code.SYNTAX, message, place, remedy=remedy)
         row.sides.append(side)
         row.senses.append(sense)
         return row
@@ -242,11 +244,11 @@ class StatementBuilder(ExpressionBuilder):
                 if not isinstance(part, tree.Row | tree.Vif):
                     message = "a branch of vif cannot hold forall or if"
                     remedy = "Put it outside: forall <i> in I: vif ... then ... end."
-                    raise ZimplError(800, message, part.span, remedy=remedy)
+                    raise ZimplError(Code.SYNTAX, message, part.span, remedy=remedy)
                 if part.attributes:
                     message = "an attribute belongs to the whole vif"
                     remedy = f"Put it after the last end: vif ... end, {part.attributes[0]}."
-                    raise ZimplError(800, message, part.span, remedy=remedy)
+                    raise ZimplError(Code.SYNTAX, message, part.span, remedy=remedy)
             if not isinstance(branch, tree.Row) or len(branch.senses) > 1:
                 remedy = "Write one vif for each comparison, and join conditions with and."
                 self._not_portable(branch.span, "more than one plain row in a vif branch", remedy)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from zimpl_kernel.diagnostics import Span, ZimplError, near_names
+from zimpl_kernel.diagnostics import Code, Span, ZimplError, near_names
 from zimpl_kernel.syntax.keywords import STATEMENT_KEYWORDS
 from zimpl_kernel.syntax.pasted import described
 
@@ -151,4 +151,6 @@ def _misspelt(text: str, span: Span) -> ZimplError | None:
 
 
 def _error(span: Span, opening: str, message: str, remedy: str) -> ZimplError:
-    return ZimplError(163, message, span._replace(end=span.start + len(opening)), remedy=remedy)
+    return ZimplError(
+        Code.NO_KEYWORD, message, span._replace(end=span.start + len(opening)), remedy=remedy
+    )

@@ -1,7 +1,7 @@
 """The help texts: a topic for each keyword, operator and message number.
 
-They are tables in the TOML files of this folder, with the fields of `Topic`. Texts are Markdown
-with code spans only, so that they also read well as they are. The tests run every example.
+They are tables in TOML files, here and in `diagnostics`, with the fields of `Topic`. Texts are
+Markdown with code spans only, so that they also read well as they are. Tests run every example.
 """
 
 from __future__ import annotations
@@ -13,7 +13,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
+
+from zimpl_kernel.diagnostics import Code
 
 _WIDTH = 88
 Cells: TypeAlias = str | Sequence[str]
@@ -59,21 +61,21 @@ class Page:
 class Topic:
     """`also` are further words that lead here, and `files` are the files that the examples read.
 
-    `example` runs clean and `prints` that. `wrong` gives the topic's number, and `mended` runs
+    `example` runs clean and `prints` that. `wrong` gives the topic's number, and `fixed` runs
     clean. A number that is `unused` never arises here: its `wrong` `gives` another.
     """
 
     name: str
     title: str
     text: str
-    kind: Literal["keyword", "error", "warning", "unused"] = "keyword"
+    kind: str = "keyword"  # or that of a Code
     also: Sequence[str] = ()
     form: str = ""
     files: Mapping[str, str] = field(default_factory=dict)
     example: Cells = ()
     prints: str = ""
     wrong: Cells = ()
-    mended: Cells = ()
+    fixed: Cells = ()
     gives: int | None = None
 
     def page(self) -> Page:
@@ -90,7 +92,7 @@ class Topic:
         for label, example in (
             ("Example", self.example),
             (f"This gives {self.gives or self.name}", self.wrong),
-            ("Mended", self.mended),
+            ("Fixed", self.fixed),
         ):
             for number, cell in enumerate(cells_of(example)):
                 yield from ("Then, in another cell:" if number else f"{label}:", CodeBlock(cell))
@@ -102,20 +104,21 @@ def cells_of(example: Cells) -> list[str]:
     return [cell.strip() for cell in ([example] if isinstance(example, str) else example)]
 
 
-def _load(file: str, kind: str) -> list[Topic]:
-    tables = tomllib.loads(files(__name__).joinpath(file).read_text(encoding="utf-8"))
-    return [Topic(name, **{"kind": kind, **table}) for name, table in tables.items()]
+def _tables(package: str, *names: str) -> dict[str, Any]:
+    texts = (files(package).joinpath(name).read_text(encoding="utf-8") for name in names)
+    return tomllib.loads("\n".join(texts))
 
 
 @cache
 def keywords() -> dict[str, Topic]:
     """By each word and sign that leads to it."""
-    topics = _load("keywords.toml", "keyword") + _load("operators.toml", "keyword")
+    tables = _tables(__name__, "keywords.toml", "operators.toml")
+    topics = [Topic(name, **table) for name, table in tables.items()]
     return {word: topic for topic in topics for word in (topic.name, *topic.also)}
 
 
 @cache
 def messages() -> dict[str, Topic]:
     """By number, in ascending order."""
-    topics = _load("classic_messages.toml", "error") + _load("added_messages.toml", "error")
-    return {topic.name: topic for topic in topics}
+    tables = _tables("zimpl_kernel.diagnostics", "classic_help.toml", "added_help.toml")
+    return {str(c): Topic(str(c), c.title, kind=c.kind, **tables[c.name]) for c in Code}

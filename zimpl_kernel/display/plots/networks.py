@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 
 from zimpl_kernel.columns.arrays import Floats, Ints
-from zimpl_kernel.diagnostics import ZimplError, counted
+from zimpl_kernel.diagnostics import Code, ZimplError, counted
 from zimpl_kernel.display.plots.canvas import (
     BLUE,
     GREY,
@@ -82,7 +82,8 @@ def _given(nodes: pd.Index[Any], at: Sequence[pd.Series[Any]]) -> Floats:
     spots = np.column_stack([part.reindex(nodes).to_numpy(float) for part in at])
     for node, part in np.argwhere(np.isnan(spots))[:1]:
         message = f"{at[part].name} has no coordinate for the node {nodes[node]}"
-        raise ZimplError(1663, message, remedy="Give every node a place, or leave out --at.")
+        remedy = "Give every node a place, or leave out --at."
+        raise ZimplError(Code.BAD_COORDINATES, message, remedy=remedy)
     return spots
 
 
@@ -90,7 +91,8 @@ def _laid_out(count: int, ends: Ints) -> Floats:
     """Places whose distances are like those along the arcs, by stress majorisation."""
     if count > MOST_PLACED:
         remedy = "Give their coordinates with --at X Y, or use --kind heat."
-        raise ZimplError(1662, f"{count:,} nodes are too many to arrange", remedy=remedy)
+        message = f"{count:,} nodes are too many to arrange"
+        raise ZimplError(Code.TOO_MUCH_TO_DRAW, message, remedy=remedy)
     steps = np.full((count, count), np.inf, np.float32)
     steps[ends[:, 0], ends[:, 1]] = steps[ends[:, 1], ends[:, 0]] = 1
     np.fill_diagonal(steps, 0)

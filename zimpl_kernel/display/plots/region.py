@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withTickedStroke
 
-from zimpl_kernel.diagnostics import ZimplError, counted
+from zimpl_kernel.diagnostics import Code, ZimplError, counted
 from zimpl_kernel.display.plots import canvas, plane
 from zimpl_kernel.display.plots.canvas import BLUE, COLOURS, GREY, INK, PALE, RED, Picture
 from zimpl_kernel.display.plots.plane import FAR, HalfPlane, Limit, clipped, edge
@@ -42,7 +42,8 @@ def refusal(problem: Problem) -> ZimplError | None:
     else:
         return None
     remedy = "%plot --matrix draws any model, and %plot NAME a solved variable."
-    return ZimplError(1664, f"the feasible region cannot be drawn: {cause}", remedy=remedy)
+    message = f"the feasible region cannot be drawn: {cause}"
+    return ZimplError(Code.NO_REGION, message, remedy=remedy)
 
 
 def region_picture(result: SolveResult, ranges: list[Range] | None = None) -> Picture:

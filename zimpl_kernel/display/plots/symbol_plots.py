@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from zimpl_kernel.diagnostics import ZimplError, counted, did_you_mean
+from zimpl_kernel.diagnostics import Code, ZimplError, counted, did_you_mean
 from zimpl_kernel.display.cell_output import CellOutput, message
 from zimpl_kernel.display.plots import charts, heat_maps, networks
 from zimpl_kernel.display.plots.canvas import Picture, amount, picture
@@ -84,20 +84,24 @@ def _drawable(workspace: Workspace, name: str) -> Symbol:
         what = "a single value" if is_scalar else f"the name of the {entry.kind}"
         details = ["%plot draws sets, and parameters and variables that have an index."]
         remedy = f"%show {name} shows it. For the whole model, try %plot --region or --matrix."
-        raise ZimplError(1660, f"{name} is {what}, and has no picture", None, details, remedy)
-    raise ZimplError(133, f"{name} is not declared", remedy=did_you_mean(name, state.symbols))
+        message = f"{name} is {what}, and has no picture"
+        raise ZimplError(Code.NO_PICTURE, message, None, details, remedy)
+    message = f"{name} is not declared"
+    raise ZimplError(Code.UNDECLARED, message, remedy=did_you_mean(name, state.symbols))
 
 
 def _floats(series: pd.Series[Any]) -> pd.Series[Any]:
     if series.abs().max() > 1e300:
-        raise ZimplError(1662, f"{series.name} has numbers that are too large to draw")
+        message = f"{series.name} has numbers that are too large to draw"
+        raise ZimplError(Code.TOO_MUCH_TO_DRAW, message)
     return series.astype(float)
 
 
 def _check_size(name: str, count: int) -> None:
     if count > _MOST_ENTRIES:
         remedy = "Declare a part of it under another name, and draw that."
-        raise ZimplError(1662, f"{name} has {count:,} entries, too many to draw", remedy=remedy)
+        message = f"{name} has {count:,} entries, too many to draw"
+        raise ZimplError(Code.TOO_MUCH_TO_DRAW, message, remedy=remedy)
 
 
 def _coordinates(workspace: Workspace, names: Sequence[str]) -> list[pd.Series[Any]]:
@@ -106,7 +110,7 @@ def _coordinates(workspace: Workspace, names: Sequence[str]) -> list[pd.Series[A
         is_set = isinstance(workspace.state.symbols[name], SetSymbol)
         if is_set or part.index.nlevels > 1 or part.dtype != float:
             remedy = "After --at, name two parameters that have a number for each node."
-            raise ZimplError(1663, f"{name} cannot be a coordinate", remedy=remedy)
+            raise ZimplError(Code.BAD_COORDINATES, f"{name} cannot be a coordinate", remedy=remedy)
     return parts
 
 
@@ -123,7 +127,8 @@ def _check(series: pd.Series[Any], kind: str, is_placed: bool) -> None:
         cause, remedy = f"it has {indices} indices", "Use --kind heat."
     else:
         return
-    raise ZimplError(1661, f"{series.name} cannot be drawn as {kind}: {cause}", remedy=remedy)
+    message = f"{series.name} cannot be drawn as {kind}: {cause}"
+    raise ZimplError(Code.WRONG_PICTURE, message, remedy=remedy)
 
 
 def _natural_kind(series: pd.Series[Any], is_set: bool, symbols: Mapping[str, Symbol]) -> str:

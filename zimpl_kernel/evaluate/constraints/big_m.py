@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Ints, Mask, spread
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.constraints import switches
 from zimpl_kernel.evaluate.constraints.activity_bounds import activity_bounds, variable_name
 from zimpl_kernel.evaluate.constraints.relations import Relation, check_emptied
@@ -36,13 +36,14 @@ def add_guarded(
 ) -> None:
     count, attributes = frame.size, [*node.attributes, *guard.attributes]
     if "qubo" in attributes:
-        raise ZimplError(404, "a row inside a vif cannot be a qubo penalty", node.span)
+        raise ZimplError(Code.QUBO_IN_VIF, "a row inside a vif cannot be a qubo penalty", node.span)
     if not relation.has_terms(count).all():
         remedy = "To forbid the condition, say so in a row of its own."
-        raise ZimplError(181, "a row inside a vif needs variables", node.span, remedy=remedy)
+        message = "a row inside a vif needs variables"
+        raise ZimplError(Code.VIF_ROW_EMPTY, message, node.span, remedy=remedy)
     relation = relation._replace(terms=algebra.merged(relation.terms))
     if algebra.split(relation.terms)[1]:
-        raise ZimplError(222, "a row inside a vif must be linear", node.span)
+        raise ZimplError(Code.VIF_ROW_NOT_LINEAR, "a row inside a vif must be linear", node.span)
 
     def add(rows: Ints, own: Relation, indicator: tuple[Ints, Mask] | None = None) -> None:
         if not len(rows):
@@ -73,17 +74,14 @@ def add_guarded(
     for excess in relation.excesses():
         activity = activity_bounds(evaluator, excess, count)
         if name := variable_name(evaluator, np.where(by_indicator, -1, activity.unbounded_above)):
-            raise ZimplError(
-                179,
-                f"a row inside a vif needs bounds on its variables, and {name} lacks one",
-                node.span,
-                remedy=f"Declare {name} with both bounds, or add the attribute: end, indicator;",
-            )
+            message = f"a row inside a vif needs bounds on its variables, and {name} lacks one"
+            remedy = f"Declare {name} with both bounds, or add the attribute: end, indicator;"
+            raise ZimplError(Code.VIF_ROW_UNBOUNDED, message, node.span, remedy=remedy)
         can_fail = activity.high.signs() > 0
         message = "the bounds of its variables already make this row hold"
         if relation.sense in (Sense.EQUAL, Sense.RANGE):
             message = "the bounds of its variables already make one side of this row hold"
-        evaluator.warn(frame, ~can_fail & ~by_indicator, 180, message, node.span)
+        evaluator.warn(frame, ~can_fail & ~by_indicator, Code.VIF_ROW_REDUNDANT, message, node.span)
         relaxed = excess.minus(switches.ALWAYS.minus(on).scaled(activity.high)).merged()
         rows = np.flatnonzero(can_fail & is_open & ~by_indicator)
         add(rows, Relation.to_zero(relaxed, Sense.AT_MOST))

@@ -8,7 +8,7 @@ import numpy as np
 
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
-from zimpl_kernel.diagnostics import Span, ZimplError
+from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.evaluate.constraints.activity_bounds import activity_bounds, variable_name
 from zimpl_kernel.evaluate.constraints.relations import Relation, add_binaries
 from zimpl_kernel.evaluate.evaluator import Evaluator
@@ -32,17 +32,18 @@ def _with_slack(evaluator: Evaluator, frame: Frame, relation: Relation, span: Sp
         )
     elif name := variable_name(evaluator, activity.unbounded_below):
         message = f"the slack of this qubo row has no limit, because {name} is unbounded"
-        raise ZimplError(401, message, span, remedy=f"Give {name} both bounds.")
+        raise ZimplError(Code.QUBO_SLACK, message, span, remedy=f"Give {name} both bounds.")
     if name := variable_name(evaluator, activity.continuous):
         message = f"slack moves in steps, so this penalty is not exact for the real variable {name}"
-        evaluator.warn(frame, activity.continuous >= 0, 1032, message, span)
+        evaluator.warn(frame, activity.continuous >= 0, Code.QUBO_REAL, message, span)
     terms = excess.terms
     step = arithmetic.measure_by(terms.coefficients, terms.rows, count, excess.constant)
     step = arithmetic.measure_by(step, np.arange(count), count, ONE)
     steps = arithmetic.floor(arithmetic.divide(arithmetic.maximum(room, ZERO), step))
     if arithmetic.compare(steps, _MOST_SLACK, np.greater).any():
         message = "this qubo row needs a slack of more than 2^30 steps"
-        raise ZimplError(401, message, span, remedy="Use smaller coefficients or tighter bounds.")
+        remedy = "Use smaller coefficients or tighter bounds."
+        raise ZimplError(Code.QUBO_SLACK, message, span, remedy=remedy)
     remaining, weight, parts = steps.spread(count).keys().copy(), 1, [excess]
     while len(rows := np.flatnonzero(remaining)):
         weights = np.minimum(remaining, weight)
@@ -57,7 +58,8 @@ def add_penalty(
 ) -> RowBatch:
     """The relation's terms are merged."""
     if relation.terms.degree > 1 and (relation.terms.factors[:, 1] >= 0).any():
-        raise ZimplError(403, "a qubo row must be linear, since it is squared", span)
+        message = "a qubo row must be linear, since it is squared"
+        raise ZimplError(Code.QUBO_NOT_LINEAR, message, span)
     if relation.sense is Sense.EQUAL:
         miss = relation.excesses()[0]
     else:

@@ -11,7 +11,7 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Ints, Mask
 from zimpl_kernel.columns.column import pick
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
@@ -86,7 +86,7 @@ def check_emptied(
     if written[violated.argmax()]:
         cause = "Its variables cancel each other."
     raise ZimplError(
-        108 if relation.sense is Sense.RANGE else 106,
+        Code.EMPTY_RANGE_FALSE if relation.sense is Sense.RANGE else Code.EMPTY_ROW_FALSE,
         f"{evaluator.output.task} has a row that can never hold: it reads {reads[relation.sense]}",
         node.span,
         [cause],

@@ -10,7 +10,7 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import sizes_of
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import ZERO
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import loops
 from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.constraints import switches
@@ -90,9 +90,8 @@ def _relations(evaluator: Evaluator, node: tree.Row, frame: Frame) -> list[Relat
     sides = [evaluator.term(side, frame) for side in node.sides[::step]][::step]
     if len(sides) == 3 and (senses[0] != senses[1] or senses[0] == "=="):
         remedy = "Write low <= term <= high, or high >= term >= low."
-        raise ZimplError(
-            107, "both signs of a range must point the same way", node.span, (), remedy
-        )
+        message = "both signs of a range must point the same way"
+        raise ZimplError(Code.RANGE_SIGNS_DIFFER, message, node.span, (), remedy)
     if len(sides) == 2 or any(evaluator.infos[side].sort is Sort.TERM for side in node.sides[::2]):
         differences = [left.minus(right) for left, right in zip(sides, sides[1:])]
         return [Relation.to_zero(difference, SENSES[senses[0]]) for difference in differences]
@@ -101,7 +100,7 @@ def _relations(evaluator: Evaluator, node: tree.Row, frame: Frame) -> list[Relat
         limits = (
             f"{first_value(low.constant, crossed)} is above {first_value(high.constant, crossed)}"
         )
-        raise ZimplError(109, f"this range can never hold: {limits}", node.span)
+        raise ZimplError(Code.RANGE_LIMITS_CROSS, f"this range can never hold: {limits}", node.span)
     lower, upper = (arithmetic.subtract(end.constant, middle.constant) for end in (low, high))
     return [Relation(middle.terms, Sense.RANGE, lower, upper)]
 
@@ -126,7 +125,8 @@ def add_plain(
         batch = relation.batch(count, attributes)
         batch.written = None if remain.all() else remain
         if any(name.startswith("penalty") for name in attributes):
-            evaluator.warn(frame, None, 1033, "a penalty has no effect without qubo", node.span)
+            message = "a penalty has no effect without qubo"
+            evaluator.warn(frame, None, Code.PENALTY_WITHOUT_QUBO, message, node.span)
     batch.numbered = None if has_terms.all() else has_terms
     evaluator.output.add_rows(frame, batch)
 
@@ -150,17 +150,20 @@ def _add_ordered_set(evaluator: Evaluator, node: tree.OrderedSet, frame: Frame) 
     terms, constant = evaluator.term(node.members, frame).merged()
     if constant.signs().any() or algebra.split(terms)[1]:
         message = "a special ordered set takes only variables, each with a weight"
-        raise ZimplError(199, message, node.members.span, remedy="Write it as 1 * x + 2 * y.")
+        remedy = "Write it as 1 * x + 2 * y."
+        raise ZimplError(Code.SOS_CONSTANT, message, node.members.span, remedy=remedy)
     batch = RowBatch(np.array([Sense.SOS1 if node.type == 1 else Sense.SOS2], np.int8), terms)
     batch.written = Linear(terms, ZERO).has_terms(frame.size)
     if node.priority:
         priorities = evaluator.numbers(node.priority, frame)
         message = "a priority must be a whole number; its fraction is dropped"
-        evaluator.warn(frame, ~priorities.is_whole(), 302, message, node.priority.span)
+        evaluator.warn(
+            frame, ~priorities.is_whole(), Code.SOS_PRIORITY, message, node.priority.span
+        )
         batch.priorities = arithmetic.truncate(priorities)
     repeats = KeyIndex([terms.rows, terms.coefficients.keys()]).first != np.arange(len(terms.rows))
     evaluator.warn(
-        frame, sizes_of(terms.rows[repeats], frame.size) > 0, 200,
+        frame, sizes_of(terms.rows[repeats], frame.size) > 0, Code.SOS_WEIGHT_REPEATED,
         "two members of this set have the same weight", node.members.span,
         "The weights give the members their order, so make them differ.",
     )  # fmt: skip

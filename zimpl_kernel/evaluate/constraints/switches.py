@@ -11,7 +11,7 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Ints, Mask, spread
 from zimpl_kernel.columns.column import pick
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.constraints.activity_bounds import (
     ActivityBounds,
     activity_bounds,
@@ -61,7 +61,7 @@ def constant(mask: Mask) -> Linear:
 
 
 def checked_bounds(
-    evaluator: Evaluator, linear: Linear, count: int, node: tree.Node, errors: tuple[int, int]
+    evaluator: Evaluator, linear: Linear, count: int, node: tree.Node, errors: tuple[Code, Code]
 ) -> ActivityBounds:
     """The reach of a term that must be integer and bounded, or else one of the two errors."""
     activity = activity_bounds(evaluator, linear, count)
@@ -170,9 +170,11 @@ def _comparison(evaluator: Evaluator, node: tree.Comparison, frame: Frame) -> Li
     count, operator = frame.size, node.operator
     written = evaluator.term(node.left, frame).minus(evaluator.term(node.right, frame))
     message = "no variable is left in this condition"
-    evaluator.warn(frame, ~written.has_terms(count), 176, message, node.span)
+    evaluator.warn(frame, ~written.has_terms(count), Code.VIF_CONSTANT, message, node.span)
     terms, offset = written.merged()
-    activity = checked_bounds(evaluator, Linear(terms, ZERO), count, node, (177, 185))
+    activity = checked_bounds(
+        evaluator, Linear(terms, ZERO), count, node, (Code.VIF_REAL, Code.VIF_UNBOUNDED)
+    )
     # Counted in steps of this size, the term takes whole values, whatever its coefficients.
     steps = arithmetic.divide(
         ONE, arithmetic.measure_by(terms.coefficients, terms.rows, count, ZERO)
@@ -191,7 +193,9 @@ def _comparison(evaluator: Evaluator, node: tree.Comparison, frame: Frame) -> Li
     is_inside = arithmetic.compare(low, limit, np.less) & arithmetic.compare(limit, high, np.less)
     message = "the bounds of its variables already settle this condition"
     cancels = ~whole.term.has_terms(count) & written.has_terms(count)
-    evaluator.warn(frame, ~on.has_terms(count) & ~is_inside & ~cancels, 178, message, node.span)
+    evaluator.warn(
+        frame, ~on.has_terms(count) & ~is_inside & ~cancels, Code.VIF_SETTLED, message, node.span
+    )
     return ALWAYS.minus(on) if operator in ("!=", "<", "<=") else on
 
 

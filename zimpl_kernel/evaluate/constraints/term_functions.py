@@ -9,7 +9,7 @@ from zimpl_kernel.columns.arrays import Ints
 from zimpl_kernel.columns.column import pick
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.constraints.relations import (
     add_binaries,
     add_helper,
@@ -41,9 +41,12 @@ def _absolute(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Linear:
     count, written = frame.size, evaluator.term(node.arguments[0], frame)
     if not written.has_terms(count).all():
         remedy = "Leave that case out, or use abs for plain numbers."
-        raise ZimplError(182, "no variable is left in this vabs", node.span, remedy=remedy)
+        message = "no variable is left in this vabs"
+        raise ZimplError(Code.VABS_CONSTANT, message, node.span, remedy=remedy)
     term = written.merged()
-    low, high, *_ = checked_bounds(evaluator, term, count, node, (183, 184))
+    low, high, *_ = checked_bounds(
+        evaluator, term, count, node, (Code.VABS_REAL, Code.VABS_UNBOUNDED)
+    )
 
     def with_variables(inner: Frame, rows: Ints) -> Linear:
         own = term.take(rows, count)

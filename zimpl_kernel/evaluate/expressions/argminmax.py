@@ -8,7 +8,7 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Ints, sizes_of, starts_of
 from zimpl_kernel.columns.ordering import empty_of, ranked
 from zimpl_kernel.columns.sets import Sets
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import loops
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.expressions.reductions import Owned, gathered
@@ -104,10 +104,12 @@ def _least_rows(ranks: Ints, owners: Ints, sizes: Ints, wanted: Ints) -> Ints:
 def _best(evaluator: Evaluator, node: tree.Best, frame: Frame) -> Sets:
     domain, counts = loops.domain_of(evaluator, node.loop, frame), np.ones(1, np.int64)
     if node.count:
-        counts = evaluator.integers(node.count, frame, 207, f"the count of an {node.operator}")
+        counts = evaluator.integers(
+            node.count, frame, Code.ARGMIN_COUNT_NOT_WHOLE, f"the count of an {node.operator}"
+        )
         if counts.min() < 1:
             message = f"{node.operator} needs a count of at least 1, not {counts.min()}"
-            raise ZimplError(208, message, node.count.span)
+            raise ZimplError(Code.ARGMIN_COUNT, message, node.count.span)
 
     def body(chunk: Chunk) -> tuple[Owned, Ints]:
         values = evaluator.numbers(node.body, chunk.frame).spread(chunk.frame.size)
@@ -116,7 +118,8 @@ def _best(evaluator: Evaluator, node: tree.Best, frame: Frame) -> Sets:
     parts = loops.run(evaluator, domain, body, "set_size")
     owners, values = gathered([owned for owned, _ in parts])
     sizes = sizes_of(owners, frame.size)
-    evaluator.warn(frame, sizes == 0, 206, f"{node.operator} over an empty set is empty", node.span)
+    message = f"{node.operator} over an empty set is empty"
+    evaluator.warn(frame, sizes == 0, Code.ARGMIN_OF_NOTHING, message, node.span)
     if not parts:
         return empty_of(domain.sets.kinds)
     ranks = values.ranks() * (1 if node.operator == "argmin" else -1)

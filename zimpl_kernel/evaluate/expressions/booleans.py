@@ -11,7 +11,7 @@ from zimpl_kernel.columns.arrays import ZERO_INT, Ints, Mask, pick, sizes_of, sp
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Ranges, Sets
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import joins, loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Diverged, Frame
@@ -38,8 +38,10 @@ def _comparison(evaluator: Evaluator, node: tree.Comparison, frame: Frame) -> Ma
     both_unknown = evaluator.is_unknown(node.left, frame) and evaluator.is_unknown(
         node.right, frame
     )
-    left = evaluator.value(node.left, frame, 133 if both_unknown else 118)
-    right = evaluator.value(node.right, frame, 118)
+    left = evaluator.value(
+        node.left, frame, Code.UNDECLARED if both_unknown else Code.MIXED_COMPARISON
+    )
+    right = evaluator.value(node.right, frame, Code.MIXED_COMPARISON)
     test = TESTS[node.operator]
     mask: Mask
     if isinstance(left, Numbers) and isinstance(right, Numbers):
@@ -64,7 +66,8 @@ def _is_within(evaluator: Evaluator, node: tree.Comparison, part: Sets, whole: S
     if part.kinds != whole.kinds or not part.dimension:
         if part.dimension == whole.dimension and (possible & (part.sizes() > 0)).any():
             forms = f"{value_errors.shape(part.kinds)} with {value_errors.shape(whole.kinds)}"
-            raise ZimplError(160, f"these sets compare tuples of the form {forms}", node.span)
+            message = f"these sets compare tuples of the form {forms}"
+            raise ZimplError(Code.MIXED_SET, message, node.span)
         return np.asarray(part.sizes() == 0)
     rows = possible.nonzero()[0]
     within = np.zeros(count, bool)
@@ -85,14 +88,16 @@ def _set_comparison(evaluator: Evaluator, node: tree.Comparison, frame: Frame) -
         return within & ~same_size if node.operator in ("<", ">") else within
     if left.dimension != right.dimension:
         message = "these sets have tuples of different lengths, so they are never equal"
-        evaluator.warn(frame, same_size & (left.sizes() > 0), 165, message, node.span)
+        evaluator.warn(
+            frame, same_size & (left.sizes() > 0), Code.COMPARED_DIMENSIONS, message, node.span
+        )
     equal = same_size & _is_within(evaluator, node, left, right) if same_size.any() else _FALSE
     return equal if node.operator == "==" else ~equal
 
 
 @rule(tree.Membership, Sort.TRUTH)
 def _membership(evaluator: Evaluator, node: tree.Membership, frame: Frame) -> Mask:
-    element = evaluator.values(node.element.components, frame, 198)
+    element = evaluator.values(node.element.components, frame, Code.COMPONENT_TYPE)
     sets = evaluator.sets(node.set, frame)
     if tuple(map(type, element)) == sets.kinds:
         return sets.contains(element)

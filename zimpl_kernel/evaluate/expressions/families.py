@@ -11,7 +11,7 @@ from zimpl_kernel.columns import column as columns
 from zimpl_kernel.columns import combinatorics, ordering
 from zimpl_kernel.columns.arrays import ZERO_INT, spread
 from zimpl_kernel.columns.sets import Sets
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.evaluate.symbols import Sort
@@ -24,11 +24,13 @@ def _permutations(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Set
     if len(sets) > 1:
         raise Diverged
     if sets.dimension > 1:
-        raise ZimplError(136, "permute takes a set of single values, not of tuples", node.span)
+        message = "permute takes a set of single values, not of tuples"
+        raise ZimplError(Code.PERMUTE_TUPLES, message, node.span)
     if not sets.size:
-        raise ZimplError(137, "permute needs a set with members", node.span)
+        raise ZimplError(Code.PERMUTE_EMPTY, "permute needs a set with members", node.span)
     if sets.size > 12:
-        raise ZimplError(138, f"permute takes 12 members at most, not {sets.size:,}", node.span)
+        message = f"permute takes 12 members at most, not {sets.size:,}"
+        raise ZimplError(Code.PERMUTE_TOO_LARGE, message, node.span)
     limits.check("set_size", math.factorial(sets.size) * sets.size / 2, "this set", node.span)
     orders = combinatorics.permutations(sets.size)
     members = [columns.pick(sets.columns()[0], place.astype(np.int64)) for place in orders.T]
@@ -40,20 +42,23 @@ def family(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Sets:
     source = evaluator.sets(node.arguments[0], frame)
     size = source.size
     sizes = [
-        int(evaluator.integers(a, frame, 143, "a subset's size")[0]) for a in node.arguments[1:]
+        int(evaluator.integers(a, frame, Code.SUBSET_SIZE_NOT_WHOLE, "a subset's size")[0])
+        for a in node.arguments[1:]
     ]
     if not size:
         message = f"{node.name} needs a set with members"
-        raise ZimplError(144 if sizes else 146, message, node.arguments[0].span)
+        raise ZimplError(
+            Code.SUBSETS_EMPTY if sizes else Code.POWERSET_EMPTY, message, node.arguments[0].span
+        )
     least, most = (sizes[0], sizes[-1]) if sizes else (0, size)
     if sizes and not 1 <= least <= min(most, size):
         message = f"the size of these subsets must be from 1 to {size}, not {least}"
         if least > most:
             message = f"the smallest size comes first, but {least} is above {most}"
-        raise ZimplError(145, message, node.arguments[1].span)
+        raise ZimplError(Code.SUBSET_SIZE, message, node.arguments[1].span)
     if most > size:
         message = f"the largest size must be from {least} to {size}, not {most}"
-        raise ZimplError(220, message, node.arguments[2].span)
+        raise ZimplError(Code.LARGEST_SUBSET_SIZE, message, node.arguments[2].span)
     stored = 0.0
     for k in range(least, most + 1):
         ways = math.lgamma(size + 1) - math.lgamma(k + 1) - math.lgamma(size - k + 1)

@@ -13,7 +13,7 @@ from zimpl_kernel.columns.arrays import Floats, Mask
 from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.draws import LARGEST_DRAW
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value, rule
@@ -32,13 +32,13 @@ _EXACT: dict[str, Callable[[Numbers], Numbers]] = {
     "round": arithmetic.round_half_away,
 }
 # The error number, and which arguments are allowed.
-_DOMAINS: dict[str, tuple[int, str, Callable[[Floats], Mask]]] = {
-    "sqrt": (701, "at least 0", lambda x: x >= 0),
-    "log": (700, "above 0", lambda x: x > 0),
-    "ln": (702, "above 0", lambda x: x > 0),
-    "exp": (703, "at most 709", lambda x: x <= 709.782712893384),
-    "asin": (704, "from -1 to 1", lambda x: np.abs(x) <= 1),
-    "acos": (705, "from -1 to 1", lambda x: np.abs(x) <= 1),
+_DOMAINS: dict[str, tuple[Code, str, Callable[[Floats], Mask]]] = {
+    "sqrt": (Code.SQRT_DOMAIN, "at least 0", lambda x: x >= 0),
+    "log": (Code.LOG_DOMAIN, "above 0", lambda x: x > 0),
+    "ln": (Code.LN_DOMAIN, "above 0", lambda x: x > 0),
+    "exp": (Code.FUNCTION_OVERFLOW, "at most 709", lambda x: x <= 709.782712893384),
+    "asin": (Code.ASIN_DOMAIN, "from -1 to 1", lambda x: np.abs(x) <= 1),
+    "acos": (Code.ACOS_DOMAIN, "from -1 to 1", lambda x: np.abs(x) <= 1),
 }
 
 
@@ -51,7 +51,7 @@ def _exact(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbers:
 def _in_doubles(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbers:
     name, numbers = node.name, evaluator.numbers(node.arguments[0], frame)
     doubles = numbers.to_floats()
-    number, allowed, inside = _DOMAINS.get(name, (703, "", np.isfinite))
+    number, allowed, inside = _DOMAINS.get(name, (Code.FUNCTION_OVERFLOW, "", np.isfinite))
     if (unfit := ~np.isfinite(doubles)).any():
         raise ZimplError(number, f"the argument of {name} is too large for a double", node.span)
     if (unfit := ~inside(doubles)).any():
@@ -72,7 +72,8 @@ def _real_power(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbe
     with np.errstate(all="ignore"):
         powers = base**exponent if node.name == "pow" else np.sign(base) * abs(base) ** exponent
     if not np.isfinite(powers).all():
-        raise ZimplError(703, "this power is not a real number that a double can hold", node.span)
+        message = "this power is not a real number that a double can hold"
+        raise ZimplError(Code.FUNCTION_OVERFLOW, message, node.span)
     return Numbers.of_doubles(powers)
 
 
@@ -81,7 +82,8 @@ def _random(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbers:
     low, high = [evaluator.numbers(argument, frame) for argument in node.arguments]
     if (unfit := arithmetic.compare(low, high, np.greater_equal)).any():
         limits = f"{first_value(low, unfit)} is not below {first_value(high, unfit)}"
-        raise ZimplError(204, f"random needs a lower and a higher limit, but {limits}", node.span)
+        message = f"random needs a lower and a higher limit, but {limits}"
+        raise ZimplError(Code.RANDOM_LIMITS, message, node.span)
     share = Numbers(evaluator.draws.take(frame), LARGEST_DRAW, peak=LARGEST_DRAW)
     return arithmetic.add(low, arithmetic.multiply(arithmetic.subtract(high, low), share))
 
@@ -90,7 +92,7 @@ def _random(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbers:
 def _extreme(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbers:
     if evaluator.infos[node.arguments[0]].sort is Sort.SET:
         return extreme_member(evaluator, node, frame)
-    number = 116 if node.name == "min" else 117
+    number = Code.MIN_OF_STRINGS if node.name == "min" else Code.MAX_OF_STRINGS
     candidates = []
     for argument, column in zip(node.arguments, evaluator.values(node.arguments, frame, number)):
         if isinstance(column, Strings):
@@ -114,11 +116,15 @@ def _part(text: str, begin: int, length: int) -> str:
 @rule("substr", Sort.VALUE)
 def _substring(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Strings:
     texts = evaluator.strings(node.arguments[0], frame)
-    begins = evaluator.integers(node.arguments[1], frame, 217, "the start of a substr")
-    lengths = evaluator.integers(node.arguments[2], frame, 218, "the length of a substr")
+    begins = evaluator.integers(
+        node.arguments[1], frame, Code.SUBSTR_START, "the start of a substr"
+    )
+    lengths = evaluator.integers(
+        node.arguments[2], frame, Code.SUBSTR_LENGTH_NOT_WHOLE, "the length of a substr"
+    )
     if lengths.min() < 0:
         message = f"the length of a substr cannot be negative, but it is {lengths.min()}"
-        raise ZimplError(219, message, node.arguments[2].span)
+        raise ZimplError(Code.SUBSTR_LENGTH, message, node.arguments[2].span)
     parts, places = per_distinct(_part, texts, Numbers(begins), Numbers(lengths))
     return Strings.of(parts).take(places)
 
@@ -132,24 +138,20 @@ def _cardinality(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numb
 def _ordinal(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Column:
     source, member, component = node.arguments
     sets = evaluator.sets(source, frame)
-    places = evaluator.integers(member, frame, 189, "the position in ord")
-    components = evaluator.integers(component, frame, 190, "the component in ord")
+    places = evaluator.integers(member, frame, Code.ORD_POSITION_NOT_WHOLE, "the position in ord")
+    components = evaluator.integers(
+        component, frame, Code.ORD_COMPONENT_NOT_WHOLE, "the component in ord"
+    )
     if (outside := (places < 1) | (places > sets.sizes())).any():
         size = first_value(Numbers(sets.sizes()), outside)
         place = first_value(Numbers(places), outside)
-        raise ZimplError(
-            191,
-            f"{value_errors.brief(source)} has no member number {place}",
-            member.span,
-            [f"ord counts from 1, and the set has {size} members."],
-        )
+        message = f"{value_errors.brief(source)} has no member number {place}"
+        details = [f"ord counts from 1, and the set has {size} members."]
+        raise ZimplError(Code.ORD_POSITION, message, member.span, details)
     if (outside := (components < 1) | (components > sets.dimension)).any():
-        raise ZimplError(
-            192,
-            f"there is no component {first_value(Numbers(components), outside)}",
-            component.span,
-            [f"ord counts from 1, and the tuples of this set have {sets.dimension}."],
-        )
+        message = f"there is no component {first_value(Numbers(components), outside)}"
+        details = [f"ord counts from 1, and the tuples of this set have {sets.dimension}."]
+        raise ZimplError(Code.ORD_COMPONENT, message, component.span, details)
     wanted = np.unique(components).tolist()
     found = [sets.component(which - 1, places - 1) for which in wanted]
     result = found[0]

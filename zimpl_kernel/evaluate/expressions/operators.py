@@ -15,7 +15,7 @@ from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.keys import distinct
 from zimpl_kernel.columns.numbers import ONE, Numbers
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value, rule, whole_numbers
 from zimpl_kernel.evaluate.frames import Frame
@@ -56,7 +56,7 @@ def _joined(a: Strings, b: Strings) -> Strings:
 def _operand(evaluator: Evaluator, node: tree.Expression, frame: Frame) -> Column | Linear:
     if evaluator.infos[node].sort is Sort.TERM:
         return evaluator.term(node, frame)
-    return evaluator.value(node, frame, 159)
+    return evaluator.value(node, frame, Code.WRONG_TYPE)
 
 
 def _numeric(node: tree.Expression, operand: Column | Linear) -> Numbers | Linear:
@@ -118,7 +118,11 @@ def _addition(evaluator: Evaluator, node: tree.Addition, frame: Frame) -> Column
 
 def _check_divisor(node: tree.Expression, divisor: Numbers, operator: str) -> None:
     if not divisor.signs().all():
-        number, message = (111, "mod by zero") if operator == "mod" else (110, "division by zero")
+        number, message = (
+            (Code.MODULO_ZERO, "mod by zero")
+            if operator == "mod"
+            else (Code.DIVISION_BY_ZERO, "division by zero")
+        )
         if isinstance(node, tree.Number):
             raise ZimplError(number, message, node.span)
         text = value_errors.brief(node)
@@ -133,7 +137,9 @@ def _warn_zero_weight(
     if len(weights) == 1:
         message = "a variable with the weight 0 is left out of its special ordered set"
         remedy = "Only the order of the weights counts, so add 1 to each: (w + 1) * x."
-        evaluator.warn(frame, weights[0].signs() == 0, 1036, message, node.span, remedy)
+        evaluator.warn(
+            frame, weights[0].signs() == 0, Code.SOS_WEIGHT_ZERO, message, node.span, remedy
+        )
 
 
 def _times(a: Numbers | Linear, b: Numbers | Linear, count: int) -> Numbers | Linear:
@@ -180,10 +186,11 @@ def _signed_term(evaluator: Evaluator, node: tree.Sign, frame: Frame) -> Linear:
 def _power(evaluator: Evaluator, node: tree.Power, frame: Frame) -> Numbers:
     exponent = evaluator.numbers(node.exponent, frame)
     base = evaluator.numbers(node.base, frame)
-    exponents = whole_numbers(exponent, node.exponent, 112, "an exponent")
+    exponents = whole_numbers(exponent, node.exponent, Code.EXPONENT_NOT_WHOLE, "an exponent")
     if exponent.peak > 3 or exponents.min() < 0 or base.wide is not None:
         if ((base.signs() == 0) & (exponents < 0)).any():
-            raise ZimplError(110, "a negative power of zero is a division by zero", node.span)
+            message = "a negative power of zero is a division by zero"
+            raise ZimplError(Code.DIVISION_BY_ZERO, message, node.span)
         bits = arithmetic.bit_sizes(base) * np.abs(exponents)
         limits.check("digits", bits.max() * _DIGITS_PER_BIT, "this power", node.span)
     return arithmetic.power(base, exponents)
@@ -207,11 +214,12 @@ def repeated_product(
 @rule(tree.Power, Sort.TERM)
 def _term_power(evaluator: Evaluator, node: tree.Power, frame: Frame) -> Linear:
     base = evaluator.term(node.base, frame)
-    exponents = evaluator.integers(node.exponent, frame, 112, "an exponent")
+    exponents = evaluator.integers(node.exponent, frame, Code.EXPONENT_NOT_WHOLE, "an exponent")
     if exponents.min() < 0:
         shown = first_value(Numbers(exponents), exponents < 0)
         message = f"a variable cannot have the negative exponent {shown}"
-        raise ZimplError(121, message, node.exponent.span, remedy="Multiply the row through by it.")
+        remedy = "Multiply the row through by it."
+        raise ZimplError(Code.NEGATIVE_EXPONENT, message, node.exponent.span, remedy=remedy)
     limits.check("nesting", int(exponents.max()), "this exponent", node.exponent.span)
     exponents = np.broadcast_to(exponents, frame.size)
 
@@ -226,10 +234,13 @@ def _term_power(evaluator: Evaluator, node: tree.Power, frame: Frame) -> Linear:
 def _factorial(evaluator: Evaluator, node: tree.Factorial, frame: Frame) -> Numbers:
     from gmpy2 import fac
 
-    counts = evaluator.integers(node.operand, frame, 113, "the number before !")
+    counts = evaluator.integers(
+        node.operand, frame, Code.FACTORIAL_NOT_WHOLE, "the number before !"
+    )
     if counts.min() < 0:
         shown = first_value(Numbers(counts), counts < 0)
-        raise ZimplError(114, f"there is no factorial of the negative number {shown}", node.span)
+        message = f"there is no factorial of the negative number {shown}"
+        raise ZimplError(Code.FACTORIAL_NEGATIVE, message, node.span)
     digits = math.lgamma(int(counts.max()) + 1) / math.log(10)
     limits.check("digits", digits, "this factorial", node.span)
     values, places = per_distinct(fac, Numbers(counts))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator, whole_numbers
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.syntax import tree
@@ -16,7 +16,10 @@ if TYPE_CHECKING:
     from zimpl_kernel.data.reader import Records
 
 # The error for a count that is not whole, the error for one that is too small, and the least.
-_COUNTS = {"use": (147, 148, 1), "skip": (149, 150, 0)}
+_COUNTS = {
+    "use": (Code.USE_NOT_WHOLE, Code.USE_TOO_SMALL, 1),
+    "skip": (Code.SKIP_NOT_WHOLE, Code.SKIP_NEGATIVE, 0),
+}
 
 
 def _single(column: Column) -> Any:
@@ -30,7 +33,7 @@ def _option(evaluator: Evaluator, option: tree.ReadOption, frame: Frame) -> Any:
     if option.name == "sheet":
         sheet = evaluator.value(option.value, frame)
         if not isinstance(sheet, Strings):
-            whole_numbers(sheet, option.value, 159, "the number of a sheet")
+            whole_numbers(sheet, option.value, Code.WRONG_TYPE, "the number of a sheet")
         return _single(sheet)
     if option.name not in _COUNTS:
         return _single(evaluator.strings(option.value, frame))

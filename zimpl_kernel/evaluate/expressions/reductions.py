@@ -10,7 +10,7 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import NO_INTS, Ints, sizes_of, starts_of
 from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.sets import Ranges
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.expressions.operators import multiply, repeated_product
@@ -53,7 +53,13 @@ def _warn_empty(
     evaluator: Evaluator, node: tree.Node, name: str, frame: Frame, sizes: Ints
 ) -> None:
     message = f"{name} over an empty set counts as 0"
-    evaluator.warn(frame, sizes == 0, 186 if name == "min" else 187, message, node.span)
+    evaluator.warn(
+        frame,
+        sizes == 0,
+        Code.MIN_OF_NOTHING if name == "min" else Code.MAX_OF_NOTHING,
+        message,
+        node.span,
+    )
 
 
 @rule(tree.Iterated, Sort.VALUE)
@@ -105,19 +111,25 @@ def _product_of_terms(evaluator: Evaluator, node: tree.Iterated, frame: Frame) -
 
 def extreme_member(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbers:
     """`min(S)` or `max(S)`."""
-    source, offset = node.arguments[0], int(node.name == "max")
+    source, is_max = node.arguments[0], node.name == "max"
     sets = evaluator.sets(source, frame)
     form = f"{value_errors.brief(source)} has tuples of the form {value_errors.shape(sets.kinds)}"
     if sets.dimension != 1:
         remedy = f"Say what to compare, as in {node.name} <i,j> in S: i."
         message = f"{node.name} of a set needs single numbers, but {form}"
-        raise ZimplError(209 + offset, message, node.span, remedy=remedy)
+        raise ZimplError(
+            Code.MAX_OF_TUPLES if is_max else Code.MIN_OF_TUPLES, message, node.span, remedy=remedy
+        )
     if sets.kinds != (Numbers,) and sets.sizes().any():
-        raise ZimplError(211 + offset, f"{node.name} needs numbers, but {form}", node.span)
+        raise ZimplError(
+            Code.MAX_OF_STRING_SET if is_max else Code.MIN_OF_STRING_SET,
+            f"{node.name} needs numbers, but {form}",
+            node.span,
+        )
     _warn_empty(evaluator, node, node.name, frame, sets.sizes())
     if isinstance(sets, Ranges):
         lasts = sets.firsts + sets.steps * (sets.counts - 1)
-        ends = (np.maximum if offset else np.minimum)(sets.firsts, lasts)
+        ends = (np.maximum if is_max else np.minimum)(sets.firsts, lasts)
         return Numbers(np.where(sets.counts > 0, ends, 0))
     owners, (members,) = loops.flatten(evaluator, sets, len(sets))
     return _reduced(node.name, owners, members, len(sets)) if isinstance(members, Numbers) else ZERO

@@ -15,7 +15,7 @@ from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.ordering import common_kinds, stacked
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import ZimplError, counted
+from zimpl_kernel.diagnostics import Code, ZimplError, counted
 from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.analysis import argument_count_error
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
@@ -60,7 +60,7 @@ def _positions(
             return ZERO_INT, []
         wanted = counted(index.set.dimension, "index", "indices")
         raise ZimplError(
-            142,
+            Code.UNKNOWN_INDEX,
             f"{name} needs {wanted}",
             node.span,
             [f"{name} is indexed by {index.text}, which {value_errors.extent(index.set)}."],
@@ -74,7 +74,7 @@ def _positions(
         remedy = f"Write {name} alone, or declare it as {name}[SET]."
         if isinstance(symbol, SetSymbol):
             remedy = f"Member k of a set is ord({name}, k, 1)."
-        raise ZimplError(142, message, node.span, details, remedy)
+        raise ZimplError(Code.UNKNOWN_INDEX, message, node.span, details, remedy)
     fits = tuple(map(type, key)) == index.set.kinds
     positions = index.set.locate(key) if fits else ZERO_INT - 1
     if positions.min() < 0:
@@ -83,7 +83,7 @@ def _positions(
             written = ",".join(map(value_errors.brief, node.indices))
             cure = f"To leave that case out, add to the loop: with <{written}> in {index.text}"
         raise value_errors.outside_index(
-            142, name, index, _row(key, positions < 0), node.span, cure
+            Code.UNKNOWN_INDEX, name, index, _row(key, positions < 0), node.span, cure
         )
     return positions, key
 
@@ -91,7 +91,8 @@ def _positions(
 def _not_given(node: Reference, key: Sequence[Column], where: Mask, remedy: str) -> ZimplError:
     shown = tuple_text(_row(key, where), 0)
     details = [f"{shown} is in the index set, but the declaration of {node.name} leaves it out."]
-    return ZimplError(142, f"{node.name} has no value for {shown}", node.span, details, remedy)
+    message = f"{node.name} has no value for {shown}"
+    return ZimplError(Code.UNKNOWN_INDEX, message, node.span, details, remedy)
 
 
 def solved_numbers(values: Floats) -> Numbers:
@@ -155,7 +156,7 @@ def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
     declaration = cast(FunctionSymbol, evaluator.infos[node].symbol).declaration
     if len(node.arguments) != len(declaration.parameters):
         raise argument_count_error(node, declaration.parameters)
-    arguments = evaluator.values(node.arguments, frame, 170)
+    arguments = evaluator.values(node.arguments, frame, Code.UNDECLARED_ARGUMENT)
     bound = {p.name: (lambda c=c: c) for p, c in zip(declaration.parameters, arguments)}
     inner = Frame(frame.size, frame, None, bound)
     if evaluator.depth >= limits.get("recursion"):

@@ -11,7 +11,7 @@ from zimpl_kernel.columns.arrays import ZERO_INT, Ints, sizes_of
 from zimpl_kernel.columns.column import Column, tuple_text
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import EMPTY, Lists, Ranges, Sets
-from zimpl_kernel.diagnostics import Span, ZimplError
+from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule, whole_numbers
 from zimpl_kernel.evaluate.expressions import reading
@@ -25,18 +25,18 @@ Members = tuple[Ints, Sequence[Column]]
 
 @rule(tree.Range, Sort.SET)
 def _range(evaluator: Evaluator, node: tree.Range, frame: Frame) -> Sets:
-    firsts = evaluator.integers(node.first, frame, 123, "the start of a range")
-    lasts = evaluator.integers(node.last, frame, 124, "the end of a range")
+    firsts = evaluator.integers(node.first, frame, Code.RANGE_START, "the start of a range")
+    lasts = evaluator.integers(node.last, frame, Code.RANGE_END, "the end of a range")
     steps = ZERO_INT + 1
     if node.step:
-        steps = evaluator.integers(node.step, frame, 125, "the step of a range")
+        steps = evaluator.integers(node.step, frame, Code.RANGE_STEP, "the step of a range")
         if not steps.all():
-            raise ZimplError(126, "a range cannot have the step 0", node.step.span)
+            raise ZimplError(Code.RANGE_STEP_ZERO, "a range cannot have the step 0", node.step.span)
     if node.dots:
         down = lasts < firsts
         if not all(isinstance(end, tree.Number | tree.Sign) for end in (node.first, node.last)):
             evaluator.warn(
-                frame, down & (steps > 0), 1030,
+                frame, down & (steps > 0), Code.RANGE_COUNTS_DOWN,
                 "this range counts down: with two dots, a range is never empty", node.span,
                 f"For one that is empty when it ends before it starts, write "
                 f"{{ {value_errors.brief(node.first)} to {value_errors.brief(node.last)} }}.",
@@ -58,9 +58,11 @@ def _check_alike(parts: Sequence[Members], spans: Sequence[Span]) -> None:
             continue
         details = [f"The set has both {tuple_text(first, 0)} and {tuple_text(members, 0)}."]
         if len(members) != len(first):
-            raise ZimplError(193, "the tuples of a set must have one length", span, details)
+            message = "the tuples of a set must have one length"
+            raise ZimplError(Code.LISTED_DIMENSIONS, message, span, details)
         remedy = "Put quotes around all of them, or around none."
-        raise ZimplError(160, "a set cannot mix numbers and strings", span, details, remedy)
+        message = "a set cannot mix numbers and strings"
+        raise ZimplError(Code.MIXED_SET, message, span, details, remedy)
 
 
 def _without_repeats(
@@ -75,7 +77,9 @@ def _without_repeats(
         )
         if len(repeats) > 1 and count == 1:
             message += f" (so too for {len(repeats) - 1:,} more)"
-        evaluator.warn(frame, sizes_of(owners[repeats], count) > 0, 164, message, node.span)
+        evaluator.warn(
+            frame, sizes_of(owners[repeats], count) > 0, Code.DUPLICATE_MEMBER, message, node.span
+        )
         owners, members = owners[rows], [column.take(rows) for column in members]
     return ordering.ranked(owners, members, count)
 
@@ -133,7 +137,8 @@ def _selection(evaluator: Evaluator, node: tree.Selection, frame: Frame) -> Sets
     sets: Sets = ordering.empty_of([Numbers] * len(getattr(image, "components", [image])))
     if parts:
         sets = _without_repeats(evaluator, node, frame, parts, frame.size)
-    evaluator.warn(frame, sets.sizes() == 0, 202, "this set has no members", node.span)
+    message = "this set has no members"
+    evaluator.warn(frame, sets.sizes() == 0, Code.MAPPED_SET_EMPTY, message, node.span)
     return sets
 
 
@@ -144,13 +149,14 @@ def _projection(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Sets:
     for column in tuple_of(evaluator, pattern, frame):
         if not isinstance(column, Numbers):
             message = "proj picks components by their numbers, as in <2,1>"
-            raise ZimplError(127, message, pattern.span)
-        numbers = whole_numbers(column, pattern, 128, "a component of proj")
+            raise ZimplError(Code.PROJ_STRING, message, pattern.span)
+        numbers = whole_numbers(column, pattern, Code.PROJ_NOT_WHOLE, "a component of proj")
         if numbers.min() != numbers.max():
             raise Diverged
         if not 1 <= numbers[0] <= sets.dimension:
             details = [f"proj counts from 1, and these tuples have {sets.dimension}."]
-            raise ZimplError(129, f"there is no component {numbers[0]}", pattern.span, details)
+            message = f"there is no component {numbers[0]}"
+            raise ZimplError(Code.PROJ_COMPONENT, message, pattern.span, details)
         chosen.append(int(numbers[0]) - 1)
     owners, members = flatten(evaluator, sets, len(sets))
     return ordering.sequence(owners, [members[which] for which in chosen], len(sets))

@@ -8,7 +8,7 @@ from zimpl_kernel.columns import ordering
 from zimpl_kernel.columns.arrays import Ints, Mask, sizes_of, starts_of
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import EMPTY, Products, Sets
-from zimpl_kernel.diagnostics import Span, ZimplError
+from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.expressions.set_builders import Members
@@ -28,10 +28,10 @@ def _check_compatible(left: Sets, right: Sets, operation: str, span: Span) -> No
     forms = f"{value_errors.shape(left.kinds)} and {value_errors.shape(right.kinds)}"
     details = [f"Their tuples have the forms {forms}."]
     if left.dimension != right.dimension:
-        raise ZimplError(119, f"{operation} needs sets with tuples of one length", span, details)
-    raise ZimplError(
-        120, f"{operation} needs sets of one type", span, details, value_errors.MIND_THE_QUOTES
-    )
+        message = f"{operation} needs sets with tuples of one length"
+        raise ZimplError(Code.SET_DIMENSIONS_DIFFER, message, span, details)
+    message = f"{operation} needs sets of one type"
+    raise ZimplError(Code.SET_TYPES_DIFFER, message, span, details, value_errors.MIND_THE_QUOTES)
 
 
 def _members(evaluator: Evaluator, sets: Sets, other: Sets, inside: bool, count: int) -> Members:

@@ -13,7 +13,7 @@ from zimpl_kernel.columns.arrays import spread, starts_of
 from zimpl_kernel.columns.column import Column, number_text, value_text
 from zimpl_kernel.columns.numbers import Numbers, Rational, nearest_double
 from zimpl_kernel.columns.sets import Sets
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions.operators import per_distinct
@@ -116,11 +116,13 @@ def _texts(
     """What `print` shows for the node in each row."""
     info, count = evaluator.infos[node], frame.size
     if isinstance(node, tree.Name) and evaluator.is_unknown(node, frame):
-        error = evaluator.analysis.unknown(133, node, frame.names)
+        error = evaluator.analysis.unknown(Code.UNDECLARED, node, frame.names)
         if evaluator.solution:
             raise error
         message = f"{error.diagnostic.message}, so the name itself is printed"
-        evaluator.warn(frame, None, 1035, message, node.span, error.diagnostic.remedy)
+        evaluator.warn(
+            frame, None, Code.PRINT_UNDECLARED, message, node.span, error.diagnostic.remedy
+        )
         return [node.name] * count
     if isinstance(node, tree.Tuple):
         return _tuples([_texts(evaluator, c, frame, False) for c in node.components[::-1]][::-1])
@@ -154,4 +156,4 @@ def _findings(evaluator: Evaluator, node: tree.Node, frame: Frame) -> list[str]:
 def _check(evaluator: Evaluator, condition: tree.Expression, frame: Frame) -> None:
     if not evaluator.truth(condition, frame).all():
         details = _findings(evaluator, condition, frame) if frame.alone else []
-        raise ZimplError(900, "this check does not hold", condition.span, details)
+        raise ZimplError(Code.CHECK_FAILED, "this check does not hold", condition.span, details)

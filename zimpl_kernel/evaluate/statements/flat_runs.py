@@ -10,7 +10,7 @@ import numpy as np
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.numbers import ONE, ZERO
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.constraints import assembly
 from zimpl_kernel.evaluate.constraints.relations import SENSES, Relation
 from zimpl_kernel.evaluate.constraints.subto import add_plain
@@ -25,7 +25,7 @@ from zimpl_kernel.syntax import tree
 
 def _require(holds: object) -> None:
     if not holds:
-        raise ZimplError(800, "these statements cannot run together")
+        raise ZimplError(Code.SYNTAX, "these statements cannot run together")
 
 
 @rule(tree.FlatTerms, Sort.TERM)

@@ -8,7 +8,7 @@ import numpy as np
 
 from zimpl_kernel.columns.arrays import ZERO_INT, Ints
 from zimpl_kernel.columns.column import Column, pick, tuple_text
-from zimpl_kernel.diagnostics import Span, ZimplError, counted
+from zimpl_kernel.diagnostics import Code, Span, ZimplError, counted
 from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions.set_builders import filtered
@@ -76,15 +76,16 @@ def check_form(name: str, index: Index, key: Sequence[Column], span: Span) -> No
     ]
     if len(key) != index.set.dimension:
         message = f"{tuple_text(key, 0)} has {counted(len(key), 'component')}"
-        raise ZimplError(188, f"{message}, and {name} takes {index.set.dimension}", span, details)
+        raise ZimplError(
+            Code.TUPLE_LENGTH, f"{message}, and {name} takes {index.set.dimension}", span, details
+        )
     remedy = 'Check the order of the components and the quotes: 1 is a number, "1" a string.'
-    raise ZimplError(
-        198, f"{tuple_text(key, 0)} cannot be an index of {name}", span, details, remedy
-    )
+    message = f"{tuple_text(key, 0)} cannot be an index of {name}"
+    raise ZimplError(Code.COMPONENT_TYPE, message, span, details, remedy)
 
 
 def entry_positions(
-    number: int,
+    number: Code,
     name: str,
     index: Index,
     keys: Sequence[Column],

@@ -11,7 +11,7 @@ from zimpl_kernel.columns.arrays import NO_INTS, inverse_of, is_increasing, star
 from zimpl_kernel.columns.column import Column, concatenate, tuple_text, value_text
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import Numbers
-from zimpl_kernel.diagnostics import Diagnostic, Span, ZimplError, counted
+from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError, counted
 from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.evaluator import Evaluator
@@ -51,7 +51,8 @@ def declare_parameter(
         remedy = "For a set, write set in place of param."
         if node.index:
             remedy = "Write each value after its index, without braces: <1> 10, <2> 20"
-        raise ZimplError(800, "braces make a set, which is no parameter", value.span, (), remedy)
+        message = "braces make a set, which is no parameter"
+        raise ZimplError(Code.SYNTAX, message, value.span, (), remedy)
     _analyse(evaluator.analysis, node)
     if node.index is None:
         if value:
@@ -75,7 +76,8 @@ def declare_parameter(
 def _check_one_type(node: tree.Declaration, first: Column, other: Column, span: Span) -> None:
     if type(first) is not type(other):
         both = f"It has both {value_text(first.value(0))} and {value_text(other.value(0))}."
-        raise ZimplError(173, f"{node.name} cannot hold both numbers and strings", span, [both])
+        message = f"{node.name} cannot hold both numbers and strings"
+        raise ZimplError(Code.MIXED_PARAMETER, message, span, [both])
 
 
 def _scalar_from_file(
@@ -83,17 +85,17 @@ def _scalar_from_file(
 ) -> ParameterSymbol:
     if len(node.entries) != 1 or not isinstance(source := node.entries[0], tree.Read):
         message = f"{node.name} is given entries, but has no index set"
-        raise ZimplError(
-            800, message, node.name_span, remedy=f"Write param {node.name}[SET] := ..."
-        )
+        remedy = f"Write param {node.name}[SET] := ..."
+        raise ZimplError(Code.SYNTAX, message, node.name_span, remedy=remedy)
     values = reading.read(evaluator, source, root, "scalar").values
     if not values:
         message = f"the file has no line for {node.name}, so it has no value"
-        evaluator.warn(root, None, 1034, message, source.span)
+        evaluator.warn(root, None, Code.NO_LINE_READ, message, source.span)
         return ParameterSymbol(node.name, None, Numbers(NO_INTS), NO_INTS)
     if len(values) > 1:
         message = f"the file has {len(values):,} values for {node.name}; the first stays"
-        evaluator.warn(root, None, 166, message, source.span, "Pick the line with skip and use 1.")
+        remedy = "Pick the line with skip and use 1."
+        evaluator.warn(root, None, Code.DUPLICATE_ENTRY, message, source.span, remedy)
     return ParameterSymbol(node.name, None, values.take(slice(1)))
 
 
@@ -103,7 +105,8 @@ def _table(evaluator: Evaluator, table: tree.Table, root: Frame) -> list[_Parame
         if len(row.cells) != len(head):
             found, wanted = counted(len(row.cells), "value"), counted(len(head), "column")
             message = f"this line has {found}, but the table has {wanted}"
-            raise ZimplError(172, message, row.span, remedy="Is a comma or a value missing?")
+            remedy = "Is a comma or a value missing?"
+            raise ZimplError(Code.TABLE_ROW_LENGTH, message, row.span, remedy=remedy)
         key = evaluator.values(row.key, root)
         for last, value, cell in zip(head, evaluator.values(row.cells, root), row.cells):
             cells.append(_ParameterEntries([*key, last], value, cell.span))
@@ -122,7 +125,7 @@ def _read(
         if size < len(values):
             extra = counted(len(values) - size, "more value")
             message = f"the file has {extra} than {name} has indices; the rest is ignored"
-            evaluator.warn(root, None, 205, message, node.span)
+            evaluator.warn(root, None, Code.SURPLUS_VALUES, message, node.span)
         keys, values = index.set.members(np.arange(size)), values.take(slice(size))
     return [_ParameterEntries(keys, values, node.span, records.describe)] if len(values) else []
 
@@ -153,9 +156,8 @@ def _from_entries(
         return ParameterSymbol(name, index, default[0] if default else Numbers(NO_INTS), NO_INTS)
     if node.index and not index.set.size:
         message = f"{name} is given values, but its index set is empty"
-        raise ZimplError(
-            135, message, node.index.span, [f"{value_errors.brief(node.index)} has no members."]
-        )
+        details = [f"{value_errors.brief(node.index)} has no members."]
+        raise ZimplError(Code.PARAM_INDEX_EMPTY, message, node.index.span, details)
     for part in parts:
         check_form(name, index, part.keys, part.span)
         _check_one_type(node, parts[0].values, part.values, part.span)
@@ -170,13 +172,15 @@ def _from_entries(
 
     keys = [concatenate(pieces) for pieces in zip(*(part.keys for part in parts))]
     values = concatenate([part.values for part in parts])
-    positions = entry_positions(134, name, index, keys, place)
+    positions = entry_positions(Code.PARAM_ENTRY_OUTSIDE, name, index, keys, place)
     if not is_increasing(positions):
         is_first = KeyIndex([positions]).first == np.arange(len(positions))
         if not is_first.all():
             row, count = int(is_first.argmin()), int((~is_first).sum())
             message = f"{name} has a second value for {tuple_text(keys, row)}; the first stays"
-            root.warnings.append(Diagnostic(166, message, *place(row), count=count))
+            root.warnings.append(
+                Diagnostic(Code.DUPLICATE_ENTRY, message, *place(row), count=count)
+            )
             positions, values = positions[is_first], values.take(np.flatnonzero(is_first))
     if len(positions) == index.set.size:
         return ParameterSymbol(name, index, values.take(inverse_of(positions)))

@@ -12,7 +12,7 @@ from zimpl_kernel.columns.arrays import Ints, runs, starts_of
 from zimpl_kernel.columns.column import Column, concatenate, tuple_text
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Lists, Ranges, Sets
-from zimpl_kernel.diagnostics import Span, ZimplError
+from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions.families import family
 from zimpl_kernel.evaluate.expressions.set_builders import tuple_of
@@ -48,7 +48,8 @@ def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) ->
     indexing = Indexing(evaluator, node.index, root) if node.index else None
     index = indexing.index if indexing else None
     if node.index and index and not index.set.size:
-        raise ZimplError(197, f"the index set of {node.name} is empty", node.index.span)
+        message = f"the index set of {node.name} is empty"
+        raise ZimplError(Code.SET_INDEX_EMPTY, message, node.index.span)
     if value and indexing and evaluator.infos[value].sort is Sort.SET:
         parts = indexing.each(lambda frame: (evaluator.sets(value, frame), frame.size))
         return _indexed(evaluator, node, indexing.index, parts, None)
@@ -87,11 +88,13 @@ def _from_entries(
     def span_of(row: int) -> Span:
         return entries[int(starts.searchsorted(row, "right")) - 1].span
 
-    positions = entry_positions(131, node.name, index, columns, lambda row: (span_of(row), []))
+    positions = entry_positions(
+        Code.SET_ENTRY_OUTSIDE, node.name, index, columns, lambda row: (span_of(row), [])
+    )
     firsts = ordering.first_rows(owners, columns)
     for row in np.delete(np.arange(len(owners)), firsts)[:1]:
         message = f"{node.name} has two sets for {tuple_text(columns, row)}; the first stays"
-        evaluator.warn(root, None, 166, message, span_of(row))
+        evaluator.warn(root, None, Code.DUPLICATE_ENTRY, message, span_of(row))
     # Only a family has several sets in one entry, and it stands first.
     kept = [entry for entry, is_new in zip(entries, np.isin(starts, firsts)) if is_new]
     parts = [(entry.sets, len(entry.keys[0])) for entry in kept]

@@ -11,7 +11,7 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import NO_INTS, inverse_of, spread
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.constraints.relations import finite
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value
@@ -56,7 +56,7 @@ def _analyse_bound(analysis: Analysis, node: tree.Expression, side: int, depth: 
         _analyse_bound(analysis, node.otherwise, side, depth + 1)
     elif _infinity_sign(node) != side:
         remedy = "For no limit, write >= -infinity or <= infinity."
-        raise ZimplError(800, "no value meets this bound", node.span, remedy=remedy)
+        raise ZimplError(Code.SYNTAX, "no value meets this bound", node.span, remedy=remedy)
 
 
 def _stacked(parts: Sequence[tuple[Bounds, int]]) -> Bounds:
@@ -87,18 +87,24 @@ def _attributes(evaluator: Evaluator, node: tree.VariableDeclaration, frame: Fra
     start = evaluator.numbers(node.start, frame) if node.start else ZERO
     if node.type != "real" and node.lower:
         message = f"{node.name} is an integer, so a fraction as its lower bound is rounded up"
-        evaluator.warn(frame, ~lower.values.is_whole(), 139, message, node.lower.span)
+        evaluator.warn(
+            frame, ~lower.values.is_whole(), Code.LOWER_NOT_WHOLE, message, node.lower.span
+        )
         lower = lower._replace(values=arithmetic.ceil(lower.values))
     if node.type != "real" and node.upper:
         message = f"{node.name} is an integer, so a fraction as its upper bound is rounded down"
-        evaluator.warn(frame, ~upper.values.is_whole(), 140, message, node.upper.span)
+        evaluator.warn(
+            frame, ~upper.values.is_whole(), Code.UPPER_NOT_WHOLE, message, node.upper.span
+        )
         upper = upper._replace(values=arithmetic.floor(upper.values))
     if node.type == "binary":
         lower = finite(arithmetic.maximum(lower.values, ZERO))
         upper = finite(arithmetic.choose(upper.finite, arithmetic.minimum(upper.values, ONE), ONE))
     if node.priority:
         message = "a priority must be a whole number; its fraction is dropped"
-        evaluator.warn(frame, ~priority.is_whole(), 301, message, node.priority.span)
+        evaluator.warn(
+            frame, ~priority.is_whole(), Code.PRIORITY_NOT_WHOLE, message, node.priority.span
+        )
         priority = arithmetic.truncate(priority)
     crossed = (
         lower.finite & upper.finite & arithmetic.compare(lower.values, upper.values, np.greater)
@@ -106,7 +112,7 @@ def _attributes(evaluator: Evaluator, node: tree.VariableDeclaration, frame: Fra
     if crossed.any():
         low, high = first_value(lower.values, crossed), first_value(upper.values, crossed)
         raise ZimplError(
-            141,
+            Code.BOUNDS_CROSS,
             f"no value of {node.name} is at least {low} and at most {high}",
             (node.upper or node.lower or node).span,
             remedy=None if node.lower else "The lower bound is 0 unless given. Add >= -infinity.",

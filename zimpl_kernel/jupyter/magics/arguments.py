@@ -6,7 +6,7 @@ import argparse
 import re
 from typing import NoReturn
 
-from zimpl_kernel.diagnostics import Span, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, Span, ZimplError, did_you_mean
 
 # Backslashes are ordinary, for Windows paths. So is a quote without a partner, as in O'Hare.
 _QUOTED = re.compile(r""""([^"]*)"|(?<!\w)'([^']*)'""")
@@ -59,5 +59,8 @@ class Parser(argparse.ArgumentParser):
         details = [f"It is written {self.synopsis}"]
         remedy = guess or f"%help {self.prog} shows an example."
         raise ZimplError(
-            1601, f"{self._mark}{self.prog}: {message}", details=details, remedy=remedy
+            Code.MAGIC_ARGUMENTS,
+            f"{self._mark}{self.prog}: {message}",
+            details=details,
+            remedy=remedy,
         )

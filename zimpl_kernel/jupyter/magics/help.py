@@ -6,7 +6,7 @@ import re
 import textwrap
 from typing import TYPE_CHECKING
 
-from zimpl_kernel.diagnostics import ZimplError, near_names
+from zimpl_kernel.diagnostics import Code, ZimplError, near_names
 from zimpl_kernel.display.help import CodeBlock, Page, keywords, messages
 from zimpl_kernel.jupyter.magics import MAGICS, Magic
 
@@ -43,7 +43,7 @@ def page_of(topic: str) -> Page:
     near = dict.fromkeys([*near_names(word, known), *titled[:3]])
     guess = f"Did you mean {' or '.join(near)}? " if near else ""
     remedy = f"{guess}%help lists the topics, and %help errors the numbers."
-    raise ZimplError(1690, f"there is no help on {topic}", remedy=remedy)
+    raise ZimplError(Code.NO_HELP, f"there is no help on {topic}", remedy=remedy)
 
 
 def known_page(topic: str) -> Page | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.display.plots import matrix, region, symbol_plots
 from zimpl_kernel.jupyter.magics.arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
@@ -15,12 +15,13 @@ _SECONDS_TO_SOLVE = 10
 def run_plot(notebook: Notebook, options: MagicArguments) -> None:
     workspace, remedy = notebook.workspace, "Write %plot NAME, %plot --region or %plot --matrix."
     if (options.name is not None) + options.region + options.matrix != 1:
-        raise ZimplError(1665, "%plot draws one thing at a time", remedy=remedy)
+        raise ZimplError(Code.TWO_PLOTS, "%plot draws one thing at a time", remedy=remedy)
     if options.name is not None:
         at = options.at or ()
         notebook.show(symbol_plots.symbol_picture(workspace, options.name, options.kind, at))
     elif options.kind or options.at:
-        raise ZimplError(1665, "--kind and --at are for the picture of a name", remedy=remedy)
+        message = "--kind and --at are for the picture of a name"
+        raise ZimplError(Code.TWO_PLOTS, message, remedy=remedy)
     elif options.matrix:
         notebook.show(matrix.matrix_picture(workspace.problem()))
     elif refusal := region.refusal(workspace.problem()):

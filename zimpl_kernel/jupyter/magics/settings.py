@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from zimpl_kernel import limits
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.display.dataframes import frame_output
 from zimpl_kernel.jupyter.magics.arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
@@ -15,7 +15,8 @@ def run_limit(notebook: Notebook, options: MagicArguments) -> None:
     changed = dict(setting.partition("=")[::2] for setting in options.settings)
     for name, value in changed.items():
         if not value:
-            raise ZimplError(1601, f"%limit: {name} has no value", remedy="Write NAME=VALUE.")
+            message = f"%limit: {name} has no value"
+            raise ZimplError(Code.MAGIC_ARGUMENTS, message, remedy="Write NAME=VALUE.")
         limits.change(name, value)
     rows = {
         name: (f"{limits.get(name):,}", limits.MEANINGS[name])
@@ -28,4 +29,5 @@ def run_limit(notebook: Notebook, options: MagicArguments) -> None:
 def run_python(notebook: Notebook, options: MagicArguments) -> None:
     """A proper one never comes here: `extension` hands it to IPython as it is."""
     remedy = "Move it and its code to a new cell."
-    raise ZimplError(1602, "%%python must be the first line of its cell", remedy=remedy)
+    message = "%%python must be the first line of its cell"
+    raise ZimplError(Code.PYTHON_NOT_FIRST, message, remedy=remedy)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from zimpl_kernel.diagnostics import Span, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, Span, ZimplError, did_you_mean
 from zimpl_kernel.display import declarations, solutions
 from zimpl_kernel.display.cell_output import Plain, code, message
 from zimpl_kernel.display.dataframes import LazyTable, cell_text, table
@@ -29,7 +29,7 @@ def not_declared(notebook: Notebook, name: str) -> ZimplError:
     remedy = did_you_mean(name, known) or "%who lists the declarations."
     if not name.isidentifier():
         remedy = "For the value of an expression, write it as the last line of a cell."
-    return ZimplError(133, f"{name} is not declared", remedy=remedy)
+    return ZimplError(Code.UNDECLARED, f"{name} is not declared", remedy=remedy)
 
 
 def _named(notebook: Notebook, names: list[str]) -> list[Declared]:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
 from zimpl_kernel.evaluate.symbols import KINDS, ParameterSymbol, Symbol
 from zimpl_kernel.session.workspace import Workspace
 
@@ -56,7 +56,8 @@ def axes_of(workspace: Workspace, words: Sequence[str]) -> list[Axis]:
     for symbol, text in _assignments(workspace, words, "1,2,5 or {}=0..100:10"):
         if not re.fullmatch(rf"(?:{_ITEM})(?:,(?:{_ITEM}))*", text):
             remedy = "Put one comma between values, and close every quote."
-            raise ZimplError(1652, f"{symbol.name}={text} is not a list of values", remedy=remedy)
+            message = f"{symbol.name}={text} is not a list of values"
+            raise ZimplError(Code.BAD_SWEEP_VALUES, message, remedy=remedy)
         values = [value for item in re.findall(_ITEM, text) for value in _values(symbol, item)]
         axes.append(Axis(symbol.name, list(dict.fromkeys(values))))
     _check_count(math.prod(len(axis.values) for axis in axes))
@@ -69,16 +70,19 @@ def scales_of(workspace: Workspace, words: Sequence[str]) -> list[Scale]:
         name = symbol.name
         if isinstance(symbol.values, Strings):
             remedy = f"To compare several: %sweep {name}=first,second"
-            raise ZimplError(1651, f"{name} is a string, and a slider needs numbers", remedy=remedy)
+            message = f"{name} is a string, and a slider needs numbers"
+            raise ZimplError(Code.CANNOT_VARY, message, remedy=remedy)
         low, high, step = _range(name, text, "Write LOW..HIGH or LOW..HIGH:STEP, as in 0..1:0.05")
         own = symbol.values.value(0) if len(symbol.values) else low
         now = Fraction(int(own.numerator), int(own.denominator))
         if low >= high:
-            raise ZimplError(1652, f"{name}={text} does not rise", remedy="Put the low end first.")
+            message = f"{name}={text} does not rise"
+            raise ZimplError(Code.BAD_SWEEP_VALUES, message, remedy="Put the low end first.")
         step = step or _natural_step(low, high, now)
         if not 1 <= (high - low) / step <= _MOST_STOPS:
             remedy = "Give a positive step that is neither longer than the range nor minute."
-            raise ZimplError(1652, f"the step of {name}={text} does not fit", remedy=remedy)
+            message = f"the step of {name}={text} does not fit"
+            raise ZimplError(Code.BAD_SWEEP_VALUES, message, remedy=remedy)
         scales.append(Scale(name, low, high - (high - low) % step, step, now))
     return scales
 
@@ -106,9 +110,10 @@ def _assignments(
         if not name or not text:
             name = name if name in scalars else next(iter(scalars), "NAME")
             remedy = f"Write {name}={example.format(name)}"
-            raise ZimplError(1650, f"{word} is not NAME=VALUES", remedy=remedy)
+            raise ZimplError(Code.NOT_NAME_VALUES, f"{word} is not NAME=VALUES", remedy=remedy)
         if name in seen:
-            raise ZimplError(1650, f"{name} is named twice", remedy="Give its values once.")
+            message = f"{name} is named twice"
+            raise ZimplError(Code.NOT_NAME_VALUES, message, remedy="Give its values once.")
         seen.add(name)
         symbol = symbols.get(name)
         if not isinstance(symbol, ParameterSymbol) or symbol.index:
@@ -136,14 +141,13 @@ def _cannot_vary(name: str, symbol: Symbol | None, scalars: Sequence[str]) -> Zi
     choice = f"These can vary: {', '.join(scalars[:12])}." if scalars else None
     if isinstance(symbol, ParameterSymbol) or "[" in name:
         remedy = "Declare param factor := 1; use it in the entries that should move, and vary that."
-        return ZimplError(
-            1651, f"{name} is indexed, and only a single value can vary", remedy=remedy
-        )
+        message = f"{name} is indexed, and only a single value can vary"
+        return ZimplError(Code.CANNOT_VARY, message, remedy=remedy)
     if symbol:
         message = f"{name} is a {KINDS[type(symbol)]}, and only a parameter can vary"
-        return ZimplError(1651, message, remedy=choice)
+        return ZimplError(Code.CANNOT_VARY, message, remedy=choice)
     remedy = did_you_mean(name, scalars) or choice or f"Declare it first: param {name} := 1;"
-    return ZimplError(1651, f"there is no parameter called {name}", remedy=remedy)
+    return ZimplError(Code.CANNOT_VARY, f"there is no parameter called {name}", remedy=remedy)
 
 
 def _values(symbol: ParameterSymbol, item: str) -> Sequence[Value]:
@@ -152,24 +156,26 @@ def _values(symbol: ParameterSymbol, item: str) -> Sequence[Value]:
         return [item[1:-1] if is_quoted else item]
     if isinstance(symbol.values, Strings):
         remedy = "List its values, with commas between them."
-        raise ZimplError(1652, f"{name} is a string, so it has no range {item}", remedy=remedy)
+        message = f"{name} is a string, so it has no range {item}"
+        raise ZimplError(Code.BAD_SWEEP_VALUES, message, remedy=remedy)
     if re.fullmatch(_NUMBER, item):
         return [Fraction(item)]
     first, last, step = _range(name, item, f"{name} is a number: write 1,2.5,-3 or 0..100:10")
     step = step or Fraction(1)
     if (last - first) / step < 0:
         remedy = "Put the low end first, or count down with a negative step, as in 10..0:-2"
-        raise ZimplError(1652, f"the range {name}={item} is empty", remedy=remedy)
+        raise ZimplError(Code.BAD_SWEEP_VALUES, f"the range {name}={item} is empty", remedy=remedy)
     _check_count(count := (last - first) // step + 1)
     return [first + number * step for number in range(count)]
 
 
 def _range(name: str, text: str, remedy: str) -> tuple[Fraction, Fraction, Fraction | None]:
     if not (found := _RANGE.fullmatch(text)):
-        raise ZimplError(1652, f"{name} cannot take the values {text}", remedy=remedy)
+        message = f"{name} cannot take the values {text}"
+        raise ZimplError(Code.BAD_SWEEP_VALUES, message, remedy=remedy)
     step = Fraction(found[3]) if found[3] else None
     if step == 0:
-        raise ZimplError(1652, f"the step of {name}={text} is 0", remedy=remedy)
+        raise ZimplError(Code.BAD_SWEEP_VALUES, f"the step of {name}={text} is 0", remedy=remedy)
     return Fraction(found[1]), Fraction(found[2]), step
 
 
@@ -177,4 +183,4 @@ def _check_count(count: int) -> None:
     if count > MOST_POINTS:
         message = f"this sweep has {count:,} points, and the most is {MOST_POINTS:,}"
         remedy = "Take larger steps, as in 0..1000:50, or vary fewer parameters at once."
-        raise ZimplError(1653, message, remedy=remedy)
+        raise ZimplError(Code.SWEEP_TOO_LARGE, message, remedy=remedy)

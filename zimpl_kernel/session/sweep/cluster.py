@@ -21,7 +21,7 @@ from typing import Any
 import zimpl_kernel
 from zimpl_kernel import progress
 from zimpl_kernel.data import files
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.session.sweep.trial import (
     Finish,
     PointResult,
@@ -48,7 +48,8 @@ def run(
 ) -> None:
     if name := read_elsewhere(trial):
         remedy = "Run its cell again, or go back to that folder with %cd."
-        raise ZimplError(1657, f"{name} read its file in another working folder", remedy=remedy)
+        message = f"{name} read its file in another working folder"
+        raise ZimplError(Code.OTHER_FOLDER, message, remedy=remedy)
     with _connected(address) as client, warnings.catch_warnings():
         from distributed import Event
 
@@ -63,7 +64,7 @@ def run(
             details = [f"{type(fault).__name__}: {fault}"]
             remedy = f"Check that it is still running. {_INSTALL}"
             message = f"the cluster at {address} could not finish the sweep"
-            raise ZimplError(1656, message, None, details, remedy) from None
+            raise ZimplError(Code.CLUSTER_FAILED, message, None, details, remedy) from None
         finally:
             if client.status == "running":
                 with suppress(OSError):
@@ -75,7 +76,7 @@ def _connected(address: str) -> Any:
         from distributed import Client
     except ImportError:
         remedy = 'Install it with %pip install "zimpl-kernel[dask]"'
-        raise ZimplError(1655, "--scheduler needs Dask", remedy=remedy) from None
+        raise ZimplError(Code.NO_SCHEDULER, "--scheduler needs Dask", remedy=remedy) from None
     try:
         if not address.strip():  # Dask would start a cluster of its own
             raise ValueError("the address is empty")
@@ -83,7 +84,7 @@ def _connected(address: str) -> Any:
     except (OSError, ValueError, TypeError, RuntimeError) as fault:
         remedy = "Give the address that `dask scheduler` prints, as tcp://HOST:8786"
         message = f"no Dask scheduler answers at {address}"
-        raise ZimplError(1655, message, None, [str(fault)], remedy) from None
+        raise ZimplError(Code.NO_SCHEDULER, message, None, [str(fault)], remedy) from None
 
 
 def _collect(
@@ -130,7 +131,9 @@ def _collect(
         try:
             outcome = future.result()
         except KilledWorker:
-            outcome = PointResult.failed(ZimplError(1654, "every worker that took it died"))
+            outcome = PointResult.failed(
+                ZimplError(Code.WORKER_DIED, "every worker that took it died")
+            )
         if isinstance(outcome, PointResult):
             finish(number, outcome)
         else:

@@ -18,7 +18,7 @@ from subprocess import DEVNULL, PIPE, Popen
 from typing import Any
 
 from zimpl_kernel import limits, progress
-from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.session.sweep.trial import (
     Finish,
     PointResult,
@@ -159,4 +159,4 @@ def _ask(process: Popen[bytes], request: object) -> Any:
 def _crashed(process: Popen[bytes]) -> PointResult:
     process.kill()
     message = f"its process died with the code {process.wait()}, perhaps for lack of memory"
-    return PointResult.failed(ZimplError(1654, message))
+    return PointResult.failed(ZimplError(Code.WORKER_DIED, message))

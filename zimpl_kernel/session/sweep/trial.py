@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from zimpl_kernel import limits
-from zimpl_kernel.diagnostics import Diagnostic, Source, ZimplError, internal_fault
+from zimpl_kernel.diagnostics import Code, Diagnostic, Source, ZimplError, internal_fault
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label
 from zimpl_kernel.session import exporting
@@ -92,7 +92,7 @@ def row_at(
     except ZimplError as error:
         return PointResult.failed(error)
     except MemoryError:
-        return PointResult.failed(ZimplError(1102, "this point ran out of memory"))
+        return PointResult.failed(ZimplError(Code.OUT_OF_MEMORY, "this point ran out of memory"))
     except Exception as fault:
         return PointResult.failed(internal_fault(fault))
     if result.status == "interrupted":

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from zimpl_kernel.diagnostics.codes import Code as Code
+
 _EXCERPT_WIDTH = 100
 _LONGEST_LINE = 200
 
@@ -127,7 +129,7 @@ class ZimplError(Exception):
 
     @property
     def number(self) -> int:
-        return self.diagnostic.number
+        return int(self.diagnostic.number)
 
     @property
     def line(self) -> int | None:
@@ -153,7 +155,10 @@ def without_repeats(warnings: list[Diagnostic]) -> list[Diagnostic]:
     kept: dict[object, Diagnostic] = {}
     for warning in warnings:
         # Under these numbers, the message names the row's values.
-        key = warning.number, warning.number in (164, 166) or warning.message
+        key = (
+            warning.number,
+            warning.number in (Code.DUPLICATE_MEMBER, Code.DUPLICATE_ENTRY) or warning.message,
+        )
         if (first := kept.setdefault(key, warning)) is not warning:
             first.count += warning.count
     return list(kept.values())
@@ -173,7 +178,7 @@ def internal_fault(fault: BaseException) -> ZimplError:
     frames = traceback.extract_tb(fault.__traceback__)
     where = f" in {Path(frames[-1].filename).name}:{frames[-1].lineno}" if frames else ""
     return ZimplError(
-        1999,
+        Code.INTERNAL_FAULT,
         "this is a fault in zimpl-kernel, not in your model",
         details=[f"{type(fault).__name__}{where}: {fault}"],
         remedy="Your declarations are as they were. Please report it, with the statement.",
