@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 from tests.support import problem_of
-from zimpl_kernel.formats.export import ExportOptions, export, suffix_of
+from zimpl_kernel.formats.export import export, suffix_of
+from zimpl_kernel.formats.options import ExportOptions
 
 
 @dataclass

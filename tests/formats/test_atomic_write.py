@@ -8,7 +8,8 @@ import pytest
 from tests.support import problem_of
 from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.formats.atomic_write import replacing
-from zimpl_kernel.formats.export import ExportOptions, export, format_of, is_format, suffix_of
+from zimpl_kernel.formats.export import export, format_of, is_format, suffix_of
+from zimpl_kernel.formats.options import ExportOptions
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs links, modes or sh")
 

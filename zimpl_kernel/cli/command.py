@@ -12,7 +12,8 @@ from zimpl_kernel.cli.console import Console
 from zimpl_kernel.cli.flags import HELP, USAGE, CommandOptions, UsageError, parse
 from zimpl_kernel.data import files
 from zimpl_kernel.diagnostics import Code, Diagnostic, Span, Warn, ZimplError, internal_fault
-from zimpl_kernel.formats.export import ExportOptions, suffix_of
+from zimpl_kernel.formats.export import suffix_of
+from zimpl_kernel.formats.options import ExportOptions
 from zimpl_kernel.session.exporting import write_model
 from zimpl_kernel.session.external_values import from_definition
 from zimpl_kernel.session.script import Script

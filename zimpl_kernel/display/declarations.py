@@ -25,17 +25,12 @@ from zimpl_kernel.display.dataframes import (
     table,
 )
 from zimpl_kernel.display.pivot import grid
-from zimpl_kernel.evaluate.symbols import (
-    FunctionSymbol,
-    ParameterSymbol,
-    SetSymbol,
-    Symbol,
-    VariableSymbol,
-)
+from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol, VariableSymbol
 from zimpl_kernel.formats.readable import objective_text, row_text
 from zimpl_kernel.problem.blocks import Objective, Penalty, RowBlock, VariableType
 from zimpl_kernel.problem.model import Problem, RowTable
 from zimpl_kernel.problem.names import row_label
+from zimpl_kernel.semantics.sorts import FunctionSymbol
 from zimpl_kernel.session import values
 from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.state import State

@@ -21,12 +21,13 @@ from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError, placed
 from zimpl_kernel.evaluate import value_errors
-from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.draws import Draws
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.statement_output import StatementOutput
-from zimpl_kernel.evaluate.symbols import COSTLY, DRAWS, Sort
+from zimpl_kernel.semantics.analysis import Analysis
+from zimpl_kernel.semantics.scopes import is_free
+from zimpl_kernel.semantics.sorts import COSTLY, DRAWS, Sort
 from zimpl_kernel.syntax import tree
 
 _Rule = TypeVar("_Rule", bound=Callable[..., Any])
@@ -114,10 +115,7 @@ class Evaluator:
         return result
 
     def is_unknown(self, node: tree.Expression, frame: Frame) -> bool:
-        """Whether this is a name that nothing has declared or bound."""
-        if type(node) is not tree.Name:
-            return False
-        return node.name not in frame.names and self.infos[node].symbol is None
+        return is_free(node, frame.names, self.infos)
 
     def value(
         self, node: tree.Expression, frame: Frame, if_unknown: Code = Code.UNDECLARED

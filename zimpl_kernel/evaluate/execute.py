@@ -15,7 +15,6 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Floats, Ints
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, Diagnostic, ZimplError, placed, without_repeats
-from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.constraints import assembly, subto, term_functions
 from zimpl_kernel.evaluate.draws import Draws, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching, Evaluator
@@ -30,16 +29,13 @@ from zimpl_kernel.evaluate.statements.indices import headings
 from zimpl_kernel.evaluate.statements.parameters import declare_parameter
 from zimpl_kernel.evaluate.statements.set_declarations import declare_set
 from zimpl_kernel.evaluate.statements.variables import declare_variable
-from zimpl_kernel.evaluate.symbols import (
-    ParameterSymbol,
-    SetSymbol,
-    Sort,
-    Symbol,
-    VariableSymbol,
-)
+from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol, VariableSymbol
 from zimpl_kernel.evaluate.value_errors import REMEDIES
 from zimpl_kernel.problem import terms as algebra
 from zimpl_kernel.problem.blocks import Block, Objective, Penalty, VariableBlock
+from zimpl_kernel.semantics.analysis import Analysis
+from zimpl_kernel.semantics.sorts import Signature, Sort
+from zimpl_kernel.semantics.statements import analyse
 from zimpl_kernel.syntax import tree
 
 # Importing these registers their rules.
@@ -69,7 +65,7 @@ class Environment:
 class Effect:
     """What a statement gave, and all that this depends on: `lookups`, `files` and its draws."""
 
-    lookups: dict[str, Symbol | None] = field(default_factory=dict)
+    lookups: dict[str, Signature | None] = field(default_factory=dict)
     files: dict[Path, object] = field(default_factory=dict)
     first_draw: int = 0
     draws: int = 0
@@ -128,7 +124,7 @@ def execute(node: tree.Statement | tree.Expression, environment: Environment) ->
 
 
 def _run(evaluator: Evaluator, node: tree.Node, root: Frame, effect: Effect) -> None:
-    analysis = evaluator.analysis
+    function = analyse(evaluator.analysis, node)
     match node:
         case tree.SetDeclaration():
             effect.symbols = [declare_set(evaluator, node, root)]
@@ -137,16 +133,13 @@ def _run(evaluator: Evaluator, node: tree.Node, root: Frame, effect: Effect) -> 
         case tree.VariableDeclaration():
             variable = declare_variable(evaluator, node, root)
             effect.symbols, effect.blocks = [variable], [variable.block]
-        case tree.FunctionDeclaration():
-            effect.symbols = [analysis.function(node)]
+        case tree.FunctionDeclaration() if function:
+            effect.symbols = [function]
         case tree.ObjectiveDeclaration():
-            if analysis.expect(node.term, Sort.VALUE, Sort.TERM).sort is Sort.VALUE:
-                analysis.not_portable(node.term.span, "an objective without variables")
             _know_variables(evaluator)
             effect.blocks = _blocks(evaluator, node, root, evaluator.term(node.term, root))
         case tree.ConstraintDeclaration():
             evaluator.in_ordered_set = node.keyword == "sos"
-            subto.analyse(analysis, node.rows)
             _know_variables(evaluator)
             subto.add_rows(evaluator, node.rows, root)
             if ROWS not in root.events:  # an empty block still tells the constraint's name
@@ -192,7 +185,7 @@ def _shown(
     evaluator: Evaluator, node: tree.Expression, root: Frame
 ) -> Symbol | tuple[Any, ...] | bool:
     """A set or value as a symbol without a name; a tuple or a truth as Python's."""
-    sort = evaluator.analysis.expect(node, Sort.VALUE, Sort.SET, Sort.TRUTH, Sort.TUPLE).sort
+    sort = evaluator.infos[node].sort
     if sort is Sort.TRUTH:
         return bool(evaluator.truth(node, root)[0])
     if sort is Sort.TUPLE:

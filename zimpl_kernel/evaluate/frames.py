@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from zimpl_kernel.columns import column as columns
 from zimpl_kernel.columns.arrays import Ints, is_sorted, pick, spread, stable_order
 from zimpl_kernel.columns.column import Column, value_text
-from zimpl_kernel.diagnostics import Diagnostic
+from zimpl_kernel.columns.sets import Sets
+from zimpl_kernel.diagnostics import Diagnostic, Span
+from zimpl_kernel.syntax import tree
 
 
 class Diverged(Exception):  # noqa: N818
@@ -140,3 +142,15 @@ class Frame:
         names = dict.fromkeys(name for frame in self.lineage() for name in frame.bound)
         found = {name: self.column(name) for name in names if name.isidentifier()}
         return [(n, value_text(c.value(row if len(c) > 1 else 0))) for n, c in found.items()]
+
+
+class Domain(NamedTuple):
+    """What a loop runs over: a set per row of `frame`, and the component that each name takes."""
+
+    frame: Frame
+    sets: Sets
+    binders: Mapping[str, int]
+    span: Span
+    condition: tree.Expression | None = None
+    is_whole: bool = True  # no component is fixed
+    candidates: Sets | None = None  # for each row, the only positions to visit

@@ -15,7 +15,7 @@ from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.sets import Lists, Ranges, Sets, Slices, Storage
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Frame
-from zimpl_kernel.evaluate.symbols import Sort
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 WORTHWHILE = 6  # an index must spare all but one in so many tuples, or testing them is quicker

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,13 +19,10 @@ from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Lists, Products, Ranges, Sets
 from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator
-from zimpl_kernel.evaluate.frames import Diverged, Frame
+from zimpl_kernel.evaluate.frames import Diverged, Domain, Frame
 from zimpl_kernel.evaluate.join_indexes import WORTHWHILE, JoinIndexes
-from zimpl_kernel.evaluate.symbols import DRAWS, SOLVED, Sort
+from zimpl_kernel.semantics.sorts import DRAWS, SOLVED, Sort
 from zimpl_kernel.syntax import tree
-
-if TYPE_CHECKING:
-    from zimpl_kernel.evaluate.loops import Domain
 
 _OUTER = -1
 

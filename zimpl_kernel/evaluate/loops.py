@@ -13,25 +13,15 @@ from zimpl_kernel.columns.arrays import ZERO_INT, Ints, pick, spread, starts_of
 from zimpl_kernel.columns.column import Column, tuple_text
 from zimpl_kernel.columns.ordering import empty_of
 from zimpl_kernel.columns.sets import Sets
-from zimpl_kernel.diagnostics import Code, Span, ZimplError, counted
+from zimpl_kernel.diagnostics import Code, ZimplError, counted
 from zimpl_kernel.evaluate import joins, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator
-from zimpl_kernel.evaluate.frames import Diverged, Frame
+from zimpl_kernel.evaluate.frames import Diverged, Domain, Frame
+from zimpl_kernel.semantics.scopes import pattern_of
+from zimpl_kernel.semantics.sort_errors import brief
 from zimpl_kernel.syntax import tree
 
 Result = TypeVar("Result")
-
-
-class Domain(NamedTuple):
-    """What a loop runs over: a set per row of `frame`, and the component that each name takes."""
-
-    frame: Frame
-    sets: Sets
-    binders: Mapping[str, int]
-    span: Span
-    condition: tree.Expression | None = None
-    is_whole: bool = True  # no component is fixed
-    candidates: Sets | None = None  # for each row, the only positions to visit
 
 
 class Chunk(NamedTuple):
@@ -47,11 +37,8 @@ class Chunk(NamedTuple):
 
 
 def domain_of(evaluator: Evaluator, loop: tree.Loop, frame: Frame) -> Domain:
-    components = loop.pattern.components if loop.pattern else []
-    free = [evaluator.is_unknown(component, frame) for component in components]
-    binders = {c.name: k for k, c in enumerate(components) if free[k] and isinstance(c, tree.Name)}
-    places = [k for k, is_free in enumerate(free) if not is_free]
-    fixed = dict(zip(places, evaluator.values([components[k] for k in places], frame)))
+    binders, given = pattern_of(loop, frame.names, evaluator.infos)
+    fixed = dict(zip(given, evaluator.values([*given.values()], frame)))
     sets = evaluator.sets(loop.set, frame)
     if not sets.dimension:
         message = "this loop runs over {}, which is empty"
@@ -70,12 +57,12 @@ def check_dimension(pattern: tree.Tuple, source: tree.Expression, sets: Sets) ->
         names = ",".join("ijklmnpqrs"[: sets.dimension])
         remedy = f"Give one for each, as in <{names}>."
         if sets.dimension == 1:
-            product = " * ".join([value_errors.brief(source)] * len(pattern.components))
+            product = " * ".join([brief(source)] * len(pattern.components))
             remedy = f"For all combinations, use a product of sets, such as {product}."
         raise ZimplError(
             Code.TUPLE_LENGTH,
-            f"{value_errors.brief(pattern)} has {counted(len(pattern.components), 'component')}, "
-            f"but the tuples of {value_errors.brief(source)} have {sets.dimension}",
+            f"{brief(pattern)} has {counted(len(pattern.components), 'component')}, "
+            f"but the tuples of {brief(source)} have {sets.dimension}",
             pattern.span,
             remedy=remedy,
         )
@@ -87,7 +74,7 @@ def wrong_component(
     return ZimplError(
         Code.COMPONENT_TYPE,
         f"{tuple_text([values], 0)[1:-1]} is {value_errors.noun(values)}, but the tuples of "
-        f"{value_errors.brief(source)} have the form {value_errors.shape(sets.kinds)}",
+        f"{brief(source)} have the form {value_errors.shape(sets.kinds)}",
         pattern.components[which].span,
         remedy='Check the order of the components and the quotes: 1 is a number, "1" a string. '
         "A name that is declared, or bound by an outer loop, stands for its value.",
@@ -111,9 +98,7 @@ def _warn_fixed(evaluator: Evaluator, pattern: tree.Tuple, frame: Frame) -> None
     if names:
         why = "bound by an outer loop" if names[0] in frame.names else "a parameter"
         remedy = f"{names[0]} is already {why}. To run over the whole set, use another name."
-    message = (
-        f"nothing in {value_errors.brief(pattern)} is free, so this loop visits one tuple at most"
-    )
+    message = f"nothing in {brief(pattern)} is free, so this loop visits one tuple at most"
     evaluator.warn(frame, None, Code.PATTERN_FIXED, message, pattern.span, remedy)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import Enum
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -15,7 +14,7 @@ from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.problem.blocks import VariableBlock
-from zimpl_kernel.syntax import tree
+from zimpl_kernel.semantics.sorts import FunctionSymbol, Signature
 
 
 class Index(NamedTuple):
@@ -26,8 +25,17 @@ class Index(NamedTuple):
     text: str
 
 
+class _Indexed(Signature):
+    __slots__ = ()
+    index: Index | None
+
+    @property
+    def index_text(self) -> str | None:
+        return self.index.text if self.index else None
+
+
 @dataclass(eq=False, repr=False)
-class SetSymbol:
+class SetSymbol(_Indexed):
     """`names` are headings for the members' components.
 
     The sets of an indexed symbol may differ in type, so it has a column of sets per type: the one
@@ -41,10 +49,11 @@ class SetSymbol:
     parts: Sequence[Sets]
     part_of: Ints | None = None
     rows: Ints | None = None
+    kind = "set"
 
 
 @dataclass(eq=False, repr=False)
-class ParameterSymbol:
+class ParameterSymbol(_Indexed):
     """`values` has a row per position of the index, unless only `positions` were given.
 
     Then it has a row for each of those, and the default after them if there is one.
@@ -54,7 +63,8 @@ class ParameterSymbol:
     index: Index | None
     values: Column
     positions: Ints | None = None
-    is_solved: bool = False  # the objective's value, in a report
+    is_solved: bool = False
+    kind = "parameter"
 
     @property
     def has_default(self) -> bool:
@@ -74,64 +84,14 @@ class ParameterSymbol:
 
 
 @dataclass(eq=False, repr=False, slots=True)
-class VariableSymbol:
+class VariableSymbol(_Indexed):
     """`first` is the id of its first variable, which lies in `block`."""
 
     name: str
     index: Index | None
     block: VariableBlock
     first: int
-
-
-class Sort(Enum):
-    """What an expression gives. The values are how messages speak of it."""
-
-    VALUE = "a number or string"
-    TERM = "a term with variables"
-    SET = "a set"
-    TRUTH = "a condition"
-    CONDITION = "a condition on variables"
-    TUPLE = "a tuple"
-    FAMILY = "a family of sets"
-
-
-class NodeInfo(NamedTuple):
-    """What is known of a node before it is evaluated.
-
-    `names` are the possible loop names in it. `traits` are the bits below, of it or any part.
-    """
-
-    sort: Sort
-    names: frozenset[str] = frozenset()
-    traits: int = 0
-    symbol: Symbol | None = None
-
-
-COSTLY = 1  # loops, calls or builds a set, so that evaluating it less often pays
-DRAWS = 2  # takes random numbers
-SOLVED = 4  # reads a solution, whose values are only as exact as the solver
-
-
-@dataclass(eq=False, repr=False)
-class FunctionSymbol:
-    """`infos` are those of the body, and `call` is what a call adds to those of its arguments."""
-
-    name: str
-    declaration: tree.FunctionDeclaration
-    infos: dict[tree.Node, NodeInfo]
-    call: NodeInfo
-    index: None = None
-
-    @property
-    def draws(self) -> bool:
-        return bool(self.call.traits & DRAWS)
+    kind = "variable"
 
 
 Symbol: TypeAlias = SetSymbol | ParameterSymbol | VariableSymbol | FunctionSymbol
-
-KINDS = {
-    SetSymbol: "set",
-    ParameterSymbol: "parameter",
-    VariableSymbol: "variable",
-    FunctionSymbol: "function",
-}

@@ -13,7 +13,8 @@ from zimpl_kernel.columns.sets import Products, Ranges, Sets
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, Span, ZimplError, counted, near_names
 from zimpl_kernel.evaluate.symbols import Index
-from zimpl_kernel.syntax import parse_warnings, tree
+from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.syntax import tree
 
 _MOST_COMPARED = 5000
 _NOUNS = {Numbers: "a number", Strings: "a string"}
@@ -53,10 +54,6 @@ REMEDIES: dict[int, str] = {
         "If rounding is the cause, clamp it: max(-1, min(1, a)).",
     ),
 }
-
-
-def brief(node: tree.Node, most: int = 40) -> str:
-    return parse_warnings.brief(node.span, most)
 
 
 def noun(column: Column) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,12 +15,10 @@ from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.text import Part, join
 from zimpl_kernel.diagnostics import Warn
 from zimpl_kernel.formats.naming import FileNames
+from zimpl_kernel.formats.options import ExportOptions
 from zimpl_kernel.formats.row_groups import RowRange, in_groups
 from zimpl_kernel.problem.blocks import Bounds, VariableType
 from zimpl_kernel.problem.model import Problem
-
-if TYPE_CHECKING:
-    from zimpl_kernel.formats.export import ExportOptions
 
 Pieces: TypeAlias = "Iterator[bytes | Array]"
 

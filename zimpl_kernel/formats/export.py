@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from zimpl_kernel.diagnostics import Code, Warn, ZimplError, did_you_mean
-from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.formats.atomic_write import replacing
+from zimpl_kernel.formats.options import ExportOptions
 
 if TYPE_CHECKING:
     from zimpl_kernel.problem.model import Problem
@@ -31,26 +30,6 @@ _WRITERS = {
 }
 FORMATS = tuple(_WRITERS)
 SIDE_FORMATS = ("tbl", "ord", "mst")
-
-
-@dataclass
-class ExportOptions:
-    """`comments` head the file. No file in `protected` is overwritten.
-
-    `full_names` keeps names as long and readable as the format allows; otherwise they are cut to
-    `name_length`. `fixed` is for strict readers: fixed columns in MPS, and x1, x2, ... in OPB.
-    `filter` is a shell command that gets each file's content, with %s for the file's name.
-    """
-
-    name_length: int | None = None
-    row_names: Literal["cn", "cm", "cf"] = "cn"
-    fixed: bool = False
-    seed: int = DEFAULT_SEED
-    title: str = ""
-    comments: Sequence[str] = ()
-    filter: str | None = None
-    protected: Collection[Path] = ()
-    full_names: bool = False
 
 
 def is_format(text: str) -> bool:

@@ -9,7 +9,7 @@ import re
 import string
 import unicodedata
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +18,9 @@ from zimpl_kernel.columns.as_text import digits
 from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.text import Texts, constant, join
+from zimpl_kernel.formats.options import ExportOptions
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import Names, column_names, row_names
-
-if TYPE_CHECKING:
-    from zimpl_kernel.formats.export import ExportOptions
 
 ROW_LETTERS = "RLUZY"  # what LP may add to a row's name
 _LONGEST = 255 - 1

@@ -74,6 +74,7 @@ def _run_magic(notebook: Notebook, piece: CellPart, is_settled: bool) -> object:
             raise ZimplError(Code.UNKNOWN_MAGIC, message, remedy=remedy)
         options = magic.parser.options_of(piece.arguments)
         options.span, options.body = piece.span, piece.body
+        options.run = lambda body: run_span(notebook, body)
         run = getattr(import_module(f"{__package__}.magics.{magic.module}"), f"run_{magic.name}")
         with notebook.watched():
             if not piece.has_statements and piece.name != "reset":

@@ -110,7 +110,7 @@ class Arrangement:
         needs: dict[ModelStatement, set[ModelStatement]] = {entry: set() for entry in self.places}
         for entry in live:
             is_own = entry in own
-            names = entry.mentions[0] if is_own or entry.kind != "function" else frozenset()
+            names = entry.mentions.needed if is_own or entry.kind != "function" else frozenset()
             for name in (names | entry.resolved) & declarers.keys():
                 other = declarers[name]
                 is_ahead = other.run == entry.run and other.ordinal >= entry.ordinal
@@ -121,7 +121,7 @@ class Arrangement:
         # A parameter must not move ahead of a statement that has its name as a loop name.
         waits: dict[ModelStatement, set[ModelStatement]] = {entry: set() for entry in self.places}
         for entry in live:
-            for name in entry.mentions[1] & declarers.keys():
+            for name in entry.mentions.binders & declarers.keys():
                 if position[declarers[name]] > position[entry] and name not in entry.resolved:
                     waits[declarers[name]].add(entry)
         return replace(self, places=_sorted(self.places, needs, waits, own))

@@ -6,7 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 from zimpl_kernel.diagnostics import Code, Warn
 from zimpl_kernel.evaluate.execute import Effect, execute
-from zimpl_kernel.evaluate.symbols import FunctionSymbol, Symbol
+from zimpl_kernel.evaluate.symbols import Symbol
+from zimpl_kernel.semantics.sorts import FunctionSymbol
 from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.state import Pass
 from zimpl_kernel.syntax import tree
@@ -32,7 +33,7 @@ def part_of_model(
     kept = []
     for entry in entries:
         if entry.kind in ("function", "command") and (
-            _calls_random(entry.node) or drawing & entry.mentions[0]
+            _calls_random(entry.node) or drawing & entry.mentions.needed
         ):
             drawing.update(entry.names)
         elif entry.kind == "command":

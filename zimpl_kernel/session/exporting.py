@@ -9,6 +9,7 @@ from pathlib import Path
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.formats import export as formats
+from zimpl_kernel.formats.options import ExportOptions
 from zimpl_kernel.session.workspace import Workspace
 
 _OWN_FORMATS = "zpl", "csv", "xlsx"
@@ -52,7 +53,7 @@ def format_of(path: Path) -> str:
 
 
 def write_model(
-    workspace: Workspace, targets: Sequence[tuple[str, Path]], options: formats.ExportOptions
+    workspace: Workspace, targets: Sequence[tuple[str, Path]], options: ExportOptions
 ) -> list[str]:
     problem = workspace.problem()
     options = replace(
@@ -81,5 +82,5 @@ def export(workspace: Workspace, format: str, path: Path, fixed: bool = False) -
         workspace.refresh()
         write_solution(current_result(workspace), format, path, input_files(workspace))  # type: ignore[arg-type]
         return []
-    options = formats.ExportOptions(fixed=fixed, title=path.name.partition(".")[0], full_names=True)
+    options = ExportOptions(fixed=fixed, title=path.name.partition(".")[0], full_names=True)
     return write_model(workspace, [(format, path)], options)

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from zimpl_kernel.diagnostics import Diagnostic, Span
+from zimpl_kernel.semantics.scopes import Mentions, mentions
 from zimpl_kernel.syntax import tree
 from zimpl_kernel.syntax.parser import parse_statement
 
@@ -106,29 +107,5 @@ class ModelStatement:
         return written.strip()
 
     @cached_property
-    def mentions(self) -> tuple[frozenset[str], frozenset[str]]:
-        """The names that must be declared for it to run, and those that stand in its patterns."""
-        needed: set[str] = set()
-        binders: set[str] = set()
-        start = frozenset(p.name for p in getattr(self.node, "parameters", ()))
-        waiting: list[tuple[tree.Node, frozenset[str]]] = [(self.node, start)]
-        while waiting:
-            node, bound = waiting.pop()
-            if isinstance(node, tree.Name | tree.Subscript | tree.Call) and node.name not in bound:
-                needed.add(node.name)
-            elif isinstance(node, tree.FlatTerms):
-                needed.update(node.names)
-            for child in node.children():  # a loop binds names in the children after it
-                if not isinstance(child, tree.Loop):
-                    waiting.append((child, bound))
-                    continue
-                components = child.pattern.components if child.pattern else []
-                fresh = [c.name for c in components if isinstance(c, tree.Name)]
-                outer = [child.set, *(c for c in components if not isinstance(c, tree.Name))]
-                waiting += [(part, bound) for part in outer]
-                binders.update(fresh)
-                bound = bound.union(fresh)
-                waiting += [(child.condition, bound)] if child.condition else []
-        if self.kind == "function":
-            needed.discard(self.names[0])
-        return frozenset(needed), frozenset(binders | start)
+    def mentions(self) -> Mentions:
+        return mentions(self.node)

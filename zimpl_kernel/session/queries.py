@@ -10,7 +10,8 @@ import numpy as np
 from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError
 from zimpl_kernel.evaluate.execute import Effect, execute
 from zimpl_kernel.evaluate.expressions.references import solved_numbers
-from zimpl_kernel.evaluate.symbols import ParameterSymbol, Symbol, VariableSymbol
+from zimpl_kernel.evaluate.symbols import ParameterSymbol, Symbol
+from zimpl_kernel.semantics.sorts import Signature
 from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.syntax import splitter, tree
@@ -63,12 +64,8 @@ def _with_solution(
     return effect, any(map(_is_solved, effect.lookups.values()))
 
 
-def _is_solved(symbol: Symbol | None) -> bool:
-    return (
-        symbol.is_solved
-        if isinstance(symbol, ParameterSymbol)
-        else isinstance(symbol, VariableSymbol)
-    )
+def _is_solved(symbol: Signature | None) -> bool:
+    return symbol is not None and (symbol.is_solved or symbol.kind == "variable")
 
 
 def _not_a_value(entry: ModelStatement, span: Span) -> ZimplError:

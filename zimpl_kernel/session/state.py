@@ -109,7 +109,7 @@ class Pass:
                 turn = max(turn, after[entry])
                 continue
             declarers = declarers or {key: other for other in live for key in other.keys}
-            for name in (entry.mentions[0] | entry.mentions[1]) & declarers.keys():
+            for name in entry.mentions.names & declarers.keys():
                 if declarers[name] not in self.own:
                     turn = max(turn, after[declarers[name]])
             commands.setdefault(turn, []).append(entry)
@@ -148,7 +148,7 @@ class Pass:
 
     def _obstacle(self, entry: ModelStatement) -> ZimplError | None:
         if self._broken:
-            for name in sorted((entry.mentions[0] | entry.mentions[1]) & self._broken.keys()):
+            for name in sorted(entry.mentions.names & self._broken.keys()):
                 cause = self.effects[self._broken[name]].error
                 assert cause is not None
                 details = [f"{name} fails with: {cause.diagnostic.message}"]

@@ -36,7 +36,7 @@ def model_latex(
 
     `everything` is the whole model, which tells what the names in `statements` stand for.
     """
-    symbols = Symbols(everything)
+    symbols = Symbols(everything, statements)
 
     def of_type(kind: type[tree.Declaration]) -> list[tree.Declaration]:
         return [statement for statement in statements if isinstance(statement, kind)]
@@ -64,9 +64,8 @@ def _section(statements: Sequence[tree.Declaration], symbols: Symbols) -> list[L
         if len(lines) >= _MOST_LINES:
             rest = counted(len(statements) - done, "more statement")
             return [*lines, Line(escaping.text(f"and {rest}"))]
-        scope = Scope(symbols, symbols.places.get(statement, len(symbols.places)))
         try:
-            lines += _statement(statement, scope)
+            lines += _statement(statement, Scope(symbols))
         except RecursionError:
             lines.append(Line(escaping.text(f"{statement.name} is nested too deeply to show")))
     return lines

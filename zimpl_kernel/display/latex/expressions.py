@@ -18,6 +18,7 @@ from zimpl_kernel.display.latex.formula import (
 )
 from zimpl_kernel.display.latex.layout import ROW_BREAK, stacked, width, wrapped
 from zimpl_kernel.display.latex.scope import Scope
+from zimpl_kernel.semantics.scopes import pattern_of
 from zimpl_kernel.syntax import tree
 
 _MOST_OPERANDS = 24
@@ -167,14 +168,9 @@ def domain(loop: tree.Loop, scope: Scope, by_factor: bool = True) -> LoopFormula
     """`by_factor` writes `<i,j> in I * J` as `i ∈ I, j ∈ J`."""
     components = loop.pattern.components if loop.pattern else []
     spelt = [latex(component, scope) for component in components] or [r"\bullet"]
-    free = {
-        component.name: place
-        for place, component in enumerate(components)
-        if isinstance(component, tree.Name) and not scope.is_bound(component.name)
-    }
-    for place, component in enumerate(components):
-        if isinstance(component, tree.Name) and free.get(component.name, place) != place:
-            spelt[place] = r"\bullet"  # <i,i> tests nothing: the last component wins
+    free, fixed = pattern_of(loop, scope.local, scope.symbols.infos)
+    for place in set(range(len(components))) - {*free.values(), *fixed}:
+        spelt[place] = r"\bullet"  # <i,i> tests nothing: the last component wins
     all_free = len(free) == len(components)
     factors = [loop.set]
     if by_factor and all_free and isinstance(loop.set, tree.Multiplication):

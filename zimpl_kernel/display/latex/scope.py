@@ -1,4 +1,4 @@
-"""What the names in a statement stand for, which the tree does not say."""
+"""What a formula needs to know of the model around it."""
 
 from __future__ import annotations
 
@@ -7,22 +7,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, count
 
+from zimpl_kernel.semantics.sorts import Sort
+from zimpl_kernel.semantics.statements import analyse_model
 from zimpl_kernel.syntax import tree
-
-_SET_FUNCTIONS = {"proj", "powerset", "subsets", "indexset", "permute"}
-_SET_OPERATORS = {"union", "inter", "without", "symdiff", "cross"}
 
 
 class Symbols:
-    def __init__(self, declarations: Sequence[tree.Declaration]) -> None:
-        self._declarations = declarations
-        self.sets = {each.name for each in declarations if _declares_set(each)}
-        self.places = {declaration: place for place, declaration in enumerate(declarations)}
-        self.parameters = {
-            declaration.name: place
-            for declaration, place in self.places.items()
-            if isinstance(declaration, tree.ParameterDeclaration)
-        }
+    def __init__(
+        self, declarations: Sequence[tree.Declaration], shown: Sequence[tree.Declaration]
+    ) -> None:
+        self._declarations, self.infos = declarations, analyse_model(declarations, set(shown))
+        self.parameters = {d.name for d in declarations if isinstance(d, tree.ParameterDeclaration)}
 
     @cached_property
     def subscripts(self) -> dict[str, list[str]]:
@@ -31,7 +26,7 @@ class Symbols:
         for node in _nodes(self._declarations):
             if isinstance(node, tree.Subscript) and node.name not in found:
                 names = [index.name for index in node.indices if isinstance(index, tree.Name)]
-                if len(set(names) - self.parameters.keys()) == len(node.indices):
+                if len(set(names) - self.parameters) == len(node.indices):
                     found[node.name] = names
         return found
 
@@ -48,39 +43,16 @@ class Symbols:
 
 @dataclass(frozen=True)
 class Scope:
-    """A spot in the statement at `place`, where loops and arguments have bound `local` names."""
+    """A spot in a statement, where loops and arguments have bound `local` names."""
 
     symbols: Symbols
-    place: int
     local: frozenset[str] = frozenset()
 
     def binding(self, names: Iterable[str]) -> Scope:
         return replace(self, local=self.local.union(names))
 
-    def is_bound(self, name: str) -> bool:
-        return name in self.local or self.symbols.parameters.get(name, self.place) < self.place
-
     def is_set(self, node: tree.Node) -> bool:
-        match node:
-            case tree.Name() | tree.Subscript() | tree.Call():
-                return node.name in self.symbols.sets and node.name not in self.local
-            case tree.Builtin():
-                return node.name in _SET_FUNCTIONS
-            case tree.Iterated():
-                return node.operator in _SET_OPERATORS
-            case tree.Addition() | tree.Multiplication():
-                return node.operators[0] in _SET_OPERATORS or any(
-                    map(self.is_set, node.operands[:2])
-                )
-            case tree.Conditional():
-                return self.is_set(node.then)
-        return isinstance(node, tree.Listing | tree.Range | tree.Selection | tree.Best)
-
-
-def _declares_set(declaration: tree.Declaration) -> bool:
-    if isinstance(declaration, tree.FunctionDeclaration):
-        return declaration.keyword == "defset"
-    return isinstance(declaration, tree.SetDeclaration)
+        return node in self.symbols.infos and self.symbols.infos[node].sort is Sort.SET
 
 
 def _nodes(roots: Sequence[tree.Node]) -> Iterator[tree.Node]:

@@ -14,7 +14,8 @@ from zimpl_kernel.diagnostics import Code, ZimplError, counted, did_you_mean
 from zimpl_kernel.display.cell_output import CellOutput, message
 from zimpl_kernel.display.plots import charts, heat_maps, networks
 from zimpl_kernel.display.plots.canvas import Picture, amount, picture
-from zimpl_kernel.evaluate.symbols import FunctionSymbol, ParameterSymbol, SetSymbol, Symbol
+from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol
+from zimpl_kernel.semantics.sorts import FunctionSymbol
 from zimpl_kernel.session import queries, values
 from zimpl_kernel.session.workspace import Workspace
 

@@ -12,7 +12,6 @@ from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import ZERO
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import loops
-from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.constraints import switches
 from zimpl_kernel.evaluate.constraints.big_m import Guard, add_guarded
 from zimpl_kernel.evaluate.constraints.penalties import add_penalty
@@ -23,33 +22,10 @@ from zimpl_kernel.evaluate.expressions.references import split
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.statement_output import NO, RowBatch
-from zimpl_kernel.evaluate.symbols import Sort
 from zimpl_kernel.problem import terms as algebra
 from zimpl_kernel.problem.blocks import Sense
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
-
-
-def analyse(analysis: Analysis, node: tree.Rows) -> None:
-    match node:
-        case tree.Row(sides=sides):
-            sorts = [analysis.expect(side, Sort.VALUE, Sort.TERM).sort for side in sides]
-            if len(sides) == 3 and Sort.TERM in (sorts[0], sorts[2]):
-                remedy = "Write it as two rows: a <= b and b <= c."
-                analysis.not_portable(node.span, "variables in the limits of a range", remedy)
-        case tree.OrderedSet():
-            if node.priority:
-                analysis.expect(node.priority, Sort.VALUE)
-            analysis.expect(node.members, Sort.TERM)
-        case tree.RowLoop():
-            analysis.loop(node.loop, node)
-        case tree.RowChoice():
-            analysis.expect(node.condition, Sort.TRUTH)
-        case tree.Vif(condition=condition):
-            if analysis.expect(condition, Sort.CONDITION, Sort.TRUTH).sort is Sort.TRUTH:
-                analysis.not_portable(condition.span, "a vif without variables", "Write if.")
-    for child in node.children():
-        if isinstance(child, tree.Rows):
-            analyse(analysis, child)
 
 
 def add_rows(

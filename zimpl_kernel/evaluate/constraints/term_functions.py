@@ -21,8 +21,8 @@ from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import MINUS_ONE, Linear
 from zimpl_kernel.evaluate.statement_output import UNBOUNDED
-from zimpl_kernel.evaluate.symbols import Sort
 from zimpl_kernel.problem.blocks import VariableType
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 _NOT_NEGATIVE = finite(ZERO), UNBOUNDED

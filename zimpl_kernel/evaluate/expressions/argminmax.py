@@ -14,7 +14,7 @@ from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.expressions.reductions import Owned, gathered
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.loops import Chunk
-from zimpl_kernel.evaluate.symbols import Sort
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 

@@ -15,7 +15,7 @@ from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import joins, loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Diverged, Frame
-from zimpl_kernel.evaluate.symbols import DRAWS, SOLVED, Sort
+from zimpl_kernel.semantics.sorts import DRAWS, SOLVED, Sort
 from zimpl_kernel.syntax import tree
 
 TESTS = {

@@ -14,7 +14,7 @@ from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Diverged, Frame
-from zimpl_kernel.evaluate.symbols import Sort
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 

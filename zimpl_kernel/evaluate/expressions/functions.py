@@ -14,13 +14,13 @@ from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, ZimplError
-from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.draws import LARGEST_DRAW
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value, rule
 from zimpl_kernel.evaluate.expressions.operators import per_distinct
 from zimpl_kernel.evaluate.expressions.reductions import extreme_member
 from zimpl_kernel.evaluate.frames import Diverged, Frame
-from zimpl_kernel.evaluate.symbols import Sort
+from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 _EXACT: dict[str, Callable[[Numbers], Numbers]] = {
@@ -145,7 +145,7 @@ def _ordinal(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Column:
     if (outside := (places < 1) | (places > sets.sizes())).any():
         size = first_value(Numbers(sets.sizes()), outside)
         place = first_value(Numbers(places), outside)
-        message = f"{value_errors.brief(source)} has no member number {place}"
+        message = f"{brief(source)} has no member number {place}"
         details = [f"ord counts from 1, and the set has {size} members."]
         raise ZimplError(Code.ORD_POSITION, message, member.span, details)
     if (outside := (components < 1) | (components > sets.dimension)).any():

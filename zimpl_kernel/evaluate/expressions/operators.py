@@ -20,7 +20,8 @@ from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value, rule, whole_numbers
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import MINUS_ONE, Linear
-from zimpl_kernel.evaluate.symbols import Sort
+from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 _DIGITS_PER_BIT = math.log10(2)
@@ -125,7 +126,7 @@ def _check_divisor(node: tree.Expression, divisor: Numbers, operator: str) -> No
         )
         if isinstance(node, tree.Number):
             raise ZimplError(number, message, node.span)
-        text = value_errors.brief(node)
+        text = brief(node)
         remedy = f"Leave that case out, or guard it: if {text} != 0 then ... else ... end"
         raise ZimplError(number, message, node.span, [f"{text} is 0."], remedy)
 

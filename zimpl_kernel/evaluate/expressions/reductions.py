@@ -17,8 +17,9 @@ from zimpl_kernel.evaluate.expressions.operators import multiply, repeated_produ
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.loops import Chunk
-from zimpl_kernel.evaluate.symbols import Sort
 from zimpl_kernel.problem import terms as algebra
+from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 Owned = tuple[Ints, Numbers]
@@ -113,7 +114,7 @@ def extreme_member(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Nu
     """`min(S)` or `max(S)`."""
     source, is_max = node.arguments[0], node.name == "max"
     sets = evaluator.sets(source, frame)
-    form = f"{value_errors.brief(source)} has tuples of the form {value_errors.shape(sets.kinds)}"
+    form = f"{brief(source)} has tuples of the form {value_errors.shape(sets.kinds)}"
     if sets.dimension != 1:
         remedy = f"Say what to compare, as in {node.name} <i,j> in S: i."
         message = f"{node.name} of a set needs single numbers, but {form}"

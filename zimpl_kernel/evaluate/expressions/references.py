@@ -17,19 +17,13 @@ from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, ZimplError, counted
 from zimpl_kernel.evaluate import value_errors
-from zimpl_kernel.evaluate.analysis import argument_count_error
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.evaluate.linear import Linear
-from zimpl_kernel.evaluate.symbols import (
-    KINDS,
-    FunctionSymbol,
-    ParameterSymbol,
-    SetSymbol,
-    Sort,
-    Symbol,
-    VariableSymbol,
-)
+from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol, VariableSymbol
+from zimpl_kernel.semantics.analysis import argument_count_error
+from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.semantics.sorts import FunctionSymbol, Sort
 from zimpl_kernel.syntax import tree
 
 Reference = tree.Name | tree.Subscript
@@ -70,7 +64,7 @@ def _positions(
     key = evaluator.values(node.indices, frame)
     if index is None:
         message = f"{name} has no index {tuple_text(key, 0)}"
-        details = [f"The {KINDS[type(symbol)]} {name} was declared without an index set."]
+        details = [f"The {symbol.kind} {name} was declared without an index set."]
         remedy = f"Write {name} alone, or declare it as {name}[SET]."
         if isinstance(symbol, SetSymbol):
             remedy = f"Member k of a set is ord({name}, k, 1)."
@@ -80,7 +74,7 @@ def _positions(
     if positions.min() < 0:
         cure = None
         if evaluator.infos[node].names:
-            written = ",".join(map(value_errors.brief, node.indices))
+            written = ",".join(map(brief, node.indices))
             cure = f"To leave that case out, add to the loop: with <{written}> in {index.text}"
         raise value_errors.outside_index(
             Code.UNKNOWN_INDEX, name, index, _row(key, positions < 0), node.span, cure
@@ -146,8 +140,8 @@ def _set(evaluator: Evaluator, node: Reference, frame: Frame) -> Sets:
 
 @rule("indexset", Sort.SET)
 def _index_set(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Sets:
-    symbol = evaluator.infos[node].symbol
-    assert symbol is not None and symbol.index is not None
+    symbol = cast(SetSymbol, evaluator.infos[node].symbol)
+    assert symbol.index is not None
     return symbol.index.set
 
 
@@ -176,7 +170,7 @@ def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
             diagnostic.loop_values = inner.values_at(0)
         if inner.alone and evaluator.depth == 1:
             place = f"{node.span.source.name}, line {node.span.line}"
-            called = f"This was reached from {value_errors.brief(node)} in {place}."
+            called = f"This was reached from {brief(node)} in {place}."
             diagnostic.details = [*diagnostic.details, called]
         raise
     finally:

@@ -12,12 +12,13 @@ from zimpl_kernel.columns.column import Column, tuple_text
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import EMPTY, Lists, Ranges, Sets
 from zimpl_kernel.diagnostics import Code, Span, ZimplError
-from zimpl_kernel.evaluate import loops, value_errors
+from zimpl_kernel.evaluate import loops
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule, whole_numbers
 from zimpl_kernel.evaluate.expressions import reading
-from zimpl_kernel.evaluate.frames import Diverged, Frame
+from zimpl_kernel.evaluate.frames import Diverged, Domain, Frame
 from zimpl_kernel.evaluate.loops import Chunk, flatten
-from zimpl_kernel.evaluate.symbols import Sort
+from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 Members = tuple[Ints, Sequence[Column]]
@@ -39,7 +40,7 @@ def _range(evaluator: Evaluator, node: tree.Range, frame: Frame) -> Sets:
                 frame, down & (steps > 0), Code.RANGE_COUNTS_DOWN,
                 "this range counts down: with two dots, a range is never empty", node.span,
                 f"For one that is empty when it ends before it starts, write "
-                f"{{ {value_errors.brief(node.first)} to {value_errors.brief(node.last)} }}.",
+                f"{{ {brief(node.first)} to {brief(node.last)} }}.",
             )  # fmt: skip
         steps = np.where(down, -np.abs(steps), np.abs(steps)) if down.any() else np.abs(steps)
     return Ranges(firsts, steps, np.maximum((lasts - firsts) // steps + 1, 0))
@@ -112,7 +113,7 @@ def _listing(evaluator: Evaluator, node: tree.Listing, frame: Frame) -> Sets:
     return _without_repeats(evaluator, node, frame, parts, count)
 
 
-def filtered(evaluator: Evaluator, domain: loops.Domain) -> Sets:
+def filtered(evaluator: Evaluator, domain: Domain) -> Sets:
     """The members of a loop's set that pass its pattern and condition."""
     if domain.is_whole and not domain.condition:
         return domain.sets

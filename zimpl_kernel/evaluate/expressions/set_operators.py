@@ -14,7 +14,7 @@ from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.expressions.set_builders import Members
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.evaluate.loops import Chunk, flatten
-from zimpl_kernel.evaluate.symbols import Sort
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 _OPERATIONS = {"+": "union", "-": "without"}

@@ -14,12 +14,14 @@ from zimpl_kernel.columns.column import Column, number_text, value_text
 from zimpl_kernel.columns.numbers import Numbers, Rational, nearest_double
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.diagnostics import Code, ZimplError
-from zimpl_kernel.evaluate import loops, value_errors
+from zimpl_kernel.evaluate import loops
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions.operators import per_distinct
 from zimpl_kernel.evaluate.frames import Diverged, Frame
-from zimpl_kernel.evaluate.symbols import DRAWS, SOLVED, Sort, VariableSymbol
+from zimpl_kernel.evaluate.symbols import VariableSymbol
 from zimpl_kernel.problem.blocks import Bounds, VariableType
+from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.semantics.sorts import DRAWS, SOLVED, Sort
 from zimpl_kernel.syntax import tree
 
 _TYPE_NAMES = {
@@ -30,16 +32,6 @@ _TYPE_NAMES = {
 
 
 def run_command(evaluator: Evaluator, node: tree.Command, root: Frame) -> None:
-    analysis = evaluator.analysis
-    for loop in node.loops:
-        analysis.loop(loop, node)
-    for item in node.items:
-        if node.action == "check":
-            analysis.expect(item, Sort.TRUTH)
-        elif analysis.expression(item).sort is not Sort.TERM or not isinstance(item, tree.Name):
-            sort = analysis.expect(item, Sort.VALUE, Sort.SET, Sort.TRUTH, Sort.TUPLE).sort
-            if sort is not Sort.VALUE and len(node.items) > 1:
-                analysis.not_portable(item.span, f"{sort.value} in a list to print")
     _within(evaluator, node, 0, root)
 
 
@@ -149,7 +141,7 @@ def _findings(evaluator: Evaluator, node: tree.Node, frame: Frame) -> list[str]:
                 shown = _texts(evaluator, side, frame.trial(), False)[0]
             except (ZimplError, Diverged):
                 continue
-            lines.append(f"{value_errors.brief(side)} is {shown}.")
+            lines.append(f"{brief(side)} is {shown}.")
     return lines
 
 

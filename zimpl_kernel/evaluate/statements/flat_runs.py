@@ -17,9 +17,10 @@ from zimpl_kernel.evaluate.constraints.subto import add_plain
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
-from zimpl_kernel.evaluate.symbols import Sort, VariableSymbol
+from zimpl_kernel.evaluate.symbols import VariableSymbol
 from zimpl_kernel.problem.blocks import Bounds, RowBlock, VariableBlock
 from zimpl_kernel.problem.terms import Terms
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 

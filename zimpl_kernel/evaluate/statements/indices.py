@@ -15,6 +15,7 @@ from zimpl_kernel.evaluate.expressions.set_builders import filtered
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.loops import Result
 from zimpl_kernel.evaluate.symbols import Index, SetSymbol
+from zimpl_kernel.semantics.sort_errors import brief
 from zimpl_kernel.syntax import tree
 
 
@@ -56,9 +57,9 @@ class Indexing:
         domain = loops.domain_of(evaluator, loop, root)
         sets = filtered(evaluator, domain)
         self._domain = domain._replace(sets=sets, condition=None)
-        text = value_errors.brief(loop.set)
+        text = brief(loop.set)
         if sets is not domain.sets:
-            text = f"{{ {value_errors.brief(loop, 60)} }}"
+            text = f"{{ {brief(loop, 60)} }}"
         self.index = Index(sets, headings(evaluator, loop, sets.dimension, "index"), text)
 
     def each(self, body: Callable[[Frame], Result]) -> list[Result]:

@@ -12,13 +12,12 @@ from zimpl_kernel.columns.column import Column, concatenate, tuple_text, value_t
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError, counted
-from zimpl_kernel.evaluate import value_errors
-from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions import reading
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.statements.indices import Indexing, check_form, entry_positions
-from zimpl_kernel.evaluate.symbols import Index, ParameterSymbol, Sort
+from zimpl_kernel.evaluate.symbols import Index, ParameterSymbol
+from zimpl_kernel.semantics.sort_errors import brief
 from zimpl_kernel.syntax import tree
 
 
@@ -31,29 +30,10 @@ class _ParameterEntries(NamedTuple):
     describe: Callable[[int], str] | None = None
 
 
-def _analyse(analysis: Analysis, node: tree.Node) -> None:
-    if isinstance(node, tree.Loop):
-        analysis.loop(node, node)
-    elif isinstance(node, tree.Tuple | tree.Literals):
-        analysis.expect(node, Sort.TUPLE)
-    elif isinstance(node, tree.Expression):
-        analysis.expect(node, Sort.VALUE)
-    else:
-        for child in node.children():
-            _analyse(analysis, child)
-
-
 def declare_parameter(
     evaluator: Evaluator, node: tree.ParameterDeclaration, root: Frame
 ) -> ParameterSymbol:
     value = node.value
-    if isinstance(value, tree.Listing):
-        remedy = "For a set, write set in place of param."
-        if node.index:
-            remedy = "Write each value after its index, without braces: <1> 10, <2> 20"
-        message = "braces make a set, which is no parameter"
-        raise ZimplError(Code.SYNTAX, message, value.span, (), remedy)
-    _analyse(evaluator.analysis, node)
     if node.index is None:
         if value:
             return ParameterSymbol(node.name, None, evaluator.value(value, root))
@@ -156,7 +136,7 @@ def _from_entries(
         return ParameterSymbol(name, index, default[0] if default else Numbers(NO_INTS), NO_INTS)
     if node.index and not index.set.size:
         message = f"{name} is given values, but its index set is empty"
-        details = [f"{value_errors.brief(node.index)} has no members."]
+        details = [f"{brief(node.index)} has no members."]
         raise ZimplError(Code.PARAM_INDEX_EMPTY, message, node.index.span, details)
     for part in parts:
         check_form(name, index, part.keys, part.span)

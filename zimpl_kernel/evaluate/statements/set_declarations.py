@@ -18,7 +18,8 @@ from zimpl_kernel.evaluate.expressions.families import family
 from zimpl_kernel.evaluate.expressions.set_builders import tuple_of
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.statements.indices import Indexing, check_form, entry_positions, headings
-from zimpl_kernel.evaluate.symbols import Index, SetSymbol, Sort
+from zimpl_kernel.evaluate.symbols import Index, SetSymbol
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 
@@ -29,15 +30,7 @@ class _SetEntries(NamedTuple):
 
 
 def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) -> SetSymbol:
-    analysis, value = evaluator.analysis, node.value
-    if node.index:
-        analysis.loop(node.index, node)
-    if value:
-        sorts = [Sort.SET] * (bool(node.index) or not node.indexed) + [Sort.FAMILY] * node.indexed
-        analysis.expect(value, *sorts)
-    for entry in node.entries:
-        analysis.expect(entry.key, Sort.TUPLE)
-        analysis.expect(entry.value, Sort.SET)
+    value = node.value
     if value and not node.indexed:
         sets = evaluator.sets(value, root)
         names = [node.name]

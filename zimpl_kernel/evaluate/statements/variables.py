@@ -12,15 +12,15 @@ from zimpl_kernel.columns.arrays import NO_INTS, inverse_of, spread
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, ZimplError
-from zimpl_kernel.evaluate.analysis import Analysis
 from zimpl_kernel.evaluate.constraints.relations import finite
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value
 from zimpl_kernel.evaluate.expressions.references import split
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.statement_output import UNBOUNDED
 from zimpl_kernel.evaluate.statements.indices import Indexing
-from zimpl_kernel.evaluate.symbols import Sort, VariableSymbol
+from zimpl_kernel.evaluate.symbols import VariableSymbol
 from zimpl_kernel.problem.blocks import Bounds, VariableBlock, VariableType
+from zimpl_kernel.semantics.statements import has_infinity
 from zimpl_kernel.syntax import tree
 
 
@@ -30,33 +30,6 @@ class _Attributes(NamedTuple):
     upper: Bounds
     priority: Numbers
     start: Numbers
-
-
-def _infinity_sign(node: tree.Expression) -> int:
-    """1 for infinity, -1 for -infinity, else 0."""
-    if isinstance(node, tree.Sign):
-        return _infinity_sign(node.operand) * (-1 if node.negative else 1)
-    return int(isinstance(node, tree.Infinity))
-
-
-def _has_infinity(node: tree.Expression) -> bool:
-    if isinstance(node, tree.Conditional):
-        return _has_infinity(node.then) or _has_infinity(node.otherwise)
-    return bool(_infinity_sign(node))
-
-
-def _analyse_bound(analysis: Analysis, node: tree.Expression, side: int, depth: int = 0) -> None:
-    if not _has_infinity(node):
-        analysis.expect(node, Sort.VALUE)
-    elif isinstance(node, tree.Conditional):
-        if depth == 1:
-            analysis.not_portable(node.span, "infinity inside a second if")
-        analysis.expect(node.condition, Sort.TRUTH)
-        _analyse_bound(analysis, node.then, side, depth + 1)
-        _analyse_bound(analysis, node.otherwise, side, depth + 1)
-    elif _infinity_sign(node) != side:
-        remedy = "For no limit, write >= -infinity or <= infinity."
-        raise ZimplError(Code.SYNTAX, "no value meets this bound", node.span, remedy=remedy)
 
 
 def _stacked(parts: Sequence[tuple[Bounds, int]]) -> Bounds:
@@ -69,7 +42,7 @@ def _stacked(parts: Sequence[tuple[Bounds, int]]) -> Bounds:
 
 
 def _bound(evaluator: Evaluator, node: tree.Expression, frame: Frame) -> Bounds:
-    if not _has_infinity(node):
+    if not has_infinity(node):
         return finite(evaluator.numbers(node, frame))
     if not isinstance(node, tree.Conditional):
         return UNBOUNDED
@@ -123,14 +96,6 @@ def _attributes(evaluator: Evaluator, node: tree.VariableDeclaration, frame: Fra
 def declare_variable(
     evaluator: Evaluator, node: tree.VariableDeclaration, root: Frame
 ) -> VariableSymbol:
-    analysis = evaluator.analysis
-    if node.index:
-        analysis.loop(node.index, node)
-    for bound, side in ((node.lower, -1), (node.upper, 1)):
-        if bound:
-            _analyse_bound(analysis, bound, side)
-    for value in filter(None, (node.priority, node.start)):
-        analysis.expect(value, Sort.VALUE)
     index, parts = None, []
     if node.index:
         indexing = Indexing(evaluator, node.index, root)

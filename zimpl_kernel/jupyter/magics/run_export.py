@@ -7,7 +7,6 @@ from pathlib import Path
 from zimpl_kernel.display.exports import export_output
 from zimpl_kernel.jupyter.magics.arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
-from zimpl_kernel.jupyter.running import run_span
 from zimpl_kernel.session import exporting
 from zimpl_kernel.session.external_values import from_definition
 
@@ -26,7 +25,7 @@ def run_export(notebook: Notebook, options: MagicArguments) -> None:
         format, name = exporting.format_of(Path(format)), format
     suffix = exporting.suffix_of(format := format.lower())
     path = Path(name or f"model{suffix}").expanduser()
-    if options.body and (value := run_span(notebook, options.body)) is not None:
+    if options.body and (value := options.run(options.body)) is not None:
         notebook.show(value)
     notes = exporting.export(notebook.workspace, format, path, options.fixed)
     notebook.show(export_output(path, Path(notebook.shell.starting_dir), notes))

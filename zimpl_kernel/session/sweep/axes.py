@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
-from zimpl_kernel.evaluate.symbols import KINDS, ParameterSymbol, Symbol
+from zimpl_kernel.evaluate.symbols import ParameterSymbol, Symbol
 from zimpl_kernel.session.workspace import Workspace
 
 Value: TypeAlias = Fraction | str
@@ -144,7 +144,7 @@ def _cannot_vary(name: str, symbol: Symbol | None, scalars: Sequence[str]) -> Zi
         message = f"{name} is indexed, and only a single value can vary"
         return ZimplError(Code.CANNOT_VARY, message, remedy=remedy)
     if symbol:
-        message = f"{name} is a {KINDS[type(symbol)]}, and only a parameter can vary"
+        message = f"{name} is a {symbol.kind}, and only a parameter can vary"
         return ZimplError(Code.CANNOT_VARY, message, remedy=choice)
     remedy = did_you_mean(name, scalars) or choice or f"Declare it first: param {name} := 1;"
     return ZimplError(Code.CANNOT_VARY, f"there is no parameter called {name}", remedy=remedy)

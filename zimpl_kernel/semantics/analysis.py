@@ -5,21 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from zimpl_kernel.diagnostics import Code, Diagnostic, Span, Warn, ZimplError, counted, did_you_mean
-from zimpl_kernel.evaluate.sort_errors import undeclared_remedy, wrong_sort
-from zimpl_kernel.evaluate.symbols import (
+from zimpl_kernel.semantics.scopes import pattern_of
+from zimpl_kernel.semantics.sort_errors import brief, undeclared_remedy, wrong_sort
+from zimpl_kernel.semantics.sorts import (
     COSTLY,
     DRAWS,
-    KINDS,
     SOLVED,
     FunctionSymbol,
     NodeInfo,
-    ParameterSymbol,
-    SetSymbol,
+    Signature,
     Sort,
-    Symbol,
-    VariableSymbol,
 )
-from zimpl_kernel.evaluate.value_errors import brief
 from zimpl_kernel.syntax import parse_warnings, tree
 
 VALUE, TERM, SET, TRUTH = Sort.VALUE, Sort.TERM, Sort.SET, Sort.TRUTH
@@ -46,16 +42,16 @@ class Analysis:
     """
 
     def __init__(
-        self, symbols: Mapping[str, Symbol], warn: Warn, declared: str | None, solved: bool
+        self, symbols: Mapping[str, Signature], warn: Warn, declared: str | None, solved: bool
     ) -> None:
         self.symbols, self.warn, self.declared, self.solved = symbols, warn, declared, solved
         self.infos: dict[tree.Node, NodeInfo] = {}
-        self.lookups: dict[str, Symbol | None] = {}
+        self.lookups: dict[str, Signature | None] = {}
         self._binders: dict[str, tree.Node] = {}
         self._usual_cures: dict[tree.Node, str] = {}  # for a name there that turns out unknown
         self._arguments: set[str] = set()
 
-    def look_up(self, name: str) -> Symbol | None:
+    def look_up(self, name: str) -> Signature | None:
         symbol = self.lookups[name] = self.lookups.get(name) or self.symbols.get(name)
         return symbol
 
@@ -85,9 +81,7 @@ class Analysis:
             )
         remedy = self._usual_cures.get(node) or undeclared_remedy(node)
         # Where a value is needed, a set with a like name is no help.
-        fitting = [
-            n for n, s in self.symbols.items() if number == Code.SYNTAX or type(s) is not SetSymbol
-        ]
+        fitting = [n for n, s in self.symbols.items() if number == Code.SYNTAX or s.kind != "set"]
         remedy = did_you_mean(name, [*fitting, *bound]) or remedy
         return ZimplError(number, f"{name} is not declared", span, remedy=remedy)
 
@@ -116,9 +110,9 @@ class Analysis:
         parts = [self.expect(loop.set, SET)]
         if loop.pattern:
             parts.append(self.expect(loop.pattern, TUPLE))
-            fresh = [c.name for c in loop.pattern.components if self.may_bind(c)]  # type: ignore[attr-defined]
-            self._binders.update(dict.fromkeys(fresh, owner))
-            if len(set(fresh)) < len(fresh):
+            binders, fixed = pattern_of(loop, (), self.infos)
+            self._binders.update(dict.fromkeys(binders, owner))
+            if len(binders) + len(fixed) < len(loop.pattern.components):
                 self.warn(
                     Diagnostic(
                         Code.NAME_TWICE_IN_PATTERN,
@@ -131,9 +125,6 @@ class Analysis:
             parts.append(self.expect(loop.condition, TRUTH))
         info = self.infos[loop] = self._combined(SET, parts, COSTLY)
         return info
-
-    def may_bind(self, component: tree.Expression) -> bool:
-        return isinstance(component, tree.Name) and self.infos[component].symbol is None
 
     def expression(self, node: tree.Expression) -> NodeInfo:
         info = self.infos[node] = self._info_of(node)
@@ -218,17 +209,15 @@ class Analysis:
         if isinstance(symbol, FunctionSymbol):
             remedy = f"Call it with round brackets: {node.name}(...)."
             raise ZimplError(Code.SYNTAX, f"{node.name} is a function", node.span, remedy=remedy)
-        sort, traits = VALUE if isinstance(symbol, ParameterSymbol) else SET, 0
-        if isinstance(symbol, ParameterSymbol) and symbol.is_solved:
-            traits = SOLVED
-        elif isinstance(symbol, VariableSymbol):
+        sort, traits = SET if symbol.kind == "set" else VALUE, SOLVED * symbol.is_solved
+        if symbol.kind == "variable":
             sort, traits = (VALUE, SOLVED) if self.solved else (TERM, 0)
         if isinstance(node, tree.Name):
             return NodeInfo(sort, frozenset(), traits, symbol)
         indices = [self.expect(index, VALUE) for index in node.indices]
-        for index in node.indices if symbol.index else ():
-            if isinstance(index, tree.Name) and symbol.index:
-                loop = f"<{index.name}> in {symbol.index.text if len(indices) == 1 else '...'}"
+        for index in node.indices:
+            if isinstance(index, tree.Name) and symbol.index_text:
+                loop = f"<{index.name}> in {symbol.index_text if len(indices) == 1 else '...'}"
                 self._usual_cures[index] = (
                     f"For a row each, put in front:  forall {loop}:\n"
                     f"To add them up, put in front:  sum {loop}:\n"
@@ -242,8 +231,10 @@ class Analysis:
             raise self.unknown(Code.SYNTAX, node)
         if not isinstance(function, FunctionSymbol):
             written = ", ".join(map(brief, node.arguments))
-            form = f"{node.name}[{written}]" if function.index else f"{node.name} * ({written})"
-            message = f"{node.name} is a {KINDS[type(function)]}, not a function"
+            form = (
+                f"{node.name}[{written}]" if function.index_text else f"{node.name} * ({written})"
+            )
+            message = f"{node.name} is a {function.kind}, not a function"
             raise ZimplError(Code.SYNTAX, message, node.span, remedy=f"Did you mean {form}?")
         if function.infos is not self.infos:
             self.infos.update(function.infos)
@@ -330,17 +321,17 @@ class Analysis:
         symbol = self.look_up(argument.name) if isinstance(argument, tree.Name) else None
         if isinstance(argument, tree.Name) and symbol is None:
             raise self.unknown(Code.SYNTAX, argument)
-        if symbol is None or symbol.index is None:
+        if symbol is None or symbol.index_text is None:
             message = "indexset takes the name of an indexed set"
             raise ZimplError(Code.SYNTAX, message, argument.span)
-        if not isinstance(symbol, SetSymbol):
-            self.not_portable(argument.span, f"indexset of a {KINDS[type(symbol)]}")
+        if symbol.kind != "set":
+            self.not_portable(argument.span, f"indexset of a {symbol.kind}")
         return NodeInfo(SET, symbol=symbol)
 
     def function(self, node: tree.FunctionDeclaration) -> FunctionSymbol:
         for parameter in node.parameters:
             if taken := self.look_up(parameter.name):
-                message = f"the argument {parameter.name} has the name of a {KINDS[type(taken)]}"
+                message = f"the argument {parameter.name} has the name of a {taken.kind}"
                 remedy = "Give it another name."
                 raise ZimplError(Code.SYNTAX, message, parameter.span, remedy=remedy)
         sort = {"defbool": TRUTH, "defset": SET}.get(node.keyword, VALUE)

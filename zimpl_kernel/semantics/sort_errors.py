@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
-from zimpl_kernel.evaluate.symbols import NodeInfo, Sort, VariableSymbol
-from zimpl_kernel.evaluate.value_errors import brief
-from zimpl_kernel.syntax import tree
+from zimpl_kernel.semantics.sorts import NodeInfo, Sort
+from zimpl_kernel.syntax import parse_warnings, tree
 from zimpl_kernel.syntax.keywords import FUNCTIONS
 
 _FOREIGN_NAMES = {
@@ -24,6 +23,10 @@ _FOREIGN_NAMES = {
 }
 
 
+def brief(node: tree.Node, most: int = 40) -> str:
+    return parse_warnings.brief(node.span, most)
+
+
 def undeclared_remedy(node: tree.Name | tree.Subscript | tree.Call) -> str:
     name = node.name
     if known := _FOREIGN_NAMES.get(name.lower()):
@@ -38,13 +41,13 @@ def undeclared_remedy(node: tree.Name | tree.Subscript | tree.Call) -> str:
     )
 
 
-def _first_variable(node: tree.Node, infos: Mapping[tree.Node, NodeInfo]) -> VariableSymbol | None:
+def _first_variable(node: tree.Node, infos: Mapping[tree.Node, NodeInfo]) -> str | None:
     waiting = [node]
     while waiting:
         part = waiting.pop()
         symbol = infos[part].symbol if part in infos else None
-        if isinstance(symbol, VariableSymbol):
-            return symbol
+        if isinstance(part, tree.Name | tree.Subscript) and symbol and symbol.kind == "variable":
+            return part.name
         waiting += list(part.children())[::-1]
     return None
 
@@ -57,7 +60,7 @@ def wrong_sort(
     if variable and wanted[0] is Sort.TRUTH and sort is Sort.CONDITION:
         return ZimplError(
             Code.SYNTAX,
-            f"this condition has the variable {variable.name} in it",
+            f"this condition has the variable {variable} in it",
             node.span,
             ["if, with and check are decided while the model is built, before any solve."],
             "For a row that holds only when variables meet a condition, write "
@@ -66,7 +69,7 @@ def wrong_sort(
     if variable and wanted[0] is Sort.VALUE and sort is Sort.TERM:
         return ZimplError(
             Code.SYNTAX,
-            f"{variable.name} is a variable, and has no value while the model is built",
+            f"{variable} is a variable, and has no value while the model is built",
             node.span,
             ["Indices, bounds, parameters, exponents, min, max and functions take data only."],
             "Say it with rows instead: x <= y for a bound, z >= a and z >= b for a maximum, or an "

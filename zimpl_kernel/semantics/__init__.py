@@ -1,0 +1,1 @@
+"""Scopes, sorts and signatures: what the tree means, without any data."""
