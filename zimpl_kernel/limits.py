@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import sys
-from contextlib import suppress
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from zimpl_kernel.diagnostics import Code, Span, ZimplError, did_you_mean
@@ -63,6 +65,8 @@ MEANINGS = {
     "printed": "characters that one statement prints",
 }
 _changed: dict[str, int] = {}
+_stack_lock = threading.Lock()
+_earlier_depths: list[int] = []  # one for each statement that is running
 
 
 def _parsed(name: str, value: int | str) -> int:
@@ -102,3 +106,22 @@ def check(name: str, size: float, what: str, span: Span | None = None) -> None:
     """Refuse `what` (a noun phrase, such as "this set") if `size` is past the limit."""
     if size > get(name):
         raise exceeded(name, size, what, span)
+
+
+@contextmanager
+def deep_stack(frames: int) -> Iterator[None]:
+    """Allow so many more Python frames.
+
+    Python has one recursion limit for all threads, and aborts if that is lowered under a thread
+    that is deeper. So it goes back only when the last statement has ended.
+    """
+    with _stack_lock:
+        _earlier_depths.append(sys.getrecursionlimit())
+        sys.setrecursionlimit(max(_earlier_depths[-1], min(_earlier_depths[0] + frames, 2**31 - 1)))
+    try:
+        yield
+    finally:
+        with _stack_lock:
+            usual = _earlier_depths.pop()
+            if not _earlier_depths:
+                sys.setrecursionlimit(usual)

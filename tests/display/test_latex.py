@@ -131,7 +131,7 @@ not (a < b or a > c xor a == d)   => \lnot ((a < b \lor a > c) \veebar a = d)
 def test_expression(case):
     source, expected = case.split(" => ")
     nodes = declarations(f"{GIVEN} defnumb f(a) := {source};")
-    assert latex(nodes[-1].body, Scope(Symbols(nodes), len(nodes))) == expected
+    assert latex(nodes[-1].body, Scope(Symbols(nodes, nodes))) == expected
 
 
 STATEMENTS = r"""

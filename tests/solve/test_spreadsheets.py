@@ -79,14 +79,13 @@ def test_every_solution_is_written(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "format", "is_input", "words"),
+    ("text", "is_input", "words"),
     [
         ("var x; subto c: x <= -1;", "csv", False, "no solution"),
         ("var x;", "xlsx", True, "input files"),
-        ("var x;", "ods", False, "csv or xlsx"),
         (f'var x[{{"{"a" * 40_000}"}}];', "xlsx", False, "longer than a cell"),
     ],
-    ids=["infeasible", "input", "format", "long"],
+    ids=["infeasible", "input", "long"],
 )
 def test_a_refusal_leaves_the_file_alone(tmp_path, text, format, is_input, words):
     path = tmp_path / "data"

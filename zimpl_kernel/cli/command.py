@@ -78,14 +78,11 @@ def _script(options: CommandOptions, console: Console) -> Script:
         return files.read_text(path, warn, span)
 
     script = Script(console.warn, read)
-    for name in options.files:
-        script.add_file(name)
+    given = (from_definition(definition, console.warn) for definition in options.definitions)
+    script.add_files(options.files, filter(None, given), overrides=False)
     if script.is_empty:
-        message = "there is no statement to run"
-        raise ZimplError(Code.NO_STATEMENT, message, remedy="A statement ends with ;")
-    for definition in options.definitions:
-        if entry := from_definition(definition, console.warn):
-            script.add_given(entry)
+        remedy = "A statement ends with ;"
+        raise ZimplError(Code.NO_STATEMENT, "there is no statement to run", remedy=remedy)
     return script
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -15,7 +17,7 @@ Rational: TypeAlias = Any  # an int, a Fraction, or gmpy2's mpq or mpz
 
 LIMIT = 1 << 62
 _EXACT_IN_DOUBLE = 1 << 53
-_odd_keys: dict[Rational, int] = {}
+_odd_keys: dict[Rational, int] = defaultdict(itertools.count().__next__)  # one step for threads
 
 
 class Numbers:
@@ -217,7 +219,7 @@ class Numbers:
         odd = ((den != 1) & ((den == 0) | (den >= 1 << 24) | (np.abs(num) >= 1 << 36))).nonzero()[0]
         if len(odd):
             values = lowest.take(odd).to_mpq().tolist()
-            keys[odd] = [-LIMIT - _odd_keys.setdefault(value, len(_odd_keys)) for value in values]
+            keys[odd] = [-LIMIT - _odd_keys[value] for value in values]
         return keys
 
     def ranks(self) -> Ints:

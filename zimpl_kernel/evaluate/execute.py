@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -94,12 +93,11 @@ def execute(node: tree.Statement | tree.Expression, environment: Environment) ->
     draws = Draws(environment.stream, environment.drawn)
     evaluator = Evaluator(analysis, draws, output, environment.batching, environment.solution)
     effect.lookups, effect.files = analysis.lookups, output.files
-    usual_depth = sys.getrecursionlimit()
     levels = limits.get("recursion") + limits.get("nesting")
-    sys.setrecursionlimit(min(usual_depth + _FRAMES_PER_LEVEL * levels, 2**31 - 1))
     try:
-        _run(evaluator, node, root, effect)
-        output.flush(root)
+        with limits.deep_stack(_FRAMES_PER_LEVEL * levels):
+            _run(evaluator, node, root, effect)
+            output.flush(root)
     except ZimplError as error:
         effect.error = placed(error, node.span).with_traceback(None)
         if error.number == Code.LIMIT_EXCEEDED and name:
@@ -112,8 +110,6 @@ def execute(node: tree.Statement | tree.Expression, environment: Environment) ->
         effect.error = ZimplError(
             Code.OUT_OF_MEMORY, "this statement ran out of memory", node.span, (), remedy
         )
-    finally:
-        sys.setrecursionlimit(usual_depth)
     if effect.error:
         effect.symbols, effect.blocks = [], []
     effect.draws, effect.warnings = (

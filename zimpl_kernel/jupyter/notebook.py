@@ -108,15 +108,6 @@ class Notebook:
             if slot.is_filled:
                 slot.fill(message(f"Ran for {time.monotonic() - began:.1f} s", "quiet").bundle())
 
-    @contextmanager
-    def all_or_nothing(self) -> Iterator[None]:
-        before = self.workspace.state
-        try:
-            yield
-        except BaseException:
-            self.workspace.state = before
-            raise
-
     def _note(self, change: Change) -> None:
         self._own.update(change.declared)
         if not self.cell_name:  # in a widget's callback, say

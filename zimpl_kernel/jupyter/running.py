@@ -55,7 +55,7 @@ def _is_ours(piece: CellPart) -> bool:
 
 
 def _run_statements(notebook: Notebook, span: Span) -> object:
-    with notebook.all_or_nothing():
+    with notebook.workspace.all_or_nothing():
         with notebook.watched():
             change, shown = notebook.workspace.run(*span)
             show_value = last_line(notebook, shown) if shown else lambda: None

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from zimpl_kernel.diagnostics import Code, ZimplError
+from zimpl_kernel.session.dependency_graph import DependencyGraph
 from zimpl_kernel.session.model_statement import ModelStatement
 
 
@@ -26,6 +25,10 @@ class Arrangement:
     @cached_property
     def live(self) -> list[ModelStatement]:
         return [e for e in self.places if e not in self.replaced and e not in self.retracted]
+
+    @cached_property
+    def graph(self) -> DependencyGraph:
+        return DependencyGraph().extended(self.live)
 
     def split(self, must_split: Callable[[ModelStatement], bool]) -> Arrangement:
         """With some flat entries as one entry for each of their statements."""
@@ -59,10 +62,23 @@ class Arrangement:
         return Arrangement(places, replaced, retracted)
 
     def with_run(self, own: Sequence[ModelStatement]) -> Arrangement:
-        """With the entries of one run, each in the place of what it replaces."""
-        if not own or not self.places:
-            return replace(self, places=[*self.places, *own])
-        cell, keys = own[0].cell, {key for entry in own for key in entry.keys}
+        """With the statements of one run, each in the place of what it replaces, and in order."""
+        if not own:
+            return self
+        if not self.places:
+            return Arrangement(own)
+        keys = {key for entry in own for key in entry.keys}
+        if self.retracted or self.graph.touches(keys):
+            return (
+                self.split_at(keys)._with_rivals(own, keys).in_order(set(own), self.graph.declarers)
+            )
+        longer = replace(self, places=[*self.places, *own])
+        # Carried over, so that adding statements one by one takes linear time.
+        vars(longer).update(live=[*self.live, *own], graph=self.graph.extended(own))
+        return longer
+
+    def _with_rivals(self, own: Sequence[ModelStatement], keys: set[str]) -> Arrangement:
+        cell = own[0].cell
         rivals = [entry for entry in self.places if not keys.isdisjoint(entry.keys)]
         spots = self._spots(own, rivals)
         # Without a cell, nothing could ever bring a replaced entry back.
@@ -98,86 +114,7 @@ class Arrangement:
         return spots
 
     def in_order(
-        self, own: Collection[ModelStatement], declared_before: Collection[str]
+        self, own: Collection[ModelStatement] = (), declared_before: Collection[str] = ()
     ) -> Arrangement:
-        """With each entry after those it needs, and otherwise as it was.
-
-        `declared_before` are the names that `own` may use ahead of its own declarations.
-        """
-        live = self.live
-        declarers = {key: entry for entry in live for key in entry.keys}
-        position = {entry: at for at, entry in enumerate(self.places)}
-        needs: dict[ModelStatement, set[ModelStatement]] = {entry: set() for entry in self.places}
-        for entry in live:
-            is_own = entry in own
-            names = entry.mentions.needed if is_own or entry.kind != "function" else frozenset()
-            for name in (names | entry.resolved) & declarers.keys():
-                other = declarers[name]
-                is_ahead = other.run == entry.run and other.ordinal >= entry.ordinal
-                if not is_ahead or name in (declared_before if is_own else entry.resolved):
-                    needs[entry].add(other)
-        if all(position[other] < position[entry] for entry in live for other in needs[entry]):
-            return self
-        # A parameter must not move ahead of a statement that has its name as a loop name.
-        waits: dict[ModelStatement, set[ModelStatement]] = {entry: set() for entry in self.places}
-        for entry in live:
-            for name in entry.mentions.binders & declarers.keys():
-                if position[declarers[name]] > position[entry] and name not in entry.resolved:
-                    waits[declarers[name]].add(entry)
-        return replace(self, places=_sorted(self.places, needs, waits, own))
-
-
-def _sorted(
-    entries: Sequence[ModelStatement],
-    needs: dict[ModelStatement, set[ModelStatement]],
-    waits: dict[ModelStatement, set[ModelStatement]],
-    own: Collection[ModelStatement],
-) -> list[ModelStatement]:
-    """A stable topological order. `waits` give way where they would make a cycle."""
-    position = {entry: at for at, entry in enumerate(entries)}
-    users: dict[ModelStatement, list[ModelStatement]] = {entry: [] for entry in entries}
-    for entry in entries:
-        for other in needs[entry] | waits[entry]:
-            users[other].append(entry)
-    ready = [position[entry] for entry in entries if not needs[entry] and not waits[entry]]
-    done: dict[ModelStatement, None] = {}
-    while len(done) < len(entries):
-        if not ready:
-            left = [entry for entry in entries if entry not in done]
-            ready.append(
-                position[
-                    next((e for e in left if not needs[e]), None) or _in_cycle(left, needs, own)
-                ]
-            )
-        entry = entries[heapq.heappop(ready)]
-        if entry not in done:
-            done[entry] = None
-            for user in users[entry]:
-                needs[user].discard(entry)
-                waits[user].discard(entry)
-                if not needs[user] and not waits[user]:
-                    heapq.heappush(ready, position[user])
-    return list(done)
-
-
-def _in_cycle(
-    left: Sequence[ModelStatement],
-    needs: dict[ModelStatement, set[ModelStatement]],
-    own: Collection[ModelStatement],
-) -> ModelStatement:
-    """Refuse a cycle through the new statements. Of any other, give an entry, which will break."""
-    path = [next((entry for entry in left if entry in own), left[0])]
-    while (step := min(needs[path[-1]], key=lambda entry: (entry.run, entry.ordinal))) not in path:
-        path.append(step)
-    cycle = path[path.index(step) :]
-    culprit = next((entry for entry in cycle if entry in own), None)
-    if culprit is None:
-        return step
-    cycle = cycle[cycle.index(culprit) :] + cycle[: cycle.index(culprit) + 1]
-    raise ZimplError(
-        Code.DEPENDENCY_CYCLE,
-        f"{culprit.name} would depend on itself: {' -> '.join(entry.name for entry in cycle)}",
-        culprit.node.span,
-        ["Each needs the next. A new declaration replaces the old one, so it cannot build on it."],
-        "Give the new one another name.",
-    )
+        places = self.graph.sorted(self.places, self.live, own, declared_before)
+        return self if places is self.places else replace(self, places=places)

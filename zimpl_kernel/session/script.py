@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from zimpl_kernel import limits
@@ -50,22 +50,37 @@ class Script:
         self.failure: ZimplError | None = None
         self.shown: Span | None = None
         self.paths: list[Path] = []
-        self.skipped: set[str] = set()
         self._warn, self._read = warn, read
         self._pieces: list[tuple[Span, Span]] = []
         self._declared: dict[str, ModelStatement] = {}
-        self._overrides: set[str] = set()
+        self._given: dict[str, bool] = {}  # by name: whether the text declares it too
+        self._overrides = False
 
     @property
     def is_empty(self) -> bool:
-        return not (self._pieces or self.entries)
+        return not self._pieces
 
-    def add_given(self, entry: ModelStatement, overrides: bool = False) -> None:
-        """A declaration from outside the text. If it `overrides`, the text's is skipped unsaid."""
+    def add_given(self, entry: ModelStatement) -> None:
+        """A declaration from outside the text, which goes before it."""
         name = entry.names[0]
         self.entries = [*(other for other in self.entries if other.names[0] != name), entry]
         self._declared[name] = entry
-        self._overrides |= {name} if overrides else set()
+
+    def add_files(
+        self, names: Iterable[str | Path], given: Iterable[ModelStatement], overrides: bool
+    ) -> None:
+        """The `given` values win. Unless that `overrides` them, a file's own get a warning."""
+        for name in names:
+            self.add_file(name)
+        for entry in given:
+            self.add_given(entry)
+            self._given[entry.name] = False
+        self._overrides = overrides
+
+    def unused(self) -> list[str]:
+        """After the run: the names given to the files that they neither declare nor use."""
+        names = [name for name, is_declared in self._given.items() if not is_declared]
+        return [name for name in names if not any(name in e.resolved for e in self.entries)]
 
     def add_cell(self, source: Source, start: int = 0, end: int | None = None) -> None:
         spans, self.shown = splitter.split_cell(source, self._warn, start, end)
@@ -130,9 +145,10 @@ class Script:
         keyword, name = splitter.head(span)
         key = key_of(keyword, name or "")
         earlier = self._declared.get(key)
-        if key in self._overrides and keyword in ("param", "set"):
-            self.skipped.add(key)
-            return
+        if key in self._given and keyword in ("param", "set"):
+            self._given[key] = True
+            if self._overrides:
+                return
         if earlier and keyword == "param":
             message = f"{name} is already declared, so this statement is skipped"
             self._warn(Diagnostic(Code.DUPLICATE_PARAMETER, message, span, [_where(earlier, key)]))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +20,12 @@ from zimpl_kernel.session.model_statement import ModelStatement
 _PASSING = (Code.NEEDS_BROKEN, Code.DUPLICATE_CONSTRAINT, Code.LIMIT_EXCEEDED, Code.OUT_OF_MEMORY)
 
 
+def declarations(statements: Collection[ModelStatement]) -> list[ModelStatement]:
+    """Without `do` statements, and without an objective that a later one replaces."""
+    goals = [entry for entry in statements if entry.kind == "objective"]
+    return [e for e in statements if e.kind != "command" and e not in goals[:-1]]
+
+
 @dataclass(frozen=True, eq=False)
 class State:
     """A whole model. It never changes, so that a session moves on by one assignment."""
@@ -28,16 +34,19 @@ class State:
     effects: Mapping[ModelStatement, Effect] = field(default_factory=dict)
     symbols: Mapping[str, Symbol] = field(default_factory=dict)
     drawn: int = 0
+    broken: Mapping[ModelStatement, ZimplError] = field(default_factory=dict)
+    files: frozenset[tuple[Path, object]] = frozenset()  # each with its fingerprint when read
 
     @cached_property
     def entries(self) -> list[ModelStatement]:
-        """The declarations in their order, without an objective that a later one replaces."""
-        goals = [entry for entry in self.effects if entry.kind == "objective"]
-        return [e for e in self.effects if e.kind != "command" and e not in goals[:-1]]
+        return declarations(self.effects)
 
     @cached_property
-    def broken(self) -> dict[ModelStatement, ZimplError]:
-        return {entry: effect.error for entry, effect in self.effects.items() if effect.error}
+    def by_key(self) -> dict[str, list[ModelStatement]]:
+        found: dict[str, list[ModelStatement]] = {}
+        for entry in self.effects:
+            found.setdefault(entry.keys[0], []).append(entry)
+        return found
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -52,7 +61,8 @@ class Pass:
     """One walk over the live entries, with the `own` statements of the run that caused it.
 
     `earlier` are states whose effects may be reused. An error of an own statement is raised;
-    any other entry that fails is merely broken.
+    any other entry that fails is merely broken. Where the first of those states is the start of the
+    new one, and still holds, the walk `resumes` at its end.
     """
 
     def __init__(
@@ -67,19 +77,25 @@ class Pass:
         self.environment = replace(environment, symbols=self.symbols)
         self.effects: dict[ModelStatement, Effect] = {}
         self.commands: dict[ModelStatement, Effect] = {}  # those that are no part of the model
-        self._earlier, self._written, self._warn, self._unique_rows = (
-            earlier,
-            own,
-            warn,
-            unique_rows,
-        )
-        self.own = set(own)
+        self._earlier, self._warn, self._unique_rows = earlier, warn, unique_rows
+        self.own, self._written, self.resumes = set(own), own, False
         self._broken: dict[str, ModelStatement] = {}
         self._made_rows: set[tuple[int, str]] = set()
         self._fingerprints: dict[Path, object] = {}
 
     def walk(self, arrangement: Arrangement) -> State:
-        live = arrangement.live
+        live, start = arrangement.live, self._earlier[0]
+        done = start.arrangement.live
+        if (
+            done
+            and live[: len(done)] == done
+            and not start.broken
+            and self._is_as_read(start.files)
+        ):
+            self.resumes, live, self.environment.drawn = True, live[len(done) :], start.drawn
+            self.symbols.update(start.symbols)
+        else:
+            start = State()
         commands = self._commands_by_turn(live)
         for turn, entry in enumerate(live):
             for command in commands.get(turn, ()):
@@ -94,9 +110,19 @@ class Pass:
             progress.report(entry.name, turn / len(live))
         for command in commands.get(len(live), ()):
             self.commands[command] = self._evaluate(command)
-        hidden = arrangement.replaced
-        arrangement = arrangement.split(lambda e: e not in self.effects and e not in hidden)
-        return State(arrangement, self.effects, self.symbols, self.environment.drawn)
+        if self.resumes and arrangement is start.arrangement:
+            return start
+        if failed := {entry for entry in live if entry not in self.effects}:
+            arrangement = arrangement.split(failed.__contains__)
+        return State(
+            arrangement,
+            {**start.effects, **self.effects},
+            self.symbols,
+            self.environment.drawn,
+            {entry: effect.error for entry, effect in self.effects.items() if effect.error},
+            start.files
+            | {read for effect in self.effects.values() for read in effect.files.items()},
+        )
 
     def _commands_by_turn(self, live: Sequence[ModelStatement]) -> dict[int, list[ModelStatement]]:
         """A `do` runs after the statements written before it, and after all that it mentions."""
@@ -115,25 +141,17 @@ class Pass:
             commands.setdefault(turn, []).append(entry)
         return commands
 
-    @cached_property
-    def _by_key(self) -> dict[str, list[ModelStatement]]:
-        found: dict[str, list[ModelStatement]] = {}
-        for state in self._earlier:
-            for entry in state.effects:
-                found.setdefault(entry.keys[0], []).append(entry)
-        return found
-
     def _candidates(self, entry: ModelStatement) -> Iterable[Effect]:
         """Earlier effects of the entry, or of one with the same text."""
-        same = [entry]
-        if entry in self.own:
-            text, folder = entry.node.span.text, entry.folder
-            same = [
-                other
-                for other in self._by_key.get(entry.keys[0], ())
-                if other.node.span.text == text and other.folder == folder and not other.spell
-            ]
-        return (state.effects[e] for state in self._earlier for e in same if e in state.effects)
+        key, text = entry.keys[0], entry.node.span.text if entry in self.own else None
+        for state in self._earlier:
+            if entry in state.effects:
+                yield state.effects[entry]
+            elif entry in self.own and key in state.arrangement.graph.declarers:
+                for other in state.by_key.get(key, ()):
+                    same = other.node.span.text == text and other.folder == entry.folder
+                    if same and not other.spell:
+                        yield state.effects[other]
 
     def still_holds(self, effect: Effect) -> bool:
         if effect.error and effect.error.number in _PASSING:
@@ -142,9 +160,12 @@ class Pass:
             return False
         if any(self.symbols.get(name) is not symbol for name, symbol in effect.lookups.items()):
             return False
-        for path in effect.files.keys() - self._fingerprints.keys():
+        return self._is_as_read(effect.files.items())
+
+    def _is_as_read(self, read: Collection[tuple[Path, object]]) -> bool:
+        for path in {path for path, _ in read} - self._fingerprints.keys():
             self._fingerprints[path] = files.fingerprint(path)
-        return all(self._fingerprints[path] == seen for path, seen in effect.files.items())
+        return all(self._fingerprints[path] == seen for path, seen in read)
 
     def _obstacle(self, entry: ModelStatement) -> ZimplError | None:
         if self._broken:
@@ -196,9 +217,12 @@ class Pass:
             environment = replace(environment, printer=lambda text: None, folder=entry.folder)
         effect = execute(entry.node, environment)
         self.environment.first_id += effect.new_ids
-        for symbol in effect.symbols if entry.headings else ():
-            if isinstance(symbol, ParameterSymbol) and symbol.index:
-                symbol.index = symbol.index._replace(names=entry.headings or ())
-            elif isinstance(symbol, SetSymbol):
-                symbol.names = entry.headings or ()
+        if entry.headings:
+            effect.symbols = [_with_headings(symbol, entry.headings) for symbol in effect.symbols]
         return effect
+
+
+def _with_headings(symbol: Symbol, headings: Sequence[str]) -> Symbol:
+    if isinstance(symbol, ParameterSymbol) and symbol.index:
+        return replace(symbol, index=symbol.index._replace(names=headings))
+    return replace(symbol, names=headings) if isinstance(symbol, SetSymbol) else symbol

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -17,7 +18,8 @@ from zimpl_kernel.session.arrangement import Arrangement
 from zimpl_kernel.session.do_statements import Checks, part_of_model
 from zimpl_kernel.session.model_statement import ModelStatement, key_of
 from zimpl_kernel.session.script import Script
-from zimpl_kernel.session.state import Pass, State
+from zimpl_kernel.session.state import Pass, State, declarations
+from zimpl_kernel.session.transaction import CellTransaction
 
 if TYPE_CHECKING:
     from zimpl_kernel.solve.solver import Incumbent, SolveOptions, SolveResult
@@ -35,7 +37,7 @@ class Change:
     updated: list[ModelStatement] = field(default_factory=list)
     mended: list[ModelStatement] = field(default_factory=list)
     retracted: list[ModelStatement] = field(default_factory=list)
-    broken: dict[ModelStatement, ZimplError] = field(default_factory=dict)
+    broken: Mapping[ModelStatement, ZimplError] = field(default_factory=dict)
 
     @staticmethod
     def between(old: State, new: State, is_own: set[ModelStatement]) -> Change:
@@ -79,43 +81,45 @@ class Workspace:
         self.model_files: set[Path] = set()
         self._next_id = self._runs = 0
         self._problem: Problem | None = None
-        self._cell: str | None = None
-        self._before_cell: State | None = None
-        self._must_retract = False
-        self._deleted: set[str] = set()
-        self._checks = Checks()
+        self._transaction, self._checks = CellTransaction(), Checks()
 
     def fork(self) -> Workspace:
         """A copy to try changes on. It shares all that has been evaluated, and reports nothing."""
         self.refresh()
         twin = copy.copy(self)
         twin.on_change, twin.printer, twin.warn = (lambda _: None,) * 3
-        twin.model_files, twin._deleted = set(self.model_files), set()
-        twin._cell, twin._before_cell, twin._checks = None, None, Checks()
+        twin.model_files = set(self.model_files)
+        twin._transaction, twin._checks = CellTransaction(), Checks()
         return twin
 
     def begin_cell(self, cell: str | None, deleted: Iterable[str] = ()) -> None:
         """What is declared from now on belongs to this cell, in place of what it had declared."""
-        self._deleted = (self._deleted | (gone := set(deleted))) - {cell}
+        self._transaction = self._transaction.deleting(gone := set(deleted), but=cell)
         self._checks.forget({*gone, cell} - {None})
         if gone:  # if this is interrupted, they go with the next step, which may be the remedy
             self.refresh()
-        self._cell, self._before_cell = cell, self.state
-        places = self.state.arrangement.places
-        self._must_retract = cell is not None and any(entry.cell == cell for entry in places)
+        self._transaction = self._transaction.begun(cell, self.state)
 
     def end_cell(self, failed: bool = False) -> None:
         try:
-            if self._must_retract and not failed:
+            if self._transaction.retracts and not failed:
                 self.refresh()
         finally:
-            self._cell, self._before_cell, self._must_retract = None, None, False
-            arrangement = self.state.arrangement
+            self._transaction, arrangement = self._transaction.ended(), self.state.arrangement
             if arrangement.retracted:
                 places = [e for e in arrangement.places if e not in arrangement.retracted]
-                self.state = replace(
-                    self.state, arrangement=Arrangement(places, arrangement.replaced)
-                )
+                arrangement = Arrangement(places, arrangement.replaced)
+                self.state = replace(self.state, arrangement=arrangement)
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """Undo the steps within if anything fails, also after the last of them."""
+        before = self.state, self._transaction
+        try:
+            yield
+        except BaseException:
+            self.state, self._transaction = before
+            raise
 
     def environment(self) -> Environment:
         """For evaluating something after the last statement."""
@@ -124,29 +128,23 @@ class Workspace:
             self.live, self.batching,
         )  # fmt: skip
 
-    def _arrangement(self) -> Arrangement:
-        arrangement = self.state.arrangement.without(lambda entry: entry.cell in self._deleted)
-        if self._must_retract:
-            return arrangement.without(lambda entry: entry.cell == self._cell, hold_places=True)
-        return arrangement
+    def _base(self) -> Arrangement:
+        return self._transaction.applied(self.state.arrangement)
 
-    def _commit(
-        self, arrangement: Arrangement, script: Script | None = None, reorder: bool = True
-    ) -> Change:
-        own = script.entries if script else []
-        old = self.state
-        if reorder:
-            known = {key for entry in self._arrangement().live for key in entry.keys}
-            arrangement = arrangement.in_order(set(own), known)
-        earlier = list(dict.fromkeys([old, self._before_cell or old]))
+    def _commit(self, arrangement: Arrangement, script: Script | None = None) -> Change:
+        own, old = script.entries if script else [], self.state
+        earlier = list(dict.fromkeys([old, self._transaction.before or old]))
         environment = replace(self.environment(), drawn=0)
         walk = Pass(environment, earlier, own, self.warn, self.row_names == "cn")
         state = walk.walk(arrangement)
         if script and script.failure:
             raise script.failure
         self._next_id = walk.environment.first_id
-        self.state, self._must_retract, self._deleted = state, False, set()
-        change = Change.between(old, state, walk.own)
+        self.state, self._transaction = state, self._transaction.committed()
+        if walk.resumes and walk.own.issuperset(walk.effects):
+            change = Change(declarations(walk.effects))
+        else:
+            change = Change.between(old, state, walk.own)
         if change.declared or change.updated or change.retracted or state.broken != old.broken:
             self.on_change(change)
         if self.live:
@@ -155,19 +153,22 @@ class Workspace:
 
     def refresh(self) -> Change:
         """Catch up with files that have changed, and retract what the current cell had declared."""
-        return self._commit(self._arrangement(), reorder=self._must_retract or bool(self._deleted))
+        return self._commit(self._base())
 
     def run_script(self, script: Script) -> Change:
         script.parse()
         self._runs += 1
         folder = Path.cwd()
         for ordinal, entry in enumerate(script.entries):
-            entry.cell, entry.folder = self._cell, folder
+            entry.cell, entry.folder = self._transaction.cell, folder
             entry.run, entry.ordinal = self._runs, ordinal
         kept = part_of_model(script.entries, self.state.symbols)
-        arrangement = self._arrangement().split_at({key for entry in kept for key in entry.keys})
-        change = self._commit(arrangement.with_run(kept), script, bool(arrangement.places))
+        change = self._commit(self._base().with_run(kept), script)
         self.model_files.update(script.paths)
+        for name in script.unused():
+            message = f"{name} is given a value, but the model neither declares nor uses it"
+            remedy = did_you_mean(name, self.state.symbols)
+            self.warn(Diagnostic(Code.VALUE_UNUSED, message, remedy=remedy))
         return change
 
     def run(
@@ -181,20 +182,8 @@ class Workspace:
     def load(self, paths: Sequence[str | Path], given: Sequence[ModelStatement] = ()) -> Change:
         """Run files as one cell. `given` declarations win over the files' own."""
         script = Script(self.warn)
-        for entry in given:
-            script.add_given(entry, overrides=True)
-        for path in paths:
-            script.add_file(path)
-        change = self.run_script(script)
-        used = script.skipped.union(*(entry.resolved for entry in script.entries))
-        for name in (entry.name for entry in given if entry.name not in used):
-            message = f"{name} is given a value, but the model neither declares nor uses it"
-            self.warn(
-                Diagnostic(
-                    Code.VALUE_UNUSED, message, remedy=did_you_mean(name, self.state.symbols)
-                )
-            )
-        return change
+        script.add_files(paths, given, overrides=True)
+        return self.run_script(script)
 
     def assign(self, values: dict[str, Any]) -> Change:
         """Declare sets and parameters from Python values, in one step."""
@@ -214,12 +203,14 @@ class Workspace:
                 message = f"{name} is not declared"
                 raise ZimplError(Code.UNDECLARED, message, remedy=did_you_mean(name, known))
         keys |= {key_of(entry.keyword, name) for name in names for entry in self.state.named(name)}
-        arrangement = self._arrangement().split_at(keys)
-        return self._commit(arrangement.without(lambda entry: not keys.isdisjoint(entry.keys)))
+        arrangement = self._base().split_at(keys)
+        return self._commit(
+            arrangement.without(lambda entry: not keys.isdisjoint(entry.keys)).in_order()
+        )
 
     def reset(self) -> Change:
-        self.result, self._problem, self._before_cell, self.model_files = None, None, None, set()
-        self._checks = Checks()
+        self.result, self._problem, self.model_files = None, None, set()
+        self._transaction, self._checks = CellTransaction(self._transaction.cell), Checks()
         return self._commit(Arrangement())
 
     def require_whole(self) -> None:

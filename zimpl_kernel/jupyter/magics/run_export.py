@@ -15,7 +15,7 @@ def run_run(notebook: Notebook, options: MagicArguments) -> None:
     workspace = notebook.workspace
     given = [from_definition(definition, workspace.warn) for definition in options.D or ()]
     paths = [Path(name).expanduser() for name in options.files]
-    with notebook.all_or_nothing():
+    with notebook.workspace.all_or_nothing():
         notebook.echo(workspace.load(paths, [entry for entry in given if entry]).declared)
 
 

@@ -35,8 +35,8 @@ from zimpl_kernel.solve.options import SolveOptions
 
 SECONDS_TO_CONNECT = 10
 _INSTALL = f"Install zimpl-kernel {zimpl_kernel.__version__} on the scheduler and on every worker."
-# Evaluation sets limits for the whole process, so a worker's threads take turns at it.
-_evaluating = threading.Lock()
+# A worker's threads share one copy of the model and its files.
+_unpacking = threading.Lock()
 
 
 def run(
@@ -177,12 +177,12 @@ class _WorkerModel:
         token = files.stand_in.set(self._copy_of)
         try:
             with progress.watched(self._stop_if_unwanted):
-                with _evaluating:
+                with _unpacking:
                     for upload in uploads:
                         self._keep(upload)
                     self._model = self._model or self._task.unpack()
                     trial = self._model.fork()
-                row = row_at(trial, point, self._task.options, _evaluating)
+                row = row_at(trial, point, self._task.options)
         except _NotSent as missing:
             return str(missing)
         except KeyboardInterrupt:

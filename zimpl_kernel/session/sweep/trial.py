@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -61,7 +60,7 @@ class SweepTask(NamedTuple):
 
 
 def read_elsewhere(workspace: Workspace) -> str | None:
-    """A declaration that read its file before a change of folder, which a parcel cannot repeat."""
+    """A declaration that read its file before a change of folder, which a worker cannot repeat."""
     for entry, effect in workspace.state.effects.items():
         if (folder := entry.folder) and effect.files and folder != Path.cwd():
             written = entry.node.span.text
@@ -77,16 +76,10 @@ def problem_at(trial: Workspace, point: SweepPoint) -> Problem:
     return trial.problem()
 
 
-def row_at(
-    trial: Workspace,
-    point: SweepPoint,
-    options: SolveOptions,
-    evaluating: AbstractContextManager[object] = nullcontext(),  # noqa: B008
-) -> PointResult:
+def row_at(trial: Workspace, point: SweepPoint, options: SolveOptions) -> PointResult:
     warnings: list[Diagnostic] = []
     try:
-        with evaluating:
-            problem = problem_at(trial, point)
+        problem = problem_at(trial, point)
         # The points share out the cores. Threads within each would only get in the way.
         result = solve(problem, replace(options, threads=1), warnings.append)
     except ZimplError as error:
