@@ -7,7 +7,7 @@ Each page has an empty working folder. Its fenced blocks are taken in order, by 
     ... fragment        is not run
     ... file=NAME       is saved as that file; ZIMPL is then run by %run, unless a fragment
     output              is what the block before printed, then its errors and warnings; or, if there
-                        is none of those, what it showed. Runs of blanks count as one.
+                        is none of those, what it showed. Runs of spaces count as one.
 """
 
 import re

@@ -33,10 +33,10 @@ CHILD = """
 import sys
 from zimpl_kernel import Session, ZimplError
 zimpl = Session()
-for slip in sys.stdin.read().splitlines():
+for mistake in sys.stdin.read().splitlines():
     zimpl.run("param kept := 1;")
     try:
-        zimpl.run(slip)
+        zimpl.run(mistake)
     except ZimplError as error:
         print(error.number, str(error).splitlines()[0], list(zimpl))
 """

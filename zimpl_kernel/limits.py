@@ -1,4 +1,4 @@
-"""The limits that keep a slip from exhausting the machine. They hold for the whole process."""
+"""The limits that keep a mistake from exhausting the machine. They hold for the whole process."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from zimpl_kernel.diagnostics import Code, Span, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics.front_end import worded
 
 _ASSUMED_MEMORY = 8 << 30
 
@@ -55,7 +56,7 @@ DEFAULTS = {
 MEANINGS = {
     "set_size": "tuples stored in one set, parameter or variable",
     "loop_size": "tuples that one loop visits, after its joins",
-    "nonzeros": "terms in one statement",
+    "nonzeros": "rows and terms of one statement",
     "nesting": "levels of brackets and loops in one statement",
     "recursion": "function calls inside each other",
     "include_depth": "files that include each other",
@@ -92,13 +93,17 @@ def change(name: str, value: int | str) -> None:
 
 def exceeded(name: str, size: float, what: str, span: Span | None = None) -> ZimplError:
     amount = f"{int(size):,}" if size < 1e19 else f"{min(size, 1e308):.3g}"
+    how = worded(
+        python=f"set ZIMPL_LIMIT_{name.upper()}=N in the environment before Python starts",
+        notebook=f"%limit {name}=N",
+        command=f"--limit {name}=N",
+    )
     return ZimplError(
         Code.LIMIT_EXCEEDED,
         f"{what} is too large: it reaches {amount}, and the limit {name} is {get(name):,}",
         span,
         [f"{name} counts the {MEANINGS[name]}."],
-        f"If the size is meant, raise the limit: %limit {name}=N in a notebook, "
-        f"--limit {name}=N for the command, or ZIMPL_LIMIT_{name.upper()} in the environment.",
+        f"If you need this size, raise the limit: {how}",
     )
 
 

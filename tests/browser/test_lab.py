@@ -56,7 +56,7 @@ def test_from_the_launcher_to_an_exported_file(lab):
     lab.cell(4).locator(".jp-InputPrompt").click()
     lab.command("notebook:delete-cell")
     exported = lab.run(4, '%export lp "my farm.lp"')
-    expect(exported).to_contain_text("Retracted: Odd")
+    expect(exported).to_contain_text("Removed: Odd")
     exported.get_by_role("link", name="my farm.lp").click()
     expect(page.locator(".jp-FileEditor")).to_contain_text("Maximize")
     assert lab.complaints == []

@@ -111,7 +111,7 @@ def test_what_a_value_stands_for(value, expected):
         (["a", "b\nc"], 1253, "'b\\nc'"),
         ({"k": "\t"}, 1253, '<"k">'),
         (pd.CategoricalIndex(["b", "a\"'"]), 1253, "position 1"),
-        ("\ud800", 1253, "cannot spell"),
+        ("\ud800", 1253, "cannot write"),
         (np.eye(2), 1254, "DataFrame(array"),
         ({"a": {"x": 1}}, 1254, "tuples as the keys"),
         (pd.date_range("2024-01-01", periods=2), 1254, "astype(str)"),

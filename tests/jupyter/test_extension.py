@@ -39,7 +39,7 @@ def test_cells_are_retracted_and_tables_updated(python):
     python.run("zimpl['a'] = 1; zimpl['b'] = 2", "python")
     shown = python.run("%%zimpl\nparam c := a + 1;", "zimpl")
     ran = python.run("zimpl['a'] = 5", "python")
-    assert ran.lines == ["Retracted: b", "Evaluated again: c"] and shown.lines[0] == "param c = 6"
+    assert ran.lines == ["Removed: b", "Evaluated again: c"] and shown.lines[0] == "param c = 6"
     assert python.run("list(zimpl)", deleted=["zimpl"]).value == "['a']"
 
 

@@ -94,7 +94,7 @@ def test_hundreds_of_declarations_give_one_line(kernel):
     assert len(ran.outputs) == 1
     assert "x8} \\ge 0" in kernel.run("%math x8").text
     assert kernel.run("var x7 <= 2;").lines[0] == "var x7: real, from 0 to 2"
-    assert kernel.run("%drop x9").text == "Retracted: x9"
+    assert kernel.run("%drop x9").text == "Removed: x9"
 
 
 def test_a_million_rows_stay_small(kernel):

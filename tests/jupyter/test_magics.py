@@ -129,7 +129,7 @@ def test_show_who_and_drop(kernel):
         'least["oats"]: sow["oats"] >= 1',
         'least["rye"]: sow["rye"] >= 1',
     ]
-    assert kernel.run("%drop least field").text == "Retracted: field, least"
+    assert kernel.run("%drop least field").text == "Removed: field, least"
     listed = [line.rsplit(" ", 1)[0] for line in kernel.run("%who").lines[2:]]
     assert listed[-2:] == ["sow variable 2 variables ok", "income objective 2 terms ok"]
 

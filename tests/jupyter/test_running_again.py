@@ -30,14 +30,14 @@ def test_retracting_breaks_and_declaring_mends(kernel):
     kernel.run("param a := 1; param b := 2;", "one")
     later = kernel.run("param c := b + 1; param d := c;", "two")
     broke = kernel.run("param a := 1;", "one")
-    assert broke.lines[1:3] == ["Retracted: b", "Broken: c, d"]
+    assert broke.lines[1:3] == ["Removed: b", "Broken: c, d"]
     assert broke.text.count("*** Error") == 1
     assert later.text.startswith("c is broken: b is not declared")
     assert "Error 1502" in kernel.fail("%solve") and "Error 1502" in kernel.fail("%export lp")
     assert "b is not declared" in kernel.fail("c")
     assert "c parameter broken: b is not declared" in kernel.run("%who").lines[3]
     assert kernel.run("param e := 1;").lines[-1] == "Still broken: c, d"
-    assert kernel.run("param b := 5;", "one").lines[-1] == "Mended: c, d"
+    assert kernel.run("param b := 5;", "one").lines[-1] == "Fixed: c, d"
     assert later.lines[:2] == ["param c = 6", "param d = 6"]
 
 
@@ -46,7 +46,7 @@ def test_deleting_a_cell_brings_back_what_it_replaced(kernel, code):
     first = kernel.run("param a := 1;", "one")
     assert kernel.run("param a := 2;", "two").lines[-1].startswith("Replaced: a from In[")
     assert first.lines[0] == "param a = 2"
-    assert "Back in force: a" in kernel.run(code, "three", deleted=["two"]).lines
+    assert "Restored: a" in kernel.run(code, "three", deleted=["two"]).lines
     assert first.lines[0] == "param a = 1"
 
 
@@ -54,7 +54,7 @@ def test_deleting_a_cell_brings_back_what_it_replaced(kernel, code):
 def test_a_cell_that_declares_nothing_any_more_retracts(kernel, code):
     kernel.run("param a := 1;", "one")
     shown = kernel.run("%show a")
-    assert "Retracted: a" in kernel.run(code, "one").lines
+    assert "Removed: a" in kernel.run(code, "one").lines
     assert shown.lines[0] == "a is no longer declared"
 
 

@@ -109,7 +109,7 @@ def test_a_refused_value_changes_nothing(zimpl, name, value):
 
 def test_a_broken_dependant_is_reported_and_blocks_solving(zimpl, capsys):
     zimpl["gain"] = {"loaf": 1}
-    assert "income is broken" in capsys.readouterr().err
+    assert "income cannot be evaluated" in capsys.readouterr().err
     with pytest.raises(ZimplError, match="income"):
         zimpl.solve()
     del zimpl["income"]

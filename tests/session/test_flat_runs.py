@@ -41,8 +41,8 @@ def generated(seed):
     lines += [
         f"subto r{k}: {terms()} {rng.choice('<>=')}= {rng.randint(-3, 9)};" for k in range(60)
     ]
-    slip = SLIPS[seed % len(SLIPS)]
-    lines.insert(55 if slip.startswith("var") else 115, slip)
+    mistake = SLIPS[seed % len(SLIPS)]
+    lines.insert(55 if mistake.startswith("var") else 115, mistake)
     lines.append("maximize o: " + " + 2 * ".join(f"v{k % 60}" for k in range(600)) + ";")
     return 'param p := 1; var x[{ -1 .. 1 } * { "a", "b" }];\n' + "\n".join(lines)
 

@@ -68,7 +68,7 @@ def test_a_dependant_breaks_and_mends_itself(book):
     assert names(book.cell("a", "param n := 1; param other := 5;").broken) == ["c"]
     with pytest.raises(ZimplError, match="x has no index <2>"):
         book.problem()
-    assert names(book.cell("d", "param n := 2;").mended) == ["c"]
+    assert names(book.cell("d", "param n := 2;").fixed) == ["c"]
 
 
 def test_a_dropped_input_mends_its_dependants_from_a_later_cell(book):

@@ -79,7 +79,7 @@ def test_every_solution_is_written(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "is_input", "words"),
+    ("text", "format", "is_input", "words"),
     [
         ("var x; subto c: x <= -1;", "csv", False, "no solution"),
         ("var x;", "xlsx", True, "input files"),

@@ -81,7 +81,7 @@ def test_split_cell(text, statements, shown):
         ("Maximize o: x;", "maximize"),
         ("var x;\nparm a := 1", "param"),
         ("n = 5", "param n :="),
-        ("solve;", "%solve"),
+        ("solve;", "To solve the model, use solve"),
         ("import pandas", "%%python"),
         ("A;\nB", "do print"),
     ],

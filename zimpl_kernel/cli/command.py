@@ -12,6 +12,7 @@ from zimpl_kernel.cli.console import Console
 from zimpl_kernel.cli.flags import HELP, USAGE, CommandOptions, UsageError, parse
 from zimpl_kernel.data import files
 from zimpl_kernel.diagnostics import Code, Diagnostic, Span, Warn, ZimplError, internal_fault
+from zimpl_kernel.diagnostics.front_end import speaking_to
 from zimpl_kernel.formats.export import suffix_of
 from zimpl_kernel.formats.options import ExportOptions
 from zimpl_kernel.session.exporting import write_model
@@ -22,6 +23,7 @@ from zimpl_kernel.session.workspace import Workspace
 LANGUAGE_VERSION = "3.8.0"
 
 
+@speaking_to("command")
 def run(arguments: Sequence[str]) -> int:
     console = Console()
     try:

@@ -62,7 +62,7 @@ def sequence(owners: Ints, columns: Sequence[Column], count: int) -> Lists:
 
 
 def ranking_is_stable(owners: Ints, columns: Sequence[Column], steps: Ints) -> bool:
-    """Whether ranking anew after each of the `steps` gives what ranking once at the end gives."""
+    """Whether ranking again after each of the `steps` gives what ranking once at the end gives."""
     if len(columns) < 2 or len(owners) < 2:
         return True
     ranks = _ranks(owners, columns)

@@ -115,7 +115,7 @@ def _trimmed(buffer: Array, starts: Ints, ends: Ints, blanks: bytes) -> tuple[In
 
 
 def _real_fields(empty: Mask, cuts: Array, soft: bytes) -> Ints:
-    """Blanks and one comma make one separator, and a separator at a line's end adds no field."""
+    """Spaces and one comma make one separator, and a separator at a line's end adds no field."""
     is_soft = among(cuts, soft)
     pieces = (~(empty & is_soft)).nonzero()[0]
     follows_blank = np.append(False, is_soft[pieces[:-1]])

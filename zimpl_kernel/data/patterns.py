@@ -57,7 +57,7 @@ def _escape(letter: str, pattern: str, warn: Warn) -> str:
         raise _invalid(pattern, "a back-reference can take unbounded time, and is not supported")
     if letter.isalpha():
         message = f'\\{letter} in the pattern "{pattern}" stands for the letter {letter}'
-        remedy = "A digit is [0-9], and a blank or tab [[:blank:]]."
+        remedy = "A digit is [0-9], and a space or tab [[:blank:]]."
         warn(Diagnostic(Code.USELESS_BACKSLASH, message, remedy=remedy))
     return re.escape(letter)
 

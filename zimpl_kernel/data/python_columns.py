@@ -165,7 +165,7 @@ def _strings(values: list[str]) -> Strings:
             if _UNSPELLABLE.search(text) or "'" in text and '"' in text:
                 remedy = "A ZIMPL string has no line break or tab, and not both kinds of quote."
                 raise InvalidValue(
-                    Code.PYTHON_STRING, row, f"is {text[:60]!r}, which ZIMPL cannot spell", remedy
+                    Code.PYTHON_STRING, row, f"is {text[:60]!r}, which ZIMPL cannot write", remedy
                 )
     if not unicodedata.is_normalized("NFC", together):
         texts = unicodedata.normalize("NFC", "\n".join(texts)).split("\n")

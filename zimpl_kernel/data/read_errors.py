@@ -1,4 +1,4 @@
-"""Why a line does not fit the template, and what would mend it."""
+"""Why a line does not fit the template, and what would fix it."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _REMEDIES = {
     r"[-+]?[\d.,' ]+": (
         "Use either a decimal point or a decimal comma in a column, and no thousands separator."
     ),
-    r".*\d\xa0\d.*": "Separate fields with a plain blank: the gap here is a no-break space.",
+    r".*\d\xa0\d.*": "Separate fields with a plain space: the gap here is a no-break space.",
     r"\W{0,3}\d.*": "A number is the whole field: take out units and currency signs.",
 }
 
@@ -52,7 +52,7 @@ def too_few_fields(table: FileTable, template: Template, row: int, position: int
     message = f"the template asks for field {wanted}, but this line has {counted(width, 'field')}"
     remedy = "Complete the line, or change the field number in the template."
     if "\xa0" in table.describe(row):
-        remedy = "Separate fields with a plain blank: a gap here is a no-break space."
+        remedy = "Separate fields with a plain space: a gap here is a no-break space."
     return _error(
         Code.VALUE_FIELD_MISSING if is_value else Code.INDEX_FIELD_MISSING,
         message,
@@ -106,7 +106,7 @@ def _separator_advice(table: FileTable, template: Template, row: int) -> str | N
 
 
 def _layout_advice(table: FileTable, template: Template, row: int, fields: list[str]) -> str | None:
-    """For a note, a header, a name with a blank, or a footer."""
+    """For a note, a header, a name with a space, or a footer."""
     lead = "".join(fields[:1])
     if lead.startswith(("#", "%", "//")) and not lead.startswith("#N"):
         return f'If lines that start with {lead[0]} are notes, add comment "{lead[0]}" to the read.'
@@ -118,7 +118,7 @@ def _layout_advice(table: FileTable, template: Template, row: int, fields: list[
     shortened = (fields[:name] + fields[name + extra :] for extra in (1, 2, 3))
     may_be_cut = not table.fs and not template.is_stream and all(fields)
     if may_be_cut and any(fits(rest, template) for rest in shortened):
-        return 'If a name has a blank, put it in double quotes, or separate by ; and add fs ";".'
+        return 'If a name has a space, put it in double quotes, or separate by ; and add fs ";".'
     if 0 < row == len(table) - 1 and not any(map(is_numeral, fields)):
         return f"If this last line is not data, add use {row} to the read."
     return None

@@ -189,7 +189,7 @@ def _blank_in_name(sample: _Sample) -> Diagnostic | None:
     if sample.template.is_stream or last_used < min(words) - 1:
         return None
     remedy = 'Put it in double quotes, or separate by ; and add fs ";" to the read.'
-    message = "a name with a blank seems to be read as several fields"
+    message = "a name with a space seems to be read as several fields"
     return sample.warning(Code.DOUBTFUL_SPLIT, words.index(max(words)), message, remedy)
 
 

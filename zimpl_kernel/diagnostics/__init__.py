@@ -186,7 +186,7 @@ def internal_fault(fault: BaseException) -> ZimplError:
 
 
 def near_names(name: str, known: Iterable[str], most: int = 3) -> list[str]:
-    """The known names that `name` may be a slip for, likeliest first."""
+    """The known names that `name` may be a typing mistake for, likeliest first."""
     import difflib
 
     by_folded: dict[str, list[str]] = {}

@@ -1,4 +1,4 @@
-"""Every error and warning: its number, which never changes, its title and its kind.
+"""Every error and warning: its number, which never changes, its title and similar operatorsd.
 
 Numbers below 1000 mean what they do in the C program. The help text of each code, with an example
 that gives it, is under its name in `classic_help.toml` or `added_help.toml`.
@@ -71,8 +71,8 @@ class Code(IntEnum):
     FIELD_NUMBER = 153, "a field number is out of range"
     FIELD_TYPE = 154, "a field has an unknown type"
     TEMPLATE_EMPTY = 155, "a template has an empty tuple"
-    INDEX_FIELD_MISSING = 156, "a line lacks an index field"
-    VALUE_FIELD_MISSING = 157, "a line lacks the value field"
+    INDEX_FIELD_MISSING = 156, "a line has no index field"
+    VALUE_FIELD_MISSING = 157, "a line has no value field"
     WRONG_TYPE = 159, "a value has the wrong type"
     MIXED_SET = 160, "a set mixes numbers and strings"
     OPEN_STRING = 161, "a string is not closed"
@@ -92,7 +92,7 @@ class Code(IntEnum):
     DEFINITION_IGNORED = 175, "a -D is ignored", "warning"
     VIF_CONSTANT = 176, "the condition of a vif has no variable left", "warning"
     VIF_REAL = 177, "the condition of a vif has a real variable"
-    VIF_SETTLED = 178, "bounds settle the condition of a vif", "warning"
+    VIF_SETTLED = 178, "bounds decide the condition of a vif", "warning"
     VIF_ROW_UNBOUNDED = 179, "a row inside a vif has an unbounded variable"
     VIF_ROW_REDUNDANT = 180, "a row inside a vif always holds", "warning"
     VIF_ROW_EMPTY = 181, "a row inside a vif has no variables"
@@ -189,7 +189,7 @@ class Code(IntEnum):
     PYTHON_DUPLICATE = 1251, "an index from Python occurs twice"
     PYTHON_MIXED = 1252, "values from Python are of mixed form"
     PYTHON_STRING = 1253, "a string from Python cannot be written in ZIMPL"
-    PYTHON_TYPE = 1254, "a value from Python has a type that ZIMPL lacks"
+    PYTHON_TYPE = 1254, "a value from Python has a type that ZIMPL does not have"
     UNKNOWN_FORMAT = 1300, "unknown file format"
     OVERWRITES_INPUT = 1301, "the output would overwrite an input file"
     FORMAT_CANNOT_HOLD = 1302, "the format cannot hold part of the model"
@@ -203,7 +203,7 @@ class Code(IntEnum):
     SOLUTION_VIOLATES = 1404, "the solver's solution breaks the model", "warning"
     SOLVER_GAVE_UP = 1405, "the solver gave up", "warning"
     NO_SOLUTION = 1410, "there is no solution to show"
-    NOT_IN_SOLUTION = 1411, "the solved model lacks that name"
+    NOT_IN_SOLUTION = 1411, "the solved model does not have that name"
     INDEX_TOO_LONG = 1413, "an index is too long for a workbook"
     SENSITIVITY_NOT_LINEAR = 1420, "a sensitivity report needs a linear model"
     NO_RANGES = 1421, "there are no ranges to report"
@@ -233,7 +233,7 @@ class Code(IntEnum):
     CLUSTER_FAILED = 1656, "the cluster could not finish a sweep"
     OTHER_FOLDER = 1657, "a file was read in another working folder"
     NO_PICTURE = 1660, "that name has no picture"
-    WRONG_PICTURE = 1661, "that kind of picture does not suit"
+    WRONG_PICTURE = 1661, "that kind of picture does not fit"
     TOO_MUCH_TO_DRAW = 1662, "there is too much to draw"
     BAD_COORDINATES = 1663, "the coordinates do not fit"
     NO_REGION = 1664, "the feasible region cannot be drawn"

@@ -40,18 +40,18 @@ def consequences(old: State, new: State, own: set[ModelStatement]) -> Iterator[C
     returned = [e for e in updated if e not in old.effects and not _is_part(e, old)]
     news = {
         "Replaced": list(_replaced(old, change)),
-        "Retracted": [name for name in _names(change.retracted) if name in known - kept],
-        "Back in force": _names(returned),
+        "Removed": [name for name in _names(change.retracted) if name in known - kept],
+        "Restored": _names(returned),
         "Evaluated again": _names([entry for entry in updated if entry in old.effects]),
-        "Mended": _names(change.mended),
+        "Fixed": _names(change.fixed),
     }
     for what, names in news.items():
         if names:
-            yield message(f"{what}: {_listed(names)}", "good" if what == "Mended" else "quiet")
+            yield message(f"{what}: {_listed(names)}", "good" if what == "Fixed" else "quiet")
     broken = list(new.broken)
     fresh = [entry for entry in broken if str(old.broken.get(entry)) != str(new.broken[entry])]
     if fresh:
-        advice = "The model cannot be solved or exported until that is mended, or removed by %drop."
+        advice = "The model cannot be solved or exported until that is fixed, or removed by %drop."
         yield message(f"Broken: {_listed(_names(broken))}\n{advice}", "bad")
         causes = [entry for entry in fresh if new.broken[entry].number != Code.NEEDS_BROKEN]
         for entry in causes[:_MOST_ERRORS]:

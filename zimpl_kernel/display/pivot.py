@@ -29,7 +29,7 @@ def _axes(pairs: Sets) -> list[Sets]:
 
 
 def grid(symbol: ParameterSymbol) -> CellOutput | None:
-    """None where a list reads better: when the grid would be mostly blank."""
+    """None where a list reads better: when the grid would be mostly empty."""
     index, count = symbol.index, row_count(symbol)
     if not index or index.set.dimension != 2 or not count or not (axes := _axes(index.set)):
         return None

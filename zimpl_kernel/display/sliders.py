@@ -26,7 +26,7 @@ _OUT_OF_DATE = "The notebook's model has changed. Run %interact again to use the
 
 
 class Sliders(LiveView):
-    """A move only sets a timer on the kernel's own loop, and the next move sets it anew.
+    """A move only sets a timer on the kernel's own loop, and the next move sets it again.
 
     So the moves that arrive during a solve are all read before the next begins, and evaluation
     never leaves the thread that runs the cells.

@@ -14,6 +14,7 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Floats, Ints
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, Diagnostic, ZimplError, placed, without_repeats
+from zimpl_kernel.diagnostics.front_end import worded
 from zimpl_kernel.evaluate.constraints import assembly, subto, term_functions
 from zimpl_kernel.evaluate.draws import Draws, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching, Evaluator
@@ -106,7 +107,7 @@ def execute(node: tree.Statement | tree.Expression, environment: Environment) ->
     except RecursionError:
         effect.error = limits.exceeded("recursion", levels, "this recursion", node.span)
     except MemoryError:
-        remedy = "Make its sets smaller, or free memory with %drop."
+        remedy = "Make its sets smaller." + worded(notebook=" %drop frees the memory of others.")
         effect.error = ZimplError(
             Code.OUT_OF_MEMORY, "this statement ran out of memory", node.span, (), remedy
         )

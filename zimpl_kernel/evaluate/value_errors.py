@@ -22,7 +22,7 @@ MIND_THE_QUOTES = 'The quotes make the difference: 1 is a number and "1" is a st
 _FILL_THE_SET = "Check the data behind it, and any with condition: do print card(...);"
 _QUOTES = 'A number is written without quotes, and read from a file with n, as in "<1n>".'
 _NEW_VARIABLE = "Give the product a variable of its own, with a row such as p == x * y."
-# For errors whose cure is the same wherever they arise.
+# For errors whose remedy is the same wherever they arise.
 REMEDIES: dict[int, str] = {
     Code.RANGE_LIMITS_CROSS: "Swap the limits, or leave that case out with a condition.",
     Code.EXPONENT_NOT_WHOLE: "For a root, write sqrt(a), or exp(b * ln(a)) for a^b.",
@@ -51,7 +51,7 @@ REMEDIES: dict[int, str] = {
     ),
     **dict.fromkeys(
         [Code.ASIN_DOMAIN, Code.ACOS_DOMAIN],
-        "If rounding is the cause, clamp it: max(-1, min(1, a)).",
+        "If rounding is the cause, limit it: max(-1, min(1, a)).",
     ),
 }
 
@@ -127,9 +127,14 @@ def _component_note(sets: Sets, values: Sequence[Column]) -> tuple[str | None, s
 
 
 def outside_index(
-    number: Code, name: str, index: Index, key: Sequence[Column], span: Span, cure: str | None
+    number: Code,
+    name: str,
+    index: Index,
+    key: Sequence[Column],
+    span: Span,
+    usual_remedy: str | None,
 ) -> ZimplError:
-    """`key`, of one row, is not in the index set. `cure` serves where no slip explains it."""
+    """`key`, of one row, is not in the index set. `usual_remedy` serves if no cause is seen."""
     sets = index.set
     details, remedy = [f"{name} is indexed by {index.text}, which {extent(sets)}."], None
     kinds = tuple(map(type, key))
@@ -147,4 +152,4 @@ def outside_index(
         if len(key) == 2 and kinds[0] is kinds[1] and sets.contains(key[::-1])[0]:
             details.append(f"It does have {tuple_text(key[::-1], 0)}, in the other order.")
     message = f"{name} has no index {tuple_text(key, 0)}"
-    return ZimplError(number, message, span, details, remedy or cure)
+    return ZimplError(number, message, span, details, remedy or usual_remedy)

@@ -11,6 +11,7 @@ from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Mask
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.diagnostics import Code, Span, ZimplError
+from zimpl_kernel.diagnostics.front_end import solve_call
 from zimpl_kernel.formats.context import ExportContext
 from zimpl_kernel.formats.row_groups import RowRange
 from zimpl_kernel.problem.blocks import (
@@ -45,7 +46,7 @@ def check_format_holds(context: ExportContext) -> None:
             able = [own for own in _GENERAL if all(own in other.formats for other in features)]
             if able == ["hum"]:
                 remedy = "Only hum, which is for people to read, can hold this model. "
-                remedy += "To solve it, use %solve or --solve, which need no file."
+                remedy += f"To solve it, use {solve_call()}, which needs no file."
             else:
                 remedy = f"Write it as {' or '.join(able[:-1])}, which can hold this model."
             raise ZimplError(

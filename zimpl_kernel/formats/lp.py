@@ -11,6 +11,7 @@ from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.text import Part, Texts, constant, join
 from zimpl_kernel.diagnostics import Code, Diagnostic
+from zimpl_kernel.diagnostics.front_end import solve_call
 from zimpl_kernel.formats.context import ExportContext, Pieces
 from zimpl_kernel.formats.numerals import decimals, either, factors, fractions, framed
 from zimpl_kernel.formats.row_groups import RowRange, halved, ragged
@@ -52,7 +53,7 @@ def pieces(context: ExportContext, format: str) -> Pieces:
 
 def _line_ends(places: Ints, per_line: int) -> Part:
     """What follows the items at these places of their rows."""
-    if places.max(initial=0) < per_line:
+    if places.max(initial=0) < per_line - 1:
         return b""
     return constant(b"\n ").where(places // per_line * per_line - places == 1 - per_line)
 
@@ -247,7 +248,7 @@ class _LpWriter:
 def _unreadable(function: str) -> Diagnostic:
     message = f"{function}(...) is written as zimpl 3.8.0 writes it, which is beyond standard PIP"
     details = ["SCIP's reader takes such a file for another model, and does not say so."]
-    remedy = "To solve this model, use %solve or --solve, which need no file."
+    remedy = f"To solve this model, use {solve_call()}, which needs no file."
     return Diagnostic(Code.BEYOND_PIP, message, details=details, remedy=remedy)
 
 

@@ -32,7 +32,8 @@ def pieces(context: ExportContext, format: str) -> Pieces:
     yield context.heading("*")
     if context.problem.maximize:
         context.notes.append(
-            "MPS has no sense: the objective is negated, so solvers report minus your optimum."
+            "MPS files always minimise: the objective is negated, "
+            "so solvers report minus your optimum."
         )
         yield b"* The objective is negated: the model maximises it.\n"
     yield b"NAME          %s\n" % (

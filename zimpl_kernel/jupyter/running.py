@@ -5,6 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 
 from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError, placed
+from zimpl_kernel.diagnostics.front_end import speaking_to
 from zimpl_kernel.jupyter import cells, ipython_magics
 from zimpl_kernel.jupyter.cells import CellPart
 from zimpl_kernel.jupyter.failures import explained
@@ -18,7 +19,7 @@ from zimpl_kernel.session.script import normalized
 
 def run_text(notebook: Notebook, text: str) -> object:
     """Gives the value of the last line, if it has one."""
-    with explained():
+    with speaking_to("notebook"), explained():
         text, cell = normalized(text).rstrip(), normalized(notebook.cell_text).rstrip()
         # Below %%zimpl or %%time, line numbers should still be the cell's.
         whole = cell if cell.endswith(text) else text

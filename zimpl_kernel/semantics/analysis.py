@@ -48,7 +48,7 @@ class Analysis:
         self.infos: dict[tree.Node, NodeInfo] = {}
         self.lookups: dict[str, Signature | None] = {}
         self._binders: dict[str, tree.Node] = {}
-        self._usual_cures: dict[tree.Node, str] = {}  # for a name there that turns out unknown
+        self._usual_remedies: dict[tree.Node, str] = {}  # for a name there that turns out unknown
         self._arguments: set[str] = set()
 
     def look_up(self, name: str) -> Signature | None:
@@ -79,7 +79,7 @@ class Analysis:
                 "A sum ends at the next + or -, and prod, min and max take one factor. "
                 "To make the body longer, put it in brackets.",
             )
-        remedy = self._usual_cures.get(node) or undeclared_remedy(node)
+        remedy = self._usual_remedies.get(node) or undeclared_remedy(node)
         # Where a value is needed, a set with a like name is no help.
         fitting = [n for n, s in self.symbols.items() if number == Code.SYNTAX or s.kind != "set"]
         remedy = did_you_mean(name, [*fitting, *bound]) or remedy
@@ -186,7 +186,7 @@ class Analysis:
                 parts = [expect(item, *sorts) for item in items]
                 for item in items:
                     if isinstance(item, tree.Name):
-                        self._usual_cures[item] = f'A string needs quotes: "{item.name}".'
+                        self._usual_remedies[item] = f'A string needs quotes: "{item.name}".'
                 return combined(SET, [*parts, self.read(read)] if read else parts, COSTLY)
             case tree.Literals():
                 return NodeInfo(TUPLE)
@@ -218,7 +218,7 @@ class Analysis:
         for index in node.indices:
             if isinstance(index, tree.Name) and symbol.index_text:
                 loop = f"<{index.name}> in {symbol.index_text if len(indices) == 1 else '...'}"
-                self._usual_cures[index] = (
+                self._usual_remedies[index] = (
                     f"For a row each, put in front:  forall {loop}:\n"
                     f"To add them up, put in front:  sum {loop}:\n"
                     f'If it is a string, write "{index.name}".'

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics.front_end import worded
 from zimpl_kernel.semantics.sorts import NodeInfo, Sort
 from zimpl_kernel.syntax import parse_warnings, tree
 from zimpl_kernel.syntax.keywords import FUNCTIONS
@@ -64,7 +65,8 @@ def wrong_sort(
             node.span,
             ["if, with and check are decided while the model is built, before any solve."],
             "For a row that holds only when variables meet a condition, write "
-            "vif CONDITION then ROW end. To test solved values in a notebook, use %%report.",
+            "vif CONDITION then ROW end."
+            + worded(notebook=" To test solved values, use %%report."),
         )
     if variable and wanted[0] is Sort.VALUE and sort is Sort.TERM:
         return ZimplError(
@@ -73,8 +75,8 @@ def wrong_sort(
             node.span,
             ["Indices, bounds, parameters, exponents, min, max and functions take data only."],
             "Say it with rows instead: x <= y for a bound, z >= a and z >= b for a maximum, or an "
-            "integer n with n <= x and x <= n + 1 for rounding. For 2^x, write exp(x * ln(2)).\n"
-            "In a notebook, variables stand for their values after %solve.",
+            "integer n with n <= x and x <= n + 1 for rounding. For 2^x, write exp(x * ln(2))."
+            + worded(notebook="\nAfter %solve, a cell's last line can use the variables' values."),
         )
     remedies = {
         (Sort.SET, Sort.VALUE): f"For its size write card({text}); for its members, <i> in {text}.",

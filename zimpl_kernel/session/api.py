@@ -117,7 +117,7 @@ class Session:
     def _warn_of_broken(self, change: Change) -> None:
         for entry, error in change.broken.items():
             if entry not in self._reported:
-                message = f"{entry.name} is broken until its inputs fit again"
+                message = f"{entry.name} cannot be evaluated until its inputs are fixed"
                 self._workspace.warn(Diagnostic(Code.NOW_BROKEN, message, details=[str(error)]))
         self._reported = set(change.broken)
 

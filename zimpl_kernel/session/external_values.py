@@ -69,7 +69,9 @@ def from_value(name: str, value: Any) -> ModelStatement:
         def spell() -> str:
             return f"set {name} := {to_zimpl.set_text(data.columns)};"
     else:
-        index = tree.Loop(span, None, _listing(span, data.keys), None)
+        written = Source(OUTSIDE, f"indexset({name})")  # how messages name its keys
+        keys = _listing(Span(written, 0, len(written.text)), data.keys)
+        index = tree.Loop(span, None, keys, None)
         entries = tree.Literals(span, data.keys, data.values)
         node = tree.ParameterDeclaration(span, name, span, index, None, [entries], None)
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError
+from zimpl_kernel.diagnostics.front_end import solve_call, worded
 from zimpl_kernel.evaluate.execute import Effect, execute
 from zimpl_kernel.evaluate.expressions.references import solved_numbers
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, Symbol
@@ -25,11 +26,14 @@ def current_result(workspace: Workspace, span: Span | None = None) -> SolveResul
     """The last solve, if it found a solution of the model as it stands."""
     result = workspace.result
     if result is None:
-        cause, remedy = "the model has not been solved", "Run %solve first."
+        cause, remedy = "the model has not been solved", f"Run {solve_call()} first."
     elif not workspace.is_current(result):
-        cause, remedy = "the model has changed since it was solved", "Run %solve again."
+        cause, remedy = "the model has changed since it was solved", f"Run {solve_call()} again."
     elif not result.solutions:
-        cause, remedy = f"the last solve ended as {result.status}", "%explain may show why."
+        cause, remedy = (
+            f"the last solve ended as {result.status}",
+            worded(notebook="%explain may show why."),
+        )
     else:
         return result
     raise ZimplError(Code.NOT_SOLVED, f"variables have no values: {cause}", span, remedy=remedy)

@@ -174,7 +174,7 @@ class Pass:
                 assert cause is not None
                 details = [f"{name} fails with: {cause.diagnostic.message}"]
                 message = f"{entry.name} needs {name}, which is broken"
-                remedy = "Mend that first."
+                remedy = "Fix that first."
                 return ZimplError(Code.NEEDS_BROKEN, message, entry.node.span, details, remedy)
         if self._unique_rows and (entry.run, entry.keys[0]) in self._made_rows:
             message = f"there is already a constraint called {entry.name}"

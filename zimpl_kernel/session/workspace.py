@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, Warn, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics.front_end import worded
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching
 from zimpl_kernel.evaluate.execute import Environment
@@ -30,12 +31,12 @@ class Change:
     """What one step did to the model.
 
     `declared` are the step's own declarations. `updated` are other entries that were evaluated
-    again or came back, the `mended` ones among them. `broken` are all that are broken now.
+    again or came back, the `fixed` ones among them. `broken` are all that are broken now.
     """
 
     declared: list[ModelStatement] = field(default_factory=list)
     updated: list[ModelStatement] = field(default_factory=list)
-    mended: list[ModelStatement] = field(default_factory=list)
+    fixed: list[ModelStatement] = field(default_factory=list)
     retracted: list[ModelStatement] = field(default_factory=list)
     broken: Mapping[ModelStatement, ZimplError] = field(default_factory=dict)
 
@@ -220,7 +221,8 @@ class Workspace:
             listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
             message = f"the model cannot be used while part of it is broken: {listed}"
             details = [f"{entry.name} fails with:", str(error)]
-            remedy = f"Mend it or what it uses, or remove it with %drop {entry.name}"
+            drop = worded(python=f'del session["{entry.name}"]', notebook=f"%drop {entry.name}")
+            remedy = f"Fix it or what it uses, or remove it with {drop}"
             raise ZimplError(Code.MODEL_BROKEN, message, details=details, remedy=remedy)
 
     def problem(self) -> Problem:

@@ -120,7 +120,7 @@ def _conflict(problem: Problem, model: SolverModel, runner: Runner) -> Explanati
     if search.is_minimal:
         notes.append("Change any one of them to end this conflict. There may be other conflicts.")
     else:
-        notes.append("Not every test was settled in time, so some of these may play no part.")
+        notes.append("Not every test ended in time, so some of these may play no part.")
     headline = "The model is infeasible, because these cannot all hold:"
     return Explanation("infeasible", headline, items, notes, search.is_minimal)
 

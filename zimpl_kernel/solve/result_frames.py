@@ -14,6 +14,7 @@ from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.data.to_pandas import to_index
 from zimpl_kernel.diagnostics import Code, ZimplError, counted, did_you_mean
+from zimpl_kernel.diagnostics.front_end import worded
 from zimpl_kernel.problem.blocks import RowBlock, VariableBlock
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.solve.check import tidied
@@ -114,7 +115,9 @@ def solution_of(result: SolveResult, number: int) -> Solution:
         explains = result.status in ("infeasible", "unbounded")
         message = f"there is no solution, as the status is {result.status}"
         raise ZimplError(
-            Code.NO_SOLUTION, message, remedy="%explain says why." if explains else None
+            Code.NO_SOLUTION,
+            message,
+            remedy=worded(notebook="%explain says why.") if explains else None,
         )
     if not 0 <= number < len(result.solutions):
         found = counted(len(result.solutions), "solution")

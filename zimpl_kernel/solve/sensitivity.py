@@ -80,7 +80,7 @@ def sensitivity(problem: Problem, warn: Warn, result: SolveResult | None = None)
     variables = _variables(problem, stated, basis)
     constraints = _constraints(problem, model, basis)
     if constraints["activity"].isna().any():
-        notes.append("The rows of a vif are blank: their figures would be those of a big M.")
+        notes.append("The rows of a vif are empty: their figures would be those of a big M.")
     return Sensitivity(model.objective_at(basis.values), variables, constraints, notes)
 
 

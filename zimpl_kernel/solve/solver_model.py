@@ -222,7 +222,7 @@ def product_values(products: Monomials, values: Floats) -> Floats:
 
 
 def _of_rows(part: _Part, rows: Ints) -> _Part:
-    """What belongs to these ascending rows, with the rows numbered anew."""
+    """What belongs to these ascending rows, with the rows numbered again."""
     kept = np.isin(part.rows, rows).nonzero()[0]
     fields: list[Any] = [
         own[kept] if isinstance(own, np.ndarray) else own.take(kept) for own in part

@@ -67,14 +67,14 @@ def _judged(
         return VerifiedResult(solver, "unbounded")
     point = _checked(model, values)
     if not isinstance(point, Solution):
-        trouble, mended = point, _mended(runner, solver, model, values)
-        if not mended:
+        trouble, fixed = point, _fixed(runner, solver, model, values)
+        if not fixed:
             return VerifiedResult(
                 solver, "failed" if status == "optimal" else status, None, bound, trouble
             )
-        if status == "optimal" and not _is_close(mended.objective, model.objective_at(values)):
-            return VerifiedResult(solver, "feasible", mended, bound, trouble)
-        point = mended
+        if status == "optimal" and not _is_close(fixed.objective, model.objective_at(values)):
+            return VerifiedResult(solver, "feasible", fixed, bound, trouble)
+        point = fixed
     elif outcome.duals is not None and outcome.reduced_costs is not None:
         point.reduced_costs, point.duals = map(check.tidied, (outcome.reduced_costs, outcome.duals))
     if status == "optimal" and (bound is None or _is_close(point.objective, bound)):
@@ -97,7 +97,7 @@ def _checked(model: SolverModel, values: Floats) -> Solution | check.Violation:
     return check.violation(model, values) or Solution(model.objective_at(plain), plain)
 
 
-def _mended(runner: Runner, solver: str, model: SolverModel, values: Floats) -> Solution | None:
+def _fixed(runner: Runner, solver: str, model: SolverModel, values: Floats) -> Solution | None:
     """A binary of 0.000001 times a big M lets much through. Solve again with it at 0."""
     if not model.integer.any() and not model.has_logic:
         return None

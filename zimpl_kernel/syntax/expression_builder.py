@@ -197,7 +197,9 @@ class ExpressionBuilder:
         self, span: Span, name: tree.Name, members: Expression, condition: Expression | None = None
     ) -> Loop:
         loop = f"<{name.name}> in {brief(members.span)}"
-        remedy = f"Write [{loop}] in a declaration, and sum {loop}: ... for a sum and its kin."
+        remedy = (
+            f"Write [{loop}] in a declaration, and sum {loop}: ... for a sum and similar operators."
+        )
         self._not_portable(span, "a loop name without < >", remedy)
         return Loop(span, tree.Tuple(name.span, [name]), members, condition)
 
@@ -301,7 +303,7 @@ class ExpressionBuilder:
             remedy = did_you_mean(name, _READ_OPTIONS)
             raise ZimplError(Code.SYNTAX, f"read has no option {name}", span, [known], remedy)
         if name in ("fs", "sheet"):
-            remedy = "It reads only text files, which it splits at blanks and at , ; or :."
+            remedy = "It reads only text files, which it splits at spaces and at , ; or :."
             self._not_portable(span, f"the option {name}", remedy)
         return tree.ReadOption(span, name, value)
 

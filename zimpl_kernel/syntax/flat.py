@@ -24,7 +24,7 @@ from zimpl_kernel.syntax.keywords import RESERVED
 
 FEWEST_STATEMENTS = 50
 FEWEST_CHARACTERS = 4000  # so that one long statement is worth it too
-_LONGEST_RUN = 1000  # a run is parsed again, statement by statement, when anything in it is amiss
+_LONGEST_RUN = 1000  # a run is parsed again, statement by statement, when anything in it is wrong
 
 _NAME = r"[A-Za-z_]\w*+"
 _NUMBER = r"(?:\d++(?:\.\d++)?+|\.\d++)(?:[eE][-+]?+\d{1,3}+)?+"

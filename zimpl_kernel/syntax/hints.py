@@ -1,6 +1,6 @@
-"""The mistakes that people make within a statement, and how to mend them.
+"""The mistakes that people make within a statement, and how to fix them.
 
-A pattern is searched for in the tokens around the mistake, joined by blanks, with a • before the
+A pattern is searched for in the tokens around the mistake, joined by spaces, with a • before the
 token that does not fit. Strings appear as "". NAME, NUMBER, FUNCTION and OPERAND stand for such
 tokens. The error is placed on the group `at`, or else on the token after the •. In the message and
 remedy, {this} is that token, {last} the one before it, and other fields are the pattern's groups.
@@ -21,7 +21,7 @@ class Hint(NamedTuple):
     new_line: bool = False  # whether the token must be the first of its line
 
 
-# Words that are no slips for the keywords that they resemble.
+# Words that are no typing mistakes for the keywords that they resemble.
 FOREIGN_WORDS = ("for", "foreach", "endif", "elseif", "elsif", "elif", "notin")
 
 _OBJECTIVE = "minimize maximize"
@@ -48,9 +48,9 @@ FIRST = [
     Hint(r" (?P<at>= • <) (?![^>]*> in )", "=< is not a comparison", "Write <=."),
     Hint(r" (?P<at>• = >|= • >) ", "=> is not a comparison",
          "Write >=. For an implication between variables, write vif a == 1 then b == 1 end."),
-    Hint(r" (?P<at>(?P<sign>[<>:=!]) • =) ", "there is a blank inside {sign}=", "Write {sign}=.",
+    Hint(r" (?P<at>(?P<sign>[<>:=!]) • =) ", "there is a space inside {sign}=", "Write {sign}=.",
          within="subto var do"),
-    Hint(r" (?P<at>• (?P<sign>[<>:]) =) ", "there is a blank inside {sign}=", "Write {sign}=."),
+    Hint(r" (?P<at>• (?P<sign>[<>:]) =) ", "there is a space inside {sign}=", "Write {sign}=."),
     Hint(r"• ! (?:\(|NAME|<)", "! is the factorial, and follows its number",
          "To negate a condition, write not."),
     Hint(r" (?P<at>(?:-|==) • >) ", "ZIMPL has no arrow",
@@ -238,7 +238,7 @@ LATER = [
          r'|(?:NUMBER|""|NAME) • (?:NUMBER|"")|\{ < [^>]* > • NUMBER) ',
          "each value of a parameter follows its index in < >",
          'Write param p[I] := <"a"> 10, <"b"> 20; with no other brackets.', within="param"),
-    Hint(r" (?P<at>NUMBER • \d\d\d) ", "a number cannot contain a blank", "Write 1000, not 1 000.",
+    Hint(r" (?P<at>NUMBER • \d\d\d) ", "a number cannot contain a space", "Write 1000, not 1 000.",
          inside="-"),
     Hint(r"• (?!OPERAND)|\| • ", "this table is out of shape",
          'Write a head | "a", "b" | and then rows such as |1| 10, 20 | with a value in each cell, '

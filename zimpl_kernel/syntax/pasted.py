@@ -45,17 +45,17 @@ def first_sign(span: Span) -> str:
     return plain(span.source.text[span.start])
 
 
-def mend(span: Span, warn: Warn) -> tuple[str, Callable[[int], int]]:
+def cleaned(span: Span, warn: Warn) -> tuple[str, Callable[[int], int]]:
     """The span's text in plain characters, and the way from a place in it back to the source."""
     text = span.text
     parts: list[str] = []
-    mended_places, places = [0], [0]
+    fixed_places, places = [0], [0]
     warnings: dict[str, Diagnostic] = {}
     for match in re.finditer(_NEXT, text):
         if (piece := match["odd"]) and (meant := plain(piece)) != piece:
             start, end = match.span("odd")
             parts += text[places[-1] : start], meant
-            mended_places.append(mended_places[-1] + start - places[-1] + len(meant))
+            fixed_places.append(fixed_places[-1] + start - places[-1] + len(meant))
             places.append(end)
             if piece[0] in warnings:
                 warnings[piece[0]].count += 1
@@ -67,8 +67,8 @@ def mend(span: Span, warn: Warn) -> tuple[str, Callable[[int], int]]:
         warn(warning)
 
     def source_place(place: int) -> int:
-        last = bisect_right(mended_places, place) - 1
-        shifted = places[last] + place - mended_places[last]
+        last = bisect_right(fixed_places, place) - 1
+        shifted = places[last] + place - fixed_places[last]
         return span.start + min([shifted, *places[last + 1 : last + 2]])
 
     return "".join(parts) + text[places[-1] :], source_place
@@ -84,7 +84,7 @@ def _warning(span: Span) -> Diagnostic:
     if len(span.text) > 1:
         message, remedy = "curly quotes are read as straight ones", 'Type " in their place.'
     elif meant:
-        meant = meant.strip() or "a blank"
+        meant = meant.strip() or "a space"
         message, remedy = (
             f"{described(span.text)} is read as {meant}",
             f"Type {meant} in its place.",

@@ -77,7 +77,7 @@ def head(span: Span) -> tuple[str, str | None]:
     """A statement's keyword, and the name that it declares."""
     match = _HEAD.match(span.source.text, span.start, span.end)
     if not match or not span.source.text[match.end() : match.end() + 1].isascii():
-        match = _HEAD.match(pasted.mend(span, _ignore)[0])
+        match = _HEAD.match(pasted.cleaned(span, _ignore)[0])
     assert match
     return match[1], None if match[1] in ("do", "include") else match[2]
 
@@ -104,7 +104,7 @@ def _pieces(
         include, keyword, stop = match.group("include", "keyword", "stop")
         first, last = match.end("gap"), match.end()
         if not match["gap"].isascii():
-            pasted.mend(Span(source, match.start(), first), warn)
+            pasted.cleaned(Span(source, match.start(), first), warn)
         if stop == '"':
             raise _open_string(Span(source, last - 1, last))
         if include or stop:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from zimpl_kernel.diagnostics import Code, Span, ZimplError, near_names
+from zimpl_kernel.diagnostics.front_end import solve_call
 from zimpl_kernel.syntax.keywords import STATEMENT_KEYWORDS
 from zimpl_kernel.syntax.pasted import described
 
@@ -33,7 +34,7 @@ _RULES = [
     ),
     (
         rf"({'|'.join(STATEMENT_KEYWORDS)})\b",
-        "{1} needs a blank after it, and then the rest of the statement",
+        "{1} needs a space after it, and then the rest of the statement",
         "Write, for example: set I := {{ 1 .. 5 }}; or var x; or do print 1;",
     ),
     (
@@ -62,7 +63,7 @@ _RULES = [
     (
         r"(?i:solve|option)\b",
         "{0} is not a statement of ZIMPL",
-        "In a notebook, solve with %solve on a line of its own. The command has --solve.",
+        "To solve the model, use {solve}.",
     ),
     (
         r"(?i:data|model|end|reset)\b(?=\s*(?:;|\Z))",
@@ -139,7 +140,8 @@ def _apply(rule: tuple[str, str, str], text: str, span: Span) -> ZimplError | No
     if not (match := re.match(rule[0], text)):
         return None
     groups = [match[0], *match.groups()]
-    message, remedy = (part.format(*groups, lower=groups[-1].lower()) for part in rule[1:])
+    words = {"lower": groups[-1].lower(), "solve": solve_call()}
+    message, remedy = (part.format(*groups, **words) for part in rule[1:])
     return _error(span, match[0], message, remedy)
 
 

@@ -42,7 +42,7 @@ class Tokens(NamedTuple):
 def tokenize(span: Span, warn: Warn, with_runs: bool = True) -> Tokens:
     text, source_place = span.text, None
     if not text.isascii():
-        text, source_place = pasted.mend(span, warn)
+        text, source_place = pasted.cleaned(span, warn)
     offset = 0 if source_place else span.start
     tokens, done, runs = Tokens([], [], [], []), 0, []
     if with_runs and _may_have_runs(text):

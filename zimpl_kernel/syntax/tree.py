@@ -85,7 +85,7 @@ class Call(Expression):
 
 @node
 class Builtin(Expression):
-    """`abs(a)`, `card(S)`, `min(a, b)`, `proj(S, <1>)`, `powerset(S)`, `vabs(t)` and their kin.
+    """`abs(a)`, `card(S)`, `min(a, b)`, `proj(S, <1>)`, `powerset(S)`, `vabs(t)` and similar.
 
     The parser has checked the number of arguments. `max(<i> in I with c)` has a Selection as its
     argument, `min A` is `min(A)`, and `subset` is `subsets`.

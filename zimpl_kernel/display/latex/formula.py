@@ -39,7 +39,7 @@ class Precedence(IntEnum):
 
 
 class Formula(NamedTuple):
-    """`reach` names the sum, or its kin, that would seem to take in whatever follows."""
+    """`reach` names the sum, or similar operators, that would seem to take in whatever follows."""
 
     latex: str
     binding: Precedence = Precedence.ATOM

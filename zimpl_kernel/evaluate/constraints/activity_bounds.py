@@ -45,7 +45,7 @@ def domains_of(evaluator: Evaluator, ids: Ints) -> Domains:
 class ActivityBounds(NamedTuple):
     """The least and greatest value of a term in each row, as far as bounds tell.
 
-    The last three have, for each row, a variable that spoils the property, or -1.
+    The last three have, for each row, a variable that breaks the property, or -1.
     """
 
     low: Numbers
@@ -68,10 +68,13 @@ def activity_bounds(evaluator: Evaluator, linear: Linear, count: int) -> Activit
         low = high = corners[0]
         for corner in corners[1:]:
             low, high = arithmetic.minimum(low, corner), arithmetic.maximum(high, corner)
-        spoils = ~absent & ~(lower.finite & upper.finite & (types != VariableType.REAL))
+        is_unbounded = ~absent & ~(lower.finite & upper.finite & (types != VariableType.REAL))
         bounded = has_low & has_high & lower.finite & upper.finite
         has_low, has_high = np.where(absent, has_low, bounded), np.where(absent, has_high, bounded)
-        is_real, culprits = is_real | (types == VariableType.REAL), np.where(spoils, ids, culprits)
+        is_real, culprits = (
+            is_real | (types == VariableType.REAL),
+            np.where(is_unbounded, ids, culprits),
+        )
     rising = coefficients.signs() > 0
 
     def total(if_rising: Numbers, if_falling: Numbers) -> Numbers:
@@ -80,7 +83,7 @@ def activity_bounds(evaluator: Evaluator, linear: Linear, count: int) -> Activit
         shares = arithmetic.multiply(coefficients, arithmetic.choose(rising, if_rising, if_falling))
         return arithmetic.add(arithmetic.sum_by(shares, rows, count), linear.constant)
 
-    def spoilers(where: Mask) -> Ints:
+    def first_variable(where: Mask) -> Ints:
         found = np.full(count, -1)
         found[rows[where][::-1]] = culprits[where][::-1]
         return found
@@ -88,9 +91,9 @@ def activity_bounds(evaluator: Evaluator, linear: Linear, count: int) -> Activit
     return ActivityBounds(
         total(low, high),
         total(high, low),
-        spoilers(~np.where(rising, has_low, has_high)),
-        spoilers(~np.where(rising, has_high, has_low)),
-        spoilers(is_real),
+        first_variable(~np.where(rising, has_low, has_high)),
+        first_variable(~np.where(rising, has_high, has_low)),
+        first_variable(is_real),
     )
 
 

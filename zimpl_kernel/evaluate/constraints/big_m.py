@@ -74,7 +74,7 @@ def add_guarded(
     for excess in relation.excesses():
         activity = activity_bounds(evaluator, excess, count)
         if name := variable_name(evaluator, np.where(by_indicator, -1, activity.unbounded_above)):
-            message = f"a row inside a vif needs bounds on its variables, and {name} lacks one"
+            message = f"a row inside a vif needs bounds on its variables, and {name} has none"
             remedy = f"Declare {name} with both bounds, or add the attribute: end, indicator;"
             raise ZimplError(Code.VIF_ROW_UNBOUNDED, message, node.span, remedy=remedy)
         can_fail = activity.high.signs() > 0

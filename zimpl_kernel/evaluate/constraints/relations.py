@@ -90,7 +90,7 @@ def check_emptied(
         f"{evaluator.output.task} has a row that can never hold: it reads {reads[relation.sense]}",
         node.span,
         [cause],
-        "Mend the data, or leave that case out with a condition on the forall.",
+        "Fix the data, or leave that case out with a condition on the forall.",
     )
 
 

@@ -191,7 +191,7 @@ def _comparison(evaluator: Evaluator, node: tree.Comparison, frame: Frame) -> Li
     else:
         on = _at_least(evaluator, frame, whole, arithmetic.add(arithmetic.floor(limit), ONE))
     is_inside = arithmetic.compare(low, limit, np.less) & arithmetic.compare(limit, high, np.less)
-    message = "the bounds of its variables already settle this condition"
+    message = "the bounds of its variables already decide this condition"
     cancels = ~whole.term.has_terms(count) & written.has_terms(count)
     evaluator.warn(
         frame, ~on.has_terms(count) & ~is_inside & ~cancels, Code.VIF_SETTLED, message, node.span

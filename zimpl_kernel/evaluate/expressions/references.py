@@ -72,12 +72,13 @@ def _positions(
     fits = tuple(map(type, key)) == index.set.kinds
     positions = index.set.locate(key) if fits else ZERO_INT - 1
     if positions.min() < 0:
-        cure = None
+        usual_remedy = None
         if evaluator.infos[node].names:
-            written = ",".join(map(brief, node.indices))
-            cure = f"To leave that case out, add to the loop: with <{written}> in {index.text}"
+            written = ",".join(brief(part, 500) for part in node.indices)
+            keys = f"indexset({name})" if "..." in index.text else index.text
+            usual_remedy = f"To leave that case out, add to the loop: with <{written}> in {keys}"
         raise value_errors.outside_index(
-            Code.UNKNOWN_INDEX, name, index, _row(key, positions < 0), node.span, cure
+            Code.UNKNOWN_INDEX, name, index, _row(key, positions < 0), node.span, usual_remedy
         )
     return positions, key
 

@@ -99,8 +99,8 @@ def entry_positions(
         row = int((positions < 0).argmax())
         span, origin = place(row)
         key = [pick(column, ZERO_INT + row) for column in keys]
-        cure = "Add it to the set, or remove this entry."
-        error = value_errors.outside_index(number, name, index, key, span, cure)
+        usual_remedy = "Add it to the set, or remove this entry."
+        error = value_errors.outside_index(number, name, index, key, span, usual_remedy)
         error.diagnostic.details = [*origin, *error.diagnostic.details]
         raise error
     return positions

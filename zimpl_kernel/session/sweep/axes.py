@@ -122,7 +122,7 @@ def _assignments(
 
 
 def _glued(words: Sequence[str]) -> list[str]:
-    """Blanks may stand around the signs, as in `a = 1, 2, 5`."""
+    """Spaces may stand around the signs, as in `a = 1, 2, 5`."""
     glued: list[str] = []
     for word in words:
         is_open = glued and glued[-1][-1] in "=,:." and not re.match(r"\w+=", word)
