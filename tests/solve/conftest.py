@@ -1,6 +1,6 @@
 import pytest
 
-from zimpl_kernel.solve.solver_choice import SOLVERS
+from zimpl_kernel.solve.backends.capabilities import SOLVERS
 
 
 @pytest.fixture(params=list(SOLVERS))

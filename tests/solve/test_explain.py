@@ -3,8 +3,8 @@ import pytest
 
 from tests.solve.models import WORKSHOP, no_warning, solved, sum_text
 from tests.support import problem_of
-from zimpl_kernel.solve import iis
-from zimpl_kernel.solve.explain import explain
+from zimpl_kernel.solve.analysis import iis
+from zimpl_kernel.solve.analysis.explain import explain
 
 
 def explained(text, **options):

@@ -9,14 +9,17 @@ import pytest
 
 from tests.solve.models import HARD_LP, HARD_MIP, WORKSHOP, no_warning, solved
 from tests.support import problem_of
-from zimpl_kernel.solve import highs
+from zimpl_kernel.solve.backends import highs
 from zimpl_kernel.solve.solver import SolveOptions, solve
 
 
 @pytest.fixture
 def has_ended(solver, monkeypatch):
     """Whether the solver itself stops, and is not merely left behind."""
-    module, ended = importlib.import_module(f"zimpl_kernel.solve.{solver}"), threading.Event()
+    module, ended = (
+        importlib.import_module(f"zimpl_kernel.solve.backends.{solver}"),
+        threading.Event(),
+    )
     run = module.run
 
     def watched_run(task):

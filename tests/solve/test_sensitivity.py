@@ -7,7 +7,7 @@ from pytest import approx
 from tests.solve.models import WORKSHOP, no_warning, solved, sum_text
 from tests.support import problem_of
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.solve.sensitivity import sensitivity
+from zimpl_kernel.solve.analysis.sensitivity import sensitivity
 
 
 def report(text):

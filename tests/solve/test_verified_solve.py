@@ -3,10 +3,10 @@ import pytest
 
 from tests.solve.models import solved
 from tests.support import problem_of
-from zimpl_kernel.solve import highs
-from zimpl_kernel.solve.check import violation
+from zimpl_kernel.solve.backends import highs
 from zimpl_kernel.solve.runner import BackendResult
 from zimpl_kernel.solve.solver_model import SolverModel
+from zimpl_kernel.solve.verify.check import violation
 
 
 @pytest.mark.parametrize(

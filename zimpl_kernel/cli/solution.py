@@ -28,7 +28,7 @@ def print_solution(workspace: Workspace, options: CommandOptions, console: Conso
         for column in np.flatnonzero((np.abs(values) > 1e-9) & ~problem.columns.auxiliary).tolist():
             console.write(f"{column_label(problem, column)} = {values[column]:.10g}\n")
     elif result.status in ("infeasible", "unbounded"):
-        from zimpl_kernel.solve.explain import explain
+        from zimpl_kernel.solve.analysis.explain import explain
 
         console.say(str(explain(result.problem, console.warn)))
     if result.status == "interrupted":

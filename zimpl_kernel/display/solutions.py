@@ -14,12 +14,12 @@ from zimpl_kernel.display.cell_output import CellOutput, Tone, code, message, sh
 from zimpl_kernel.display.dataframes import MOST_ROWS, LazyTable, cell_text, table
 from zimpl_kernel.problem.blocks import VariableBlock
 from zimpl_kernel.solve import result_frames
+from zimpl_kernel.solve.backends.capabilities import SOLVERS
 from zimpl_kernel.solve.result import SolveResult
-from zimpl_kernel.solve.solver_choice import SOLVERS
 
 if TYPE_CHECKING:
-    from zimpl_kernel.solve.explain import Explanation
-    from zimpl_kernel.solve.sensitivity import Sensitivity
+    from zimpl_kernel.solve.analysis.explain import Explanation
+    from zimpl_kernel.solve.analysis.sensitivity import Sensitivity
 
 _MOST_TABLES = 12
 _MOST_ITEMS = 50

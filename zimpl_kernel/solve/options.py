@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
-from zimpl_kernel.solve.solver_choice import SOLVERS
+from zimpl_kernel.solve.backends.capabilities import SOLVERS
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,10 @@ from zimpl_kernel.diagnostics import Code, ZimplError, counted, did_you_mean
 from zimpl_kernel.diagnostics.front_end import worded
 from zimpl_kernel.problem.blocks import RowBlock, VariableBlock
 from zimpl_kernel.problem.model import Problem
-from zimpl_kernel.solve.check import tidied
 from zimpl_kernel.solve.result import Solution, SolveResult
 from zimpl_kernel.solve.solver_model import Matrix, product_values
 from zimpl_kernel.solve.user_rows import Level, UserRows, gathered, user_rows
+from zimpl_kernel.solve.verify.check import tidied
 
 # Positions in the whole frame, as for `iloc`.
 RowSelection: TypeAlias = "slice | Ints | list[int] | None"

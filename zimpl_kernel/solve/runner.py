@@ -115,7 +115,7 @@ class Runner:
         task = SolveTask(model, self.deadline, gap, strict, self._threads)
         # Later runs only check or vary the first, so their objectives would mislead.
         self._shown = self._shown or task
-        outcome = self.call(importlib.import_module(f"{__package__}.{solver}").run, task)
+        outcome = self.call(importlib.import_module(f"{__package__}.backends.{solver}").run, task)
         outcome = outcome or BackendResult("interrupted", task.best, task.bound)
         if outcome.status in ("interrupted", "time limit"):
             return outcome._replace(status=self.stopped or "time limit")

@@ -12,14 +12,14 @@ from zimpl_kernel.diagnostics import Code, Diagnostic, Warn, ZimplError, counted
 from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label, row_label
-from zimpl_kernel.solve import check, numeric_ranges
-from zimpl_kernel.solve.k_best import next_best
+from zimpl_kernel.solve.analysis.k_best import next_best
+from zimpl_kernel.solve.backends.capabilities import SOLVERS, choose
 from zimpl_kernel.solve.options import SolveOptions
 from zimpl_kernel.solve.result import Incumbent, Solution, SolveResult
 from zimpl_kernel.solve.runner import Runner
-from zimpl_kernel.solve.solver_choice import SOLVERS, choose
 from zimpl_kernel.solve.solver_model import SolverModel
-from zimpl_kernel.solve.verified_solve import VerifiedResult, verified_solve
+from zimpl_kernel.solve.verify import check, numeric_ranges
+from zimpl_kernel.solve.verify.verified_solve import VerifiedResult, verified_solve
 
 __all__ = ["SolveResult", "Incumbent", "Solution", "SolveOptions", "solve"]
 

@@ -68,7 +68,7 @@ def run_solve(notebook: Notebook, options: MagicArguments) -> None:
 
 
 def run_explain(notebook: Notebook, options: MagicArguments) -> None:
-    from zimpl_kernel.solve.explain import explain
+    from zimpl_kernel.solve.analysis.explain import explain
 
     workspace = notebook.workspace
     explanation = explain(workspace.problem(), workspace.warn, options.time_limit)
@@ -76,7 +76,7 @@ def run_explain(notebook: Notebook, options: MagicArguments) -> None:
 
 
 def run_sensitivity(notebook: Notebook, options: MagicArguments) -> None:
-    from zimpl_kernel.solve.sensitivity import sensitivity
+    from zimpl_kernel.solve.analysis.sensitivity import sensitivity
 
     workspace = notebook.workspace
     report = sensitivity(workspace.problem(), workspace.warn, workspace.result)

@@ -12,15 +12,16 @@ from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.diagnostics import Code, Warn, ZimplError
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_names
-from zimpl_kernel.solve import highs, numeric_ranges
-from zimpl_kernel.solve.check import TOLERANCE, tidied, violation
+from zimpl_kernel.solve.backends import highs
+from zimpl_kernel.solve.backends.capabilities import objective_span
 from zimpl_kernel.solve.result import SolveResult
 from zimpl_kernel.solve.result_frames import solution_of
 from zimpl_kernel.solve.runner import Runner, SolveTask
 from zimpl_kernel.solve.solver import SolveOptions, solve
-from zimpl_kernel.solve.solver_choice import objective_span
 from zimpl_kernel.solve.solver_model import SolverModel
 from zimpl_kernel.solve.user_rows import gathered, user_rows
+from zimpl_kernel.solve.verify import numeric_ranges
+from zimpl_kernel.solve.verify.check import TOLERANCE, tidied, violation
 
 _FIXED = (
     "The model has discrete decisions, and these figures hold them fixed at the solution. They "

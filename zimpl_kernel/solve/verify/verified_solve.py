@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Floats
-from zimpl_kernel.solve import check
 from zimpl_kernel.solve.result import Solution, Status
 from zimpl_kernel.solve.runner import BackendResult, Runner
 from zimpl_kernel.solve.solver_model import SolverModel
+from zimpl_kernel.solve.verify import check
 
 _SECONDS_TO_MEND = 0.3
 # SCIP follows an unbounded curve up to its own infinity, and calls that optimal.

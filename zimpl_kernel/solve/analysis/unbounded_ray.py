@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Floats, Ints
-from zimpl_kernel.solve.iis import drop_needless
+from zimpl_kernel.solve.analysis.iis import drop_needless
+from zimpl_kernel.solve.backends.capabilities import able_solvers
 from zimpl_kernel.solve.result import Solution
 from zimpl_kernel.solve.runner import Runner
-from zimpl_kernel.solve.solver_choice import able_solvers
 from zimpl_kernel.solve.solver_model import Matrix, SolverModel
-from zimpl_kernel.solve.verified_solve import verified_solve
+from zimpl_kernel.solve.verify.verified_solve import verified_solve
 
 
 def improving_ray(model: SolverModel, runner: Runner) -> Floats | None:

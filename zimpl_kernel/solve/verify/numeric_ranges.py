@@ -12,7 +12,7 @@ from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError
 from zimpl_kernel.problem.blocks import Monomials, Sense
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label, row_label
-from zimpl_kernel.solve.solver_choice import objective_span
+from zimpl_kernel.solve.backends.capabilities import objective_span
 from zimpl_kernel.solve.solver_model import Matrix, SolverModel
 
 INFINITE = 1e20

@@ -15,16 +15,16 @@ from zimpl_kernel.formats.readable import row_text
 from zimpl_kernel.problem.blocks import Flag
 from zimpl_kernel.problem.model import Problem, RowTable
 from zimpl_kernel.problem.names import column_label, row_label
-from zimpl_kernel.solve import numeric_ranges
-from zimpl_kernel.solve.iis import IisSearch
+from zimpl_kernel.solve.analysis.iis import IisSearch
+from zimpl_kernel.solve.analysis.unbounded_ray import growing_signs, improving_ray
+from zimpl_kernel.solve.backends.capabilities import able_solvers
 from zimpl_kernel.solve.options import SolveOptions
 from zimpl_kernel.solve.result import Solution
 from zimpl_kernel.solve.runner import Runner
-from zimpl_kernel.solve.solver_choice import able_solvers
 from zimpl_kernel.solve.solver_model import SolverModel
-from zimpl_kernel.solve.unbounded_ray import growing_signs, improving_ray
 from zimpl_kernel.solve.user_rows import generated_rows, groups_of, user_rows
-from zimpl_kernel.solve.verified_solve import verified_solve
+from zimpl_kernel.solve.verify import numeric_ranges
+from zimpl_kernel.solve.verify.verified_solve import verified_solve
 
 _MOST_TERMS = 20
 _MOST_PRINTED = 100

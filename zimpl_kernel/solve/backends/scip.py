@@ -15,10 +15,10 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.problem.blocks import Monomials
-from zimpl_kernel.solve.check import SMALLEST_SIGNED, TOLERANCE
 from zimpl_kernel.solve.result import Status
 from zimpl_kernel.solve.runner import BackendResult, SolveTask
 from zimpl_kernel.solve.solver_model import SolverModel
+from zimpl_kernel.solve.verify.check import SMALLEST_SIGNED, TOLERANCE
 
 _INFINITY = 1e20
 _LARGEST_PRIORITY = 2**29

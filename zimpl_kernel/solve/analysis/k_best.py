@@ -14,7 +14,7 @@ from zimpl_kernel.columns.arrays import Floats, Ints
 from zimpl_kernel.solve.result import Solution
 from zimpl_kernel.solve.runner import Runner
 from zimpl_kernel.solve.solver_model import SolverModel
-from zimpl_kernel.solve.verified_solve import VerifiedResult, verified_solve
+from zimpl_kernel.solve.verify.verified_solve import VerifiedResult, verified_solve
 
 # Regions are made when they are needed, since each is as large as the model.
 _Region = Callable[[], SolverModel]

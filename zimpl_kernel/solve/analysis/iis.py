@@ -14,12 +14,12 @@ import numpy as np
 from zimpl_kernel.columns.arrays import Ints, Mask
 from zimpl_kernel.problem.blocks import Flag
 from zimpl_kernel.problem.model import Problem
-from zimpl_kernel.solve import highs
+from zimpl_kernel.solve.backends import highs
+from zimpl_kernel.solve.backends.capabilities import able_solvers
 from zimpl_kernel.solve.runner import Runner, SolveTask
-from zimpl_kernel.solve.solver_choice import able_solvers
 from zimpl_kernel.solve.solver_model import SolverModel
 from zimpl_kernel.solve.user_rows import generated_rows, groups_of
-from zimpl_kernel.solve.verified_solve import verified_solve
+from zimpl_kernel.solve.verify.verified_solve import verified_solve
 
 # The proof from a simplex basis is minimal but for rounding. Up to this size we confirm that.
 _MOST_CONFIRMED = 200

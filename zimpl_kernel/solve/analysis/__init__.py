@@ -1,0 +1,1 @@
+"""Questions about a model: conflicts, rays, sensitivity and further solutions."""
