@@ -25,7 +25,7 @@ def print_solution(workspace: Workspace, options: CommandOptions, console: Conso
     if result.solutions:
         problem, values = result.problem, result.solutions[0].values
         console.write(f"Objective: {result.objective:.10g}\n")
-        for column in np.flatnonzero((np.abs(values) > 1e-9) & ~problem.columns.auxiliary).tolist():
+        for column in np.flatnonzero((values != 0) & ~problem.columns.auxiliary).tolist():
             console.write(f"{column_label(problem, column)} = {values[column]:.10g}\n")
     elif result.status in ("infeasible", "unbounded"):
         from zimpl_kernel.solve.analysis.explain import explain

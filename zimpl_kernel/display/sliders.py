@@ -82,7 +82,8 @@ class Sliders(LiveView):
         setting = message(", ".join(f"{k} = {plain(v)}" for k, v in point.items()), "quiet")
         warnings: list[Diagnostic] = []
         try:
-            result = solve(problem_at(self._trial, point), self._options, warnings.append)
+            problem = problem_at(self._trial, point)
+            result = solve(problem, self._options, warnings.append, warm=self._trial.warm)
         except ZimplError as error:
             return stacked([setting, code(str(error), "bad")])
         doubts = [code(warning.as_warning(), "warning") for warning in warnings]

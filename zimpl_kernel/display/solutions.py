@@ -40,7 +40,7 @@ def status_output(result: SolveResult) -> CellOutput:
     lines, goal = [f"Status: {result.status}"], result.problem.goal
     if result.solutions and (goal or result.problem.penalties):
         name = f"{goal.name} = " if goal else ""
-        lines.append(f"Objective: {name}{cell_text(result.objective)}")
+        lines.append(f"Objective: {name}{cell_text(result.solutions[0].shown.objective)}")
     if result.gap:
         lines.append(f"Bound: {cell_text(result.bound)}, a gap of {gap_text(result.gap)}")
     if result.status in ("infeasible", "unbounded"):
@@ -113,9 +113,9 @@ def _without_zeros(result: SolveResult, columns: Ints, keep: bool = False) -> tu
 def _figures(result: SolveResult, columns: Ints) -> dict[str, object]:
     """Further solutions stand beside the best."""
     best, *others = result.solutions
-    figures: dict[str, object] = {"value": best.values[columns]}
-    if best.reduced_costs is not None:
-        figures["reduced_cost"] = best.reduced_costs[columns]
+    figures: dict[str, object] = {"value": best.shown.values[columns]}
+    if (reduced_costs := best.shown.reduced_costs) is not None:
+        figures["reduced_cost"] = reduced_costs[columns]
     return figures | {f"solution {k}": p.values[columns] for k, p in enumerate(others, 2)}
 
 

@@ -20,6 +20,7 @@ from zimpl_kernel.jupyter.views import OutputSlot, Views
 from zimpl_kernel.session.api import Session, workspace_of
 from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.workspace import Change
+from zimpl_kernel.solve.worker.process import start_early
 
 if TYPE_CHECKING:
     from IPython.core.interactiveshell import InteractiveShell
@@ -39,6 +40,7 @@ class Notebook:
         self.cell_text = ""
         self._reported, self._own = self.workspace.state, set[ModelStatement]()
         self._solved: object = None
+        start_early()
 
     def show(self, *things: object) -> None:
         """Below the current cell: a `CellOutput`, a widget, or anything that IPython displays."""

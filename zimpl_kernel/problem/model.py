@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -115,6 +115,9 @@ class RowTable:
     @cached_property
     def values(self) -> Floats:
         return _gathered(self.blocks, lambda block: block.coefficients.to_floats(), float)
+
+    def exact(self, part: Literal["coefficients", "lower", "upper"]) -> Numbers:
+        return Numbers.concatenate([getattr(block, part) for block in self.blocks])
 
     @cached_property
     def senses(self) -> Array:

@@ -57,15 +57,16 @@ class Result:
         return self._result.status
 
     @property
-    def objective(self) -> float | None:
-        """None if there is no solution."""
+    def objective(self) -> Any:
+        """A float, a Fraction after an exact solve, or None if there is no solution."""
         points = self._result.solutions
-        return points[self._point].objective if points else None
+        return points[self._point].shown.objective if points else None
 
     @property
-    def bound(self) -> float | None:
-        """No solution is better than this."""
-        return self._result.bound
+    def bound(self) -> Any:
+        """No solution is better than this. It is of the same type as the objective."""
+        points = self._result.solutions
+        return points[0].exact.objective if points and points[0].exact else self._result.bound
 
     @property
     def gap(self) -> float | None:
@@ -95,7 +96,7 @@ class Result:
         raise _unknown(name, [*variables, *constraints], "a variable or constraint of this model")
 
     def __repr__(self) -> str:
-        objective = "" if self.objective is None else f", objective {self.objective:.10g}"
+        objective = "" if self.objective is None else f", objective {float(self.objective):.10g}"
         return f"<Result: {self.status}{objective}>"
 
 
@@ -188,15 +189,17 @@ class Session:
         relax: bool = False,
         solutions: int = 1,
         log: bool = False,
+        exact: bool = False,
     ) -> Result:
         """Solve with "highs" or "scip", by default whichever can take the model.
 
         `time_limit` is in seconds, and `gap` is a fraction. `relax` drops integrality. An
         interrupt ends the solve with the status "interrupted" and the best solution so far.
+        `exact` gives an LP's answer in Fractions, proved in rational arithmetic.
         """
         from zimpl_kernel.solve.solver import SolveOptions
 
-        options = SolveOptions(solver, time_limit, gap, relax, solutions, log)
+        options = SolveOptions(solver, time_limit, gap, relax, solutions, log, exact=exact)
         return Result(self._workspace.solve(options, on_log=print))
 
     def export(

@@ -21,6 +21,7 @@ from zimpl_kernel.session.model_statement import ModelStatement, key_of
 from zimpl_kernel.session.script import Script
 from zimpl_kernel.session.state import Pass, State, declarations
 from zimpl_kernel.session.transaction import CellTransaction
+from zimpl_kernel.solve.warm_start import WarmStart
 
 if TYPE_CHECKING:
     from zimpl_kernel.solve.solver import Incumbent, SolveOptions, SolveResult
@@ -80,6 +81,7 @@ class Workspace:
         self.state = State()
         self.result: SolveResult | None = None
         self.model_files: set[Path] = set()
+        self.warm = WarmStart()
         self._next_id = self._runs = 0
         self._problem: Problem | None = None
         self._transaction, self._checks = CellTransaction(), Checks()
@@ -89,7 +91,7 @@ class Workspace:
         self.refresh()
         twin = copy.copy(self)
         twin.on_change, twin.printer, twin.warn = (lambda _: None,) * 3
-        twin.model_files = set(self.model_files)
+        twin.model_files, twin.warm = set(self.model_files), WarmStart()
         twin._transaction, twin._checks = CellTransaction(), Checks()
         return twin
 
@@ -164,7 +166,11 @@ class Workspace:
             entry.cell, entry.folder = self._transaction.cell, folder
             entry.run, entry.ordinal = self._runs, ordinal
         kept = part_of_model(script.entries, self.state.symbols)
+        known = self.state.symbols
         change = self._commit(self._base().with_run(kept), script)
+        if any(e.kind == "variable" and e.names[0] in known for e in kept):
+            # A notebook that runs from the top must not start from its last run's answers.
+            self.warm = WarmStart()
         self.model_files.update(script.paths)
         for name in script.unused():
             message = f"{name} is given a value, but the model neither declares nor uses it"
@@ -212,6 +218,7 @@ class Workspace:
     def reset(self) -> Change:
         self.result, self._problem, self.model_files = None, None, set()
         self._transaction, self._checks = CellTransaction(self._transaction.cell), Checks()
+        self.warm = WarmStart()
         return self._commit(Arrangement())
 
     def require_whole(self) -> None:
@@ -242,7 +249,7 @@ class Workspace:
     ) -> SolveResult:
         from zimpl_kernel.solve.solver import solve
 
-        self.result = solve(self.problem(), options, self.warn, on_progress, on_log)
+        self.result = solve(self.problem(), options, self.warn, on_progress, on_log, self.warm)
         return self.result
 
     def is_current(self, result: SolveResult | None) -> bool:

@@ -24,6 +24,7 @@ class SolveOptions:
     solutions: int = 1
     log: bool = False
     threads: int = 0
+    exact: bool = False
 
     def __post_init__(self) -> None:
         if self.solver is not None:
@@ -39,7 +40,7 @@ class SolveOptions:
             raise _refusal("the gap", "a fraction from 0 up, such as 0.01 for 1%", self.gap)
         if not _number(self.solutions, Integral) >= 1:
             raise _refusal("the number of solutions", "a whole number from 1 up", self.solutions)
-        for switch in ("relax", "log"):
+        for switch in ("relax", "log", "exact"):
             if getattr(self, switch) not in (True, False):
                 raise _refusal(switch, "True or False", getattr(self, switch))
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from zimpl_kernel.columns.arrays import Floats
+from zimpl_kernel.columns.arrays import Array, Floats
 from zimpl_kernel.problem.model import Problem
 
 Status = Literal[
@@ -15,9 +16,20 @@ Status = Literal[
     "unbounded",
     "time limit",
     "interrupted",
-    "feasible",  # a solution that passed our check, but rounding errors spoilt the proof
+    "feasible",  # a solution that passed our check, but is not confirmed to be the best
     "failed",  # no solver gave an answer that passed our check
 ]
+
+
+class ExactSolution(NamedTuple):
+    """Fractions, by column and by row. `slack` is the distance from a row's nearer limit."""
+
+    objective: Fraction
+    values: Array
+    reduced_costs: Array
+    duals: Array
+    activity: Array
+    slack: Array
 
 
 @dataclass(eq=False, repr=False)
@@ -31,6 +43,11 @@ class Solution:
     values: Floats
     reduced_costs: Floats | None = None
     duals: Floats | None = None
+    exact: ExactSolution | None = None
+
+    @property
+    def shown(self) -> Solution | ExactSolution:
+        return self.exact or self
 
 
 class Incumbent(NamedTuple):
@@ -68,6 +85,6 @@ def gap_between(objective: float | None, bound: float | None) -> float | None:
     """The distance as a fraction of the objective."""
     if objective is None or bound is None:
         return None
-    if math.isclose(objective, bound, rel_tol=1e-9, abs_tol=1e-9):
+    if math.isclose(objective, bound, rel_tol=1e-15):
         return 0.0
     return abs(objective - bound) / abs(objective) if objective else math.inf

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -155,22 +156,33 @@ def _user_rows(problem: Problem, name: str) -> UserRows:
 
 
 def _variable_data(point: Solution, columns: Ints) -> dict[str, Floats]:
-    data = {"value": point.values[columns]}
-    if point.reduced_costs is not None:
-        data["reduced_cost"] = point.reduced_costs[columns]
+    data = {"value": point.shown.values[columns]}
+    if (reduced_costs := point.shown.reduced_costs) is not None:
+        data["reduced_cost"] = reduced_costs[columns]
     return data
+
+
+def activity_at(matrix: Matrix, values: Floats) -> Floats:
+    terms = matrix.values * values.take(matrix.columns)
+    return tidied(matrix.row_sums(terms), matrix.row_sums(np.abs(terms)))
 
 
 def _row_data(problem: Problem, point: Solution, rows: Ints, scales: Floats) -> dict[str, Floats]:
     table = problem.rows
-    sums = Matrix.of(table).take(rows).times(point.values)
+    if exact := point.exact:
+        factors = np.full(len(rows), np.nan, object)
+        for k in np.isfinite(scales).nonzero()[0]:
+            block, position = table.place(rows[k])
+            scale = block.scales and block.scales.value(position) or 1
+            factors[k] = Fraction(*map(int, scale.as_integer_ratio()))
+        activity, slack = exact.activity[rows] / factors, exact.slack[rows] / factors
+        return {"activity": activity, "slack": slack, "dual": exact.duals[rows] * factors}
+    sums = activity_at(Matrix.of(table).take(rows), point.values)
     if products := table.products:
-        sums += np.bincount(products.rows, product_values(products, point.values), table.count)[
-            rows
-        ]
-    slack = np.minimum(table.upper[rows] - sums, sums - table.lower[rows])
-    slack[slack <= 1e-12 * np.abs(sums)] = 0
-    data = {"activity": sums / scales, "slack": slack / scales}
+        curved = product_values(products, point.values)
+        sums += np.bincount(products.rows, curved, table.count)[rows]
+    slack = tidied(np.minimum(table.upper[rows] - sums, sums - table.lower[rows]), np.abs(sums))
+    data = {"activity": sums / scales, "slack": slack.clip(0) / scales}
     if point.duals is not None:
         data["dual"] = point.duals[rows] * scales
     return {heading: tidied(values) for heading, values in data.items()}

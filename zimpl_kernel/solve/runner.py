@@ -1,82 +1,43 @@
-"""Runs a solver on another thread, so that the calling thread can report and be interrupted.
+"""Runs solvers in a worker process, while the calling thread reports and can be interrupted.
 
 No signal handler is involved: this works on any thread and on every platform.
 """
 
 from __future__ import annotations
 
-import importlib
+import itertools
 import math
-import os
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
-from functools import cache
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from queue import Empty
+from typing import Any, NamedTuple
 
 from zimpl_kernel import progress
-from zimpl_kernel.columns.arrays import Floats
+from zimpl_kernel.solve.backends.capabilities import SOLVERS
+from zimpl_kernel.solve.backends.protocol import BackendResult, Settings
+from zimpl_kernel.solve.model_diff import ModelDiff
 from zimpl_kernel.solve.result import Incumbent, Status, gap_between
 from zimpl_kernel.solve.solver_model import SolverModel
+from zimpl_kernel.solve.warm_start import KeptModel, WarmStart
+from zimpl_kernel.solve.worker import process, server
 
 _SECONDS_BETWEEN_LOOKS = 0.05
-# A solver that has not heeded a stop after this long is left to end by itself.
-_PATIENCE = 0.7
-_Result = TypeVar("_Result")
+_SECONDS_BEFORE_KILL = 1.0
+_keys = itertools.count()
 
 
-class BackendResult(NamedTuple):
-    """What a solver claims. "unbounded" may also mean infeasible. `reason` is for "failed"."""
+class Units(NamedTuple):
+    """The user's objective is `factor` times the solver's, plus `constant`."""
 
-    status: Status
-    values: Floats | None = None
-    bound: float | None = None
-    reduced_costs: Floats | None = None
-    duals: Floats | None = None
-    reason: str = ""
+    factor: float
+    constant: float
 
-
-@dataclass(eq=False)
-class SolveTask:
-    """What both threads share. The solver keeps `best`, `objective` and `bound` up to date."""
-
-    model: SolverModel
-    deadline: float
-    gap: float = 0.0
-    strict: bool = False  # with the tightest tolerances that the solver can work to
-    threads: int = 0  # as many as the solver likes
-    log_file: Path | None = None
-    stopping: bool = False
-    best: Floats | None = None
-    objective: float | None = None
-    bound: float | None = None
-    _halt: Callable[[], object] | None = None
-    _lock: threading.Lock = field(default_factory=threading.Lock)
-
-    @property
-    def seconds_left(self) -> float:
-        return max(self.deadline - time.monotonic(), 0.0)
-
-    @contextmanager
-    def halted_by(self, halt: Callable[[], object]) -> Iterator[None]:
-        """Within this, a stop calls `halt` from the other thread, again and again."""
-        self._halt = halt
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._halt = None
-
-    def stop(self) -> None:
-        self.stopping = True
-        with self._lock:
-            if self._halt:
-                self._halt()
+    def of(self, objective: float | None) -> float | None:
+        return None if objective is None else objective * self.factor + self.constant
 
 
 class Runner:
@@ -91,11 +52,11 @@ class Runner:
         threads: int = 0,
     ) -> None:
         self._began = time.monotonic()
-        self.deadline = self._began + (math.inf if time_limit is None else time_limit)
+        self._limit = math.inf if time_limit is None else time_limit
         self.interrupted, self._threads = False, threads
         self._on_progress, self._on_log, self._task = on_progress, on_log, task
-        self._shown: SolveTask | None = None
-        self._report_due = self._began + progress.SECONDS_BETWEEN
+        self._shown: tuple[float | None, float | None] | None = None
+        self._report_due = progress.SECONDS_BETWEEN
 
     @property
     def seconds(self) -> float:
@@ -105,89 +66,163 @@ class Runner:
     def stopped(self) -> Status | None:
         if self.interrupted:
             return "interrupted"
-        return "time limit" if time.monotonic() >= self.deadline else None
-
-    def run(
-        self, solver: str, model: SolverModel, gap: float = 0, strict: bool = False
-    ) -> BackendResult:
-        if stopped := self.stopped:
-            return BackendResult(stopped)
-        task = SolveTask(model, self.deadline, gap, strict, self._threads)
-        # Later runs only check or vary the first, so their objectives would mislead.
-        self._shown = self._shown or task
-        outcome = self.call(importlib.import_module(f"{__package__}.backends.{solver}").run, task)
-        outcome = outcome or BackendResult("interrupted", task.best, task.bound)
-        if outcome.status in ("interrupted", "time limit"):
-            return outcome._replace(status=self.stopped or "time limit")
-        return outcome
-
-    def call(self, work: Callable[[SolveTask], _Result], task: SolveTask) -> _Result | None:
-        """None if the work was told to stop, and did not in time."""
-        with ExitStack() as stack:
-            stack.callback(task.stop)
-            relay_log = stack.enter_context(self._log_of(task))
-            future = _threads(os.getpid()).submit(work, task)
-            give_up = math.inf
-            while not future.done() and time.monotonic() < give_up:
-                try:
-                    if self.stopped:
-                        give_up = min(give_up, time.monotonic() + _PATIENCE)
-                        task.stop()
-                    wait([future], _SECONDS_BETWEEN_LOOKS)
-                    relay_log()
-                    self._report()
-                except KeyboardInterrupt:
-                    self.interrupted = True
-            with suppress(KeyboardInterrupt):
-                relay_log()
-        return future.result() if future.done() else None
+        return "time limit" if self.seconds >= self._limit else None
 
     @contextmanager
     def limited_to(self, seconds: float) -> Iterator[None]:
-        overall, self.deadline = self.deadline, min(self.deadline, time.monotonic() + seconds)
+        overall, self._limit = self._limit, min(self._limit, self.seconds + seconds)
         try:
             yield
         finally:
-            self.deadline = overall
+            self._limit = overall
 
     def raise_if_interrupted(self) -> None:
         if self.interrupted:
             raise KeyboardInterrupt
 
+    def run(
+        self,
+        solver: str,
+        model: SolverModel,
+        settings: Settings,
+        warm: WarmStart | None = None,
+        units: Units | None = None,
+    ) -> BackendResult:
+        """The first run with `units` is shown. Those that only check or vary it would mislead."""
+        if stopped := self.stopped:
+            return BackendResult(stopped)
+        units, backend = None if self._shown else units, SOLVERS[solver].backend
+        self._shown = self._shown or units and (None, None)
+        model, last = replace(model, exact_rows=None), BackendResult("interrupted")
+        kept, key = warm.kept if warm else None, None
+
+        def on_progress(news: server.Progress) -> None:
+            nonlocal last
+            objective = self._shown and self._shown[0]
+            if news.best is not None:
+                last = last._replace(values=news.best)
+                objective = units and units.of(model.objective_at(news.best))
+            last = last._replace(bound=news.bound)
+            if units:
+                self._shown = objective, units.of(news.bound)
+
+        with (
+            self._worker(kept.worker if kept else None) as worker,
+            self._log(units) as (log, relay),
+        ):
+            given: SolverModel | ModelDiff = model
+            if warm:
+                if not kept or (kept.worker, kept.backend) != (worker, backend):
+                    kept = KeptModel(worker, backend, next(_keys), model)
+                elif isinstance(diff := ModelDiff.between(kept.model, model), ModelDiff):
+                    given = diff
+                warm.kept, kept.model, key = None, model, kept.key
+            settings = settings._replace(threads=self._threads, log_file=log)
+            arguments = backend, key, given, settings
+            result: BackendResult | None = self._call(
+                worker, server.solve, arguments, on_progress, relay
+            )
+            if warm and result and result.status != "failed":
+                warm.kept = kept
+        result = result or last
+        if result.status in ("interrupted", "time limit"):
+            return result._replace(status=self.stopped or "time limit")
+        return result
+
+    def call(self, function: Callable[..., Any], *arguments: object) -> Any:
+        """`function(task, *arguments)` in a worker. None if it had to be stopped by force."""
+        with self._worker(None) as worker:
+            return self._call(worker, function, arguments, lambda _: None, lambda: None)
+
+    @contextmanager
+    def _worker(self, preferred: process.Worker | None) -> Iterator[process.Worker]:
+        worker = process.borrow(preferred)
+        try:
+            if not worker.is_ready:
+                waited = time.monotonic()
+                while not worker.is_ready:
+                    with suppress(Empty):
+                        if not worker.messages.get(timeout=_SECONDS_BETWEEN_LOOKS):
+                            raise worker.cause_of_end()
+                        worker.is_ready = True
+                self._began += time.monotonic() - waited  # its start is not the solve's time
+            yield worker
+        except BaseException:
+            worker.kill()  # it may be in the middle of a message, or short of memory
+            raise
+        process.give_back(worker)
+
+    def _call(
+        self,
+        worker: process.Worker,
+        function: Callable[..., Any],
+        arguments: tuple[object, ...],
+        on_progress: Callable[[server.Progress], None],
+        relay_log: Callable[[], None],
+    ) -> Any:
+        released = [worker.released.popleft() for _ in range(len(worker.released))]
+        worker.send(server.Call(function, arguments, self._limit - self.seconds, released))
+        kill_at, reply = math.inf, None
+        while not reply and self.seconds < kill_at:
+            try:
+                if self.stopped and kill_at == math.inf:
+                    kill_at = self.seconds + _SECONDS_BEFORE_KILL
+                    worker.send(server.STOP)
+                with suppress(Empty):
+                    message = worker.messages.get(timeout=_SECONDS_BETWEEN_LOOKS)
+                    if isinstance(message, server.Reply):
+                        reply = message
+                    elif message:
+                        on_progress(message)
+                    elif self.stopped:
+                        break
+                    else:
+                        raise worker.cause_of_end()
+                relay_log()
+                self._report()
+            except KeyboardInterrupt:
+                self.interrupted = True
+        if not reply:
+            worker.kill()
+        elif reply.fault:
+            raise process.out_of_memory() if isinstance(reply.fault, MemoryError) else reply.fault
+        return reply and reply.value
+
     def _report(self) -> None:
         if not self._on_progress or not self._shown:
             progress.report(self._task)
-        elif (now := time.monotonic()) >= self._report_due:
-            self._report_due = now + progress.SECONDS_BETWEEN
-            objective, bound = self._shown.objective, self._shown.bound
-            gap = gap_between(objective, bound)
-            self._on_progress(Incumbent(self.seconds, objective, bound, gap))
+        elif (seconds := self.seconds) >= self._report_due:
+            self._report_due = seconds + progress.SECONDS_BETWEEN
+            self._on_progress(Incumbent(seconds, *self._shown, gap_between(*self._shown)))
 
     @contextmanager
-    def _log_of(self, task: SolveTask) -> Iterator[Callable[[], None]]:
-        """Has the solver write to a file, and gives a function that passes on its new lines."""
-        if not (on_log := self._on_log):
-            yield lambda: None
+    def _log(self, units: Units | None) -> Iterator[tuple[Path | None, Callable[[], None]]]:
+        """A file for the solver to write to, and a function that passes on its new lines."""
+        if not (on_log := self._on_log) or not units:
+            yield None, lambda: None
             return
+        if is_scaled := units != (1, 0):
+            on_log(
+                f"Your objective is {units.factor:.17g} times the solver's, plus "
+                f"{units.constant:.17g}. Lines that start with = are in your units."
+            )
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            task.log_file = Path(folder, "solver.log")
-            task.log_file.touch()
-            with task.log_file.open(encoding="utf-8", errors="replace") as file:
-                unfinished = ""
+            (path := Path(folder, "solver.log")).touch()
+            with path.open(encoding="utf-8", errors="replace") as file:
+                unfinished, told = "", self._shown
 
                 def relay() -> None:
-                    nonlocal unfinished
+                    nonlocal unfinished, told
                     *lines, unfinished = (unfinished + file.read()).split("\n")
                     for line in lines:
                         on_log(line)
+                    if is_scaled and lines and self._shown and told != self._shown:
+                        told = self._shown
+                        on_log(progress_line(*told))
 
-                yield relay
+                yield path, relay
 
 
-@cache
-def _threads(process_id: int) -> ThreadPoolExecutor:
-    """Threads are used again, since SCIP crashes once 64 different ones have taken derivatives.
-
-    A forked process has none of its parent's threads, so it gets a pool of its own.
-    """
-    return ThreadPoolExecutor(32, "solver")
+def progress_line(objective: float | None, bound: float | None) -> str:
+    texts = ("none" if value is None else f"{value:.12g}" for value in (objective, bound))
+    return "= objective {}, bound {}".format(*texts)

@@ -7,6 +7,8 @@ from itertools import islice
 
 import numpy as np
 
+from zimpl_kernel.columns import arithmetic
+from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, Diagnostic, Warn, ZimplError, counted
 from zimpl_kernel.problem.blocks import VariableType
@@ -16,10 +18,13 @@ from zimpl_kernel.solve.analysis.k_best import next_best
 from zimpl_kernel.solve.backends.capabilities import SOLVERS, choose
 from zimpl_kernel.solve.options import SolveOptions
 from zimpl_kernel.solve.result import Incumbent, Solution, SolveResult
-from zimpl_kernel.solve.runner import Runner
-from zimpl_kernel.solve.solver_model import SolverModel
-from zimpl_kernel.solve.verify import check, numeric_ranges
-from zimpl_kernel.solve.verify.verified_solve import VerifiedResult, verified_solve
+from zimpl_kernel.solve.runner import Runner, progress_line
+from zimpl_kernel.solve.solver_model import SMALLEST_SIGNED, SolverModel
+from zimpl_kernel.solve.verify import check, exact, numeric_ranges
+from zimpl_kernel.solve.verify.verified_result import VerifiedResult
+from zimpl_kernel.solve.verify.verified_solve import verified_solve
+from zimpl_kernel.solve.warm_start import WarmStart
+from zimpl_kernel.solve.worker.process import out_of_memory
 
 __all__ = ["SolveResult", "Incumbent", "Solution", "SolveOptions", "solve"]
 
@@ -30,6 +35,7 @@ def solve(
     warn: Warn,
     on_progress: Callable[[Incumbent], None] | None = None,
     on_log: Callable[[str], None] | None = None,
+    warm: WarmStart | None = None,
 ) -> SolveResult:
     """A KeyboardInterrupt ends the solve with the status "interrupted", and is not raised.
 
@@ -41,49 +47,85 @@ def solve(
     )
     result = SolveResult(problem, options.solver or next(iter(SOLVERS)), "interrupted")
     try:
-        _fill(result, runner, options, warn)
+        _fill(result, runner, options, warn, warm)
     except KeyboardInterrupt:
         runner.interrupted = True
+    except MemoryError:
+        raise out_of_memory() from None
     if runner.interrupted:
         result.status = "interrupted"
     result.solutions.sort(key=lambda point: point.objective, reverse=problem.maximize)
     result.seconds = runner.seconds
+    if on_log and options.log:
+        on_log(progress_line(result.objective, result.bound))
     return result
 
 
-def _fill(result: SolveResult, runner: Runner, options: SolveOptions, warn: Warn) -> None:
-    problem, gap = result.problem, options.gap or 0
+def _fill(
+    result: SolveResult, runner: Runner, options: SolveOptions, warn: Warn, warm: WarmStart | None
+) -> None:
+    problem = result.problem
     stated = SolverModel.of(problem)
     model = stated.relaxed() if options.relax else stated
     result.relaxed = options.relax
     solvers = choose(problem, model, options.solver)
-    doubts = numeric_ranges.examine(problem, model)
-    verified = verified_solve(runner, solvers, model, gap)
-    if verified.status == "unbounded" and doubts.limits:
-        doubt = doubts.limits[0]
-        details = [*doubt.details, "Without it the model is unbounded."]
-        raise ZimplError(doubt.number, doubt.message, doubt.span, details, doubt.remedy)
+    if options.exact:
+        exact.check_fits(model)
+    lost = numeric_ranges.examine(problem, model)
+    verified = verified_solve(runner, solvers, model, options.gap or 0, warm)
+    if lost.limits and (verified.status == "unbounded" or "unbounded" in str(verified.doubt)):
+        limit = lost.limits[0]
+        details = [*limit.details, "Without it the model is unbounded."]
+        raise ZimplError(limit.number, limit.message, limit.span, details, limit.remedy)
     result.solver, result.status, result.bound = verified.solver, verified.status, verified.bound
     result.solutions += [verified.point] if verified.point else []
-    for doubt in (*doubts.coefficients, *doubts.limits):
-        warn(doubt)
-    if verified.trouble:
-        warn(_trouble(problem, verified))
+    for warning in (*lost.coefficients, *lost.limits):
+        warn(warning)
+    if options.exact:
+        _make_exact(result, runner, model, warn)
+    if verified.doubt and result.status != "optimal":
+        warn(_doubt(problem, model, verified))
+    if (best := verified.point) and _cancels(model, best):
+        is_proved, best.objective = result.bound == best.objective, _objective_at(problem, best)
+        result.bound = best.objective if is_proved else result.bound
     result.notes += _notes(result, stated, model, options)
-    if verified.status == "optimal" and verified.point:
-        if model.is_lp and verified.point.duals is None:
-            _add_prices(verified.point, runner, model)
-        if options.solutions > 1:
-            _add_runners_up(result, runner, solvers, model, options)
+    if result.status == "optimal" and options.solutions > 1:
+        _add_next_best(result, runner, solvers, model, options)
 
 
-def _add_prices(point: Solution, runner: Runner, model: SolverModel) -> None:
-    """SCIP loses them in presolve. Any optimal prices fit any optimal point, so ask HiGHS."""
-    if other := verified_solve(runner, ["highs"], model).point:
-        point.reduced_costs, point.duals = other.reduced_costs, other.duals
+def _make_exact(result: SolveResult, runner: Runner, model: SolverModel, warn: Warn) -> None:
+    found: Solution | str = f"the status {result.status} was checked in floating point only"
+    if result.status in ("optimal", "feasible"):
+        found = exact.exact_solution(runner, result.problem, model)
+        result.status, result.bound = runner.stopped or "feasible", None
+    if isinstance(found, Solution):
+        result.status, result.solutions, result.bound = "optimal", [found], found.objective
+        result.notes.append("Proved in exact arithmetic.")
+    elif not runner.stopped:
+        details = ["The values shown are in floating point."] * bool(result.solutions)
+        warn(Diagnostic(Code.NO_EXACT_PROOF, f"there is no exact proof: {found}", None, details))
 
 
-def _add_runners_up(
+def _cancels(model: SolverModel, point: Solution) -> bool:
+    if not len(model.cost_products.rows):
+        return False
+    return bool(abs(point.objective) < 1e-4 * np.abs(model.objective_terms(point.values)).max())
+
+
+def _objective_at(problem: Problem, point: Solution) -> float:
+    """Exactly, since huge terms cancel in a sum of squares that has been multiplied out."""
+    variables, coefficients, products, constant = problem.objective
+    assert products
+    values = Numbers.of_doubles(np.append(point.values, 1))  # the 1 is for the filling, -1
+    curved = products.coefficients
+    for factors in products.factors.T:
+        curved = arithmetic.multiply(curved, values.take(factors))
+    plain = arithmetic.multiply(coefficients, values.take(variables))
+    terms = Numbers.concatenate([constant, plain, curved])
+    return float(arithmetic.sum_by(terms, np.zeros(len(terms), np.int64), 1).to_floats()[0])
+
+
+def _add_next_best(
     result: SolveResult,
     runner: Runner,
     solvers: list[str],
@@ -123,6 +165,9 @@ def _notes(
         yield "The model has no objective, so any feasible solution is optimal."
     elif result.solutions and not model.has_objective:
         yield "The objective is constant, so any feasible solution is optimal."
+    if options.solver and result.solver != options.solver:
+        asked, used = SOLVERS[options.solver].title, SOLVERS[result.solver].title
+        yield f"The answer of {asked} could not be confirmed. This one is from {used}."
     if options.relax and stated.integer.any():
         yield "Relaxed: integer variables may take fractional values."
     if options.relax and stated.has_logic:
@@ -133,7 +178,7 @@ def _notes(
         user = next(name for name, solver in SOLVERS.items() if solver.uses_priority)
         yield f"{SOLVERS[result.solver].title} has no use for priority. The solver {user} has."
     if "sgn" in model.functions.names.distinct()[0]:
-        yield f"The argument of sgn is either 0, or at least {check.SMALLEST_SIGNED:g} from it."
+        yield f"The argument of sgn is either 0, or at least {SMALLEST_SIGNED:g} from it."
     if result.solutions and _is_at_a_pole(model, result.solutions[0]):
         yield (
             "The argument of a logarithm or negative power is as near to 0 as the solver goes. "
@@ -155,22 +200,20 @@ def _is_at_a_pole(model: SolverModel, point: Solution) -> bool:
     return bool((has_pole & (np.abs(point.values[arguments]) < 1e-8)).any())
 
 
-def _trouble(problem: Problem, verified: VerifiedResult) -> Diagnostic:
-    title, trouble = SOLVERS[verified.solver].title, verified.trouble
+def _doubt(problem: Problem, model: SolverModel, verified: VerifiedResult) -> Diagnostic:
+    title, doubt = SOLVERS[verified.solver].title, verified.doubt
     remedy = "Very large and very small numbers together cause this. Tighten bounds and any big M."
-    if not isinstance(trouble, check.Violation):
-        message = f"{title} could not solve the model: {trouble}"
-        return Diagnostic(Code.SOLVER_GAVE_UP, message, remedy=remedy)
-    kind, number, amount = trouble
+    outcome = "The solution shown holds, but may not be the best."
+    widest, span = numeric_ranges.widest_row(problem, model)
+    details = [outcome if verified.point else "No solution that holds was found.", widest]
+    details = list(filter(None, details))
+    if not isinstance(doubt, check.Violation):
+        return Diagnostic(Code.SOLVER_GAVE_UP, f"{title} {doubt}", span, details, remedy)
+    kind, number, amount = doubt
     if kind in ("bound", "integrality"):
         what, span = f"the {kind} of {column_label(problem, number)}", problem.columns.span(number)
     else:
         table = problem.rows if kind == "row" else problem.ordered_sets
         what, span = row_label(table, number), table.span(number)
-    outcome = (
-        "The solution shown does hold, but may not be the best."
-        if verified.point
-        else "It is not shown, and no other was found."
-    )
     message = f"the solution from {title} misses {what} by {amount:.3g}"
-    return Diagnostic(Code.SOLUTION_VIOLATES, message, span, [outcome], remedy)
+    return Diagnostic(Code.SOLUTION_VIOLATES, message, span, details, remedy)

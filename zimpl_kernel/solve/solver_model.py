@@ -13,6 +13,8 @@ from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.problem.blocks import Functions, Indicators, Monomials, Sense, VariableType
 from zimpl_kernel.problem.model import Problem, RowTable
 
+# sgn jumps at 0, so a solver needs a gap there.
+SMALLEST_SIGNED = 1e-5
 _Part = TypeVar("_Part", Monomials, Functions, Indicators)
 _NO_NUMBERS = Numbers(NO_INTS)
 NO_PRODUCTS = Monomials(NO_INTS, NO_INTS.reshape(0, 2), _NO_NUMBERS)
@@ -45,10 +47,27 @@ class Matrix(NamedTuple):
 
     def row_sums(self, terms: Floats) -> Floats:
         """`terms` has a number per entry."""
-        sums = np.zeros(self.height)
+        sums = np.zeros(self.height, terms.dtype)
         filled = np.diff(self.starts).nonzero()[0]
         sums[filled] = np.add.reduceat(terms, self.starts[filled])
         return sums
+
+    def row_extremes(self, terms: Floats) -> tuple[Floats, Floats]:
+        """The least and the greatest of each row's `terms`. NaN stands for none."""
+        least, greatest = np.full((2, self.height), np.nan)
+        filled = np.diff(self.starts).nonzero()[0]
+        least[filled] = np.fmin.reduceat(terms, self.starts[filled])
+        greatest[filled] = np.fmax.reduceat(terms, self.starts[filled])
+        return least, greatest
+
+    def only_entries(self, kept: Mask) -> Matrix:
+        return Matrix(
+            starts_of(kept.astype(np.int64))[self.starts], self.columns[kept], self.values[kept]
+        )
+
+    def spread(self, by_row: Floats) -> Floats:
+        """For each entry, what `by_row` has for its row."""
+        return by_row.repeat(np.diff(self.starts))
 
     def times(self, values: Floats) -> Floats:
         return self.row_sums(self.values * values.take(self.columns))
@@ -56,7 +75,10 @@ class Matrix(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SolverModel:
-    """`start` is NaN where there is none. Set k may have `set_widths[k]` members that are not 0."""
+    """`start` is NaN where there is none. Set k may have `set_widths[k]` members that are not 0.
+
+    `exact_rows` has the first rows before they were rounded to doubles, if they are unchanged.
+    """
 
     maximize: bool
     offset: float
@@ -75,6 +97,7 @@ class SolverModel:
     set_widths: Ints
     start: Floats | None = None
     priority: Floats | None = None
+    exact_rows: RowTable | None = None
 
     @staticmethod
     def of(problem: Problem) -> SolverModel:
@@ -89,7 +112,7 @@ class SolverModel:
             rows.functions or NO_FUNCTIONS, rows.indicators or NO_INDICATORS,
             _by_weight(Matrix.of(problem.ordered_sets)),
             np.where(problem.ordered_sets.senses == Sense.SOS1, 1, 2),
-            _hints(problem, "start", integer), _hints(problem, "priority", integer),
+            _hints(problem, "start", integer), _hints(problem, "priority", integer), rows,
         )  # fmt: skip
 
     @property
@@ -118,8 +141,30 @@ class SolverModel:
         return self.is_linear and not self.has_logic and not self.integer.any()
 
     def objective_at(self, values: Floats) -> float:
-        products = product_values(self.cost_products, values).sum()
-        return float((self.costs * values).sum() + products + self.offset) + 0.0
+        terms = self.objective_terms(values)
+        total = float(terms.sum(dtype=np.longdouble) + self.offset)
+        is_noise = self.is_linear and abs(total) <= 4e-16 * np.abs(terms).sum()
+        return 0.0 if is_noise else total + 0.0
+
+    def objective_terms(self, values: Floats) -> Floats:
+        used = values.nonzero()[0]
+        return np.append(
+            self.costs[used] * values[used], product_values(self.cost_products, values)
+        )
+
+    def gradient_at(self, values: Floats) -> Floats:
+        """Of an objective that is at most quadratic."""
+        _, factors, coefficients = self.cost_products
+        terms = coefficients.to_floats()[:, None] * values[factors[:, ::-1]]
+        return self.costs + np.bincount(factors.ravel(), terms.ravel(), self.width)
+
+    def may_be_unbounded(self) -> bool:
+        costs, factors = self.costs * self.sign, self.cost_products.factors
+        falling = ((costs < 0) & (self.upper == np.inf)) | ((costs > 0) & (self.lower == -np.inf))
+        return bool(falling.any() or np.isinf(self.upper - self.lower)[factors[factors >= 0]].any())
+
+    def nonlinear_rows(self) -> Ints:
+        return np.union1d(self.products.rows, self.functions.rows)
 
     def without_objective(self) -> SolverModel:
         return replace(self, offset=0.0, costs=np.zeros(self.width), cost_products=NO_PRODUCTS)
@@ -168,7 +213,7 @@ class SolverModel:
         place, factors = columns.searchsorted, self.products.factors
         return replace(
             self, costs=np.zeros(len(columns)), cost_products=NO_PRODUCTS,
-            start=None, priority=None,
+            start=None, priority=None, exact_rows=None,
             lower=self.lower[columns], upper=self.upper[columns], integer=self.integer[columns],
             matrix=self.matrix._replace(columns=place(self.matrix.columns)),
             ordered_sets=self.ordered_sets._replace(columns=place(self.ordered_sets.columns)),
@@ -182,6 +227,7 @@ class SolverModel:
         return replace(
             self,
             matrix=self.matrix.take(rows),
+            exact_rows=None,
             row_lower=self.row_lower[rows],
             row_upper=self.row_upper[rows],
             products=_of_rows(self.products, rows),
@@ -196,10 +242,25 @@ class SolverModel:
     def fixed_at(self, values: Floats) -> SolverModel:
         """What remains to be chosen once the discrete decisions are those of `values`."""
         lower, upper = (np.where(self.integer, values, own) for own in (self.lower, self.upper))
-        members = self.ordered_sets.columns
-        zeros = members[np.abs(values[members]) <= 1e-6]
-        lower[zeros] = upper[zeros] = 0
-        return replace(self._continuous(self.switched_off(values)), lower=lower, upper=upper)
+        fixed = replace(self._continuous(self.switched_off(values)), lower=lower, upper=upper)
+        return fixed.with_zeros(self.ordered_sets.columns[self._outside_windows(values)])
+
+    def _outside_windows(self, values: Floats) -> Mask:
+        """In each special ordered set, all but the largest member, or pair of neighbours."""
+        sets = self.ordered_sets
+        owners, sizes = sets.entry_rows(), np.abs(values[sets.columns])
+        pairs = ((owners[1:] == owners[:-1]) & (self.set_widths[owners[1:]] == 2)).nonzero()[0]
+        sizes[pairs] += sizes[pairs + 1]
+        first = np.lexsort((-sizes, owners))[sets.starts[owners]]
+        steps = np.arange(len(owners)) - first
+        outside: Mask = (steps < 0) | (steps >= self.set_widths[owners])
+        return outside
+
+    def with_zeros(self, columns: Ints) -> SolverModel:
+        """Their bounds cross if they cannot be 0."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns], upper[columns] = lower[columns].clip(0), upper[columns].clip(None, 0)
+        return replace(self, lower=lower, upper=upper)
 
     def switched_off(self, values: Floats) -> Ints:
         """The rows that need not hold, because of their indicators."""

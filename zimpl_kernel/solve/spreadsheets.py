@@ -6,6 +6,7 @@ import io
 import math
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
@@ -37,6 +38,8 @@ def write_solution(
     """
     writers = {"csv": _write_csv, "xlsx": _write_workbook}
     solution_of(result, 0)
+    # A spreadsheet would take the fraction 1/3 for a date.
+    result = replace(result, solutions=[replace(own, exact=None) for own in result.solutions])
     with replacing(Path(path), protected) as file:
         writers[format](result, file)
 

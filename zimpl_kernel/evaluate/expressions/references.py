@@ -91,9 +91,11 @@ def _not_given(node: Reference, key: Sequence[Column], where: Mask, remedy: str)
 
 
 def solved_numbers(values: Floats) -> Numbers:
-    """A solver's values; one that is all but whole counts as whole."""
+    """A solver's values; one that is all but whole counts as whole. A tiny one is meant."""
     whole = values.round()
-    return Numbers.of_doubles(np.where(np.abs(values - whole) < _NOISE, whole, values))
+    return Numbers.of_doubles(
+        np.where(np.abs(values - whole) < _NOISE * np.abs(whole).clip(0, 1), whole, values)
+    )
 
 
 def _variable_ids(evaluator: Evaluator, node: Reference, frame: Frame) -> Ints:

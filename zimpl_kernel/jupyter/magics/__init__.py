@@ -68,6 +68,7 @@ _ALL = [
             *_SOLVING,
             _value("--solutions", "N", "find the N best solutions", type=int, default=1),
             _switch("--log", "show the solver's own log"),
+            _switch("--exact", "for an LP: fractions, proved in exact arithmetic"),
         ],
     ),
     Magic(

@@ -127,7 +127,7 @@ def _declaration(notebook: Notebook, one: Declared) -> object:
     if isinstance(symbol, ParameterSymbol) and not symbol.index and len(symbol.values):
         return _value(symbol, False)
     if result and kind == "objective":
-        return Plain(cell_text(result.objective))
+        return Plain(cell_text(result.solutions[0].shown.objective))
     if result and isinstance(symbol, VariableSymbol):
         listing = solutions.variable_listing(result, one.name)
         if not symbol.index:

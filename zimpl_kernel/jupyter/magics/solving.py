@@ -53,6 +53,7 @@ def run_solve(notebook: Notebook, options: MagicArguments) -> None:
         options.relax,
         options.solutions,
         options.log,
+        exact=options.exact,
     )
     meter, last = _Meter(), None
     try:

@@ -1,20 +1,15 @@
-"""A sweep on this machine. It begins in this process, and moves to workers if it takes a while.
-
-The workers are plain subprocesses: those of multiprocessing would import the main module, and
-leave a tracker process behind.
-"""
+"""A sweep on this machine. It begins in this process, and moves to workers if it is slow."""
 
 from __future__ import annotations
 
 import os
 import pickle
-import sys
 import threading
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from subprocess import DEVNULL, PIPE, Popen
+from subprocess import Popen
 from typing import Any
 
 from zimpl_kernel import limits, progress
@@ -29,6 +24,7 @@ from zimpl_kernel.session.sweep.trial import (
 )
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.options import SolveOptions
+from zimpl_kernel.solve.worker import pipes
 
 SECONDS_ALONE = 0.5
 _LOST = (OSError, EOFError, ValueError, pickle.UnpicklingError)
@@ -122,16 +118,10 @@ class _WorkerPool:
                 self._feed(process)
 
     def _started(self) -> Popen[bytes]:
-        command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         with self._lock:
             if self._closed.is_set():
                 raise EOFError
-            # In a session of its own, it is spared the interrupt that is meant for us.
-            process = Popen(
-                command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, env=environment,
-                start_new_session=True,
-            )  # fmt: skip
+            process = pipes.start(f"{__package__}.worker")
             self._processes.append(process)
             return process
 
@@ -150,10 +140,8 @@ class _WorkerPool:
 
 
 def _ask(process: Popen[bytes], request: object) -> Any:
-    assert process.stdin and process.stdout
-    pickle.dump(request, process.stdin)
-    process.stdin.flush()
-    return pickle.load(process.stdout)
+    pipes.send(process.stdin, request)
+    return pipes.receive(process.stdout)
 
 
 def _crashed(process: Popen[bytes]) -> PointResult:

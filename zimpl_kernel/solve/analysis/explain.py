@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -34,11 +35,11 @@ _MOST_UNSURE = 10_000
 class Item(NamedTuple):
     """`is_relied_on` marks what a `vif` or `vabs` among the items was built on.
 
-    `step` is how far a runaway moves, in proportion to the others; only its sign counts in a
-    model that is not linear. The text of a bound, integrality or runaway includes its label.
+    `step` is how far a variable moves along a ray, beside the others; only its sign counts in a
+    model that is not linear. The text of a bound, integrality or ray includes its label.
     """
 
-    kind: Literal["row", "set", "bound", "integrality", "runaway"]
+    kind: Literal["row", "set", "bound", "integrality", "ray"]
     label: str
     text: str
     span: Span
@@ -72,9 +73,8 @@ def explain(problem: Problem, warn: Warn, time_limit: float | None = 60) -> Expl
     """After `time_limit` seconds a conflict comes as it stands, perhaps with items to spare."""
     runner = Runner(SolveOptions(time_limit=time_limit).time_limit, task="explaining")
     model = SolverModel.of(problem)
-    doubts = numeric_ranges.examine(problem, model)
-    for doubt in (*doubts.coefficients, *doubts.limits):
-        warn(doubt)
+    for warning in itertools.chain(*numeric_ranges.examine(problem, model)):
+        warn(warning)
     explanation = _explained(problem, model, runner)
     runner.raise_if_interrupted()
     return explanation
@@ -94,7 +94,7 @@ def _explained(problem: Problem, model: SolverModel, runner: Runner) -> Explanat
     aimed = model.relaxed() if is_simple else model
     status, _, bound = verified_solve(runner, able_solvers(aimed), aimed)[1:4]
     if status == "unbounded":
-        return _runaways(problem, model, verified.point, runner)
+        return _ray(problem, model, verified.point, runner)
     if bound is None:
         cause = "The time ran out" if runner.stopped else cause
         headline = f"The model is feasible. {cause} before it was clear whether it is bounded."
@@ -174,9 +174,7 @@ def _variable_items(problem: Problem, search: IisSearch) -> Iterator[Item]:
                 yield Item("bound", label, text, span, not is_needed[column])
 
 
-def _runaways(
-    problem: Problem, model: SolverModel, feasible: Solution, runner: Runner
-) -> Explanation:
+def _ray(problem: Problem, model: SolverModel, feasible: Solution, runner: Runner) -> Explanation:
     columns = np.flatnonzero(~problem.columns.auxiliary)
     is_simple = model.is_linear and not model.has_logic
     steps: Floats | None = (
@@ -193,7 +191,7 @@ def _runaways(
         label = column_label(problem, column)
         text = f"{label} {'increases' if step > 0 else 'decreases'}"
         text += f" by {abs(step):.6g} a step" if is_simple and len(moving) > 1 else ""
-        items.append(Item("runaway", label, text, problem.columns.span(column), step=float(step)))
+        items.append(Item("ray", label, text, problem.columns.span(column), step=float(step)))
     note = (
         "Look for a missing bound or row, a reversed inequality, or a wrong sign in the objective."
     )

@@ -14,11 +14,11 @@ import numpy as np
 from zimpl_kernel.columns.arrays import Ints, Mask
 from zimpl_kernel.problem.blocks import Flag
 from zimpl_kernel.problem.model import Problem
-from zimpl_kernel.solve.backends import highs
 from zimpl_kernel.solve.backends.capabilities import able_solvers
-from zimpl_kernel.solve.runner import Runner, SolveTask
+from zimpl_kernel.solve.runner import Runner
 from zimpl_kernel.solve.solver_model import SolverModel
 from zimpl_kernel.solve.user_rows import generated_rows, groups_of
+from zimpl_kernel.solve.verify.linear import infeasibility_proof
 from zimpl_kernel.solve.verify.verified_solve import verified_solve
 
 # The proof from a simplex basis is minimal but for rounding. Up to this size we confirm that.
@@ -136,19 +136,18 @@ class IisSearch:
     def _take_linear_proof(self) -> bool:
         """Keeps only what the LP relaxation needs to be infeasible. True if that settles it."""
         model, parts = self._model, self.parts
-        curved = np.append(model.products.rows, model.functions.rows)
-        linear = np.setdiff1d(parts.groups[self.groups].nonzero()[0], curved)
-        task = SolveTask(model.relaxed().only_rows(linear), self._runner.deadline)
-        proof = self._runner.call(highs.infeasibility_proof, task)
+        linear = np.setdiff1d(parts.groups[self.groups].nonzero()[0], model.nonlinear_rows())
+        proof = infeasibility_proof(self._runner, model.relaxed().only_rows(linear))
         self._runner.raise_if_interrupted()
         if not proof:
             return False
         before = [mask.copy() for mask in parts]
-        rows = linear[proof.rows]
+        weights, sums = proof
+        rows = linear[weights != 0]
         for mask in (parts.groups, parts.sets, parts.integer):
             mask[:] = False
         parts.groups[self.groups[rows]] = True
-        parts.lower[~proof.lower] = parts.upper[~proof.upper] = False
+        parts.lower[sums >= 0] = parts.upper[sums <= 0] = False
         if self._status() != "infeasible":
             for mask, old in zip(parts, before):
                 mask[:] = old

@@ -14,7 +14,8 @@ from zimpl_kernel.columns.arrays import Floats, Ints
 from zimpl_kernel.solve.result import Solution
 from zimpl_kernel.solve.runner import Runner
 from zimpl_kernel.solve.solver_model import SolverModel
-from zimpl_kernel.solve.verify.verified_solve import VerifiedResult, verified_solve
+from zimpl_kernel.solve.verify.verified_result import VerifiedResult
+from zimpl_kernel.solve.verify.verified_solve import verified_solve
 
 # Regions are made when they are needed, since each is as large as the model.
 _Region = Callable[[], SolverModel]
@@ -30,7 +31,7 @@ def next_best(
 ) -> Iterator[VerifiedResult]:
     """Solutions that differ in these integer columns, best first.
 
-    A verdict that is not "optimal" is the last: the search could not go on.
+    A result that is not "optimal" is the last: the search could not go on.
     """
     tickets = itertools.count()
     # An unsolved region goes by its parent's objective, and after solved ones that tie with that.

@@ -12,15 +12,12 @@ from zimpl_kernel.solve.backends.capabilities import able_solvers
 from zimpl_kernel.solve.result import Solution
 from zimpl_kernel.solve.runner import Runner
 from zimpl_kernel.solve.solver_model import Matrix, SolverModel
+from zimpl_kernel.solve.verify.linear import cone
 from zimpl_kernel.solve.verify.verified_solve import verified_solve
 
 
 def improving_ray(model: SolverModel, runner: Runner) -> Floats | None:
     """Steps that can be repeated for ever in a linear program, with few variables moving."""
-
-    def cone(limits: Floats) -> Floats:
-        return np.where(np.isfinite(limits), 0, limits)
-
     lower, upper = cone(model.lower), cone(model.upper)
     moving = model.costs.nonzero()[0]
     gains = -model.sign * model.costs[moving] / np.abs(model.costs).max()
@@ -68,7 +65,7 @@ def growing_signs(
     to_beat, values = narrow.objective * model.sign - 0.01 * gain, wide.values
 
     def try_holding(chunk: Ints) -> bool:
-        """Holding a runaway back costs all of the gain, not a part of it."""
+        """Holding back such a variable costs all of the gain, not a part of it."""
         nonlocal values
         free[chunk] = False
         if (point := best()) and point.objective * model.sign < to_beat:

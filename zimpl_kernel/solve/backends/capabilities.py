@@ -22,18 +22,25 @@ _LARGEST_DENSE_TEST = 1000
 
 
 class Solver(NamedTuple):
-    """Every solver takes linear rows, integer variables and start values."""
+    """Every solver takes linear rows, integer variables and start values.
+
+    `backend` is the module and class that implement `Backend` for it.
+    """
 
     title: str
+    backend: str
     takes: set[str]
     uses_priority: bool
 
 
-# In order of preference. Each key names a module of this package, with a function `run`.
+# In order of preference.
 SOLVERS = {
-    "highs": Solver("HiGHS", {CONVEX_OBJECTIVE}, uses_priority=False),
+    "highs": Solver(
+        "HiGHS", f"{__package__}.highs:HighsBackend", {CONVEX_OBJECTIVE}, uses_priority=False
+    ),
     "scip": Solver(
         "SCIP",
+        f"{__package__}.scip:ScipBackend",
         {
             ORDERED_SET, INDICATOR, PRODUCT, FUNCTION,
             CONVEX_OBJECTIVE, DISCRETE_OBJECTIVE, OTHER_OBJECTIVE,
@@ -41,10 +48,11 @@ SOLVERS = {
         uses_priority=True,
     ),
 }  # fmt: skip
+LP_SOLVER = "highs"  # polishes and checks for all of them
 
 
 def needs(model: SolverModel) -> dict[str, int]:
-    """What the program has beyond linear rows, each with the first row or set that has it."""
+    """What the model has beyond linear rows, each with the first row or set that has it."""
     places = {
         INDICATOR: model.indicators.rows,
         PRODUCT: model.products.rows,

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
 
-from zimpl_kernel.columns.arrays import Floats, Mask, sizes_of, starts_of
+from zimpl_kernel.columns.arrays import Floats, Ints, sizes_of, starts_of
+from zimpl_kernel.solve.backends.protocol import BackendResult, Basis, Settings, SolveTask
+from zimpl_kernel.solve.model_diff import ModelDiff
 from zimpl_kernel.solve.result import Status
-from zimpl_kernel.solve.runner import BackendResult, SolveTask
 from zimpl_kernel.solve.solver_model import SolverModel
 
 _ROW_WISE, _TRIANGULAR = 2, 1
@@ -23,135 +24,140 @@ _STATUSES: dict[str, Status] = {
     "kInterrupt": "interrupted",
     "kHighsInterrupt": "interrupted",
 }
-_STRICT = {
-    "presolve": "off",
-    "mip_feasibility_tolerance": 1e-10,
-    "primal_feasibility_tolerance": 1e-9,
-}
 
 
-class Basis(NamedTuple):
-    """An optimal vertex, and how far each cost and each binding limit can move while it lasts.
+class HighsBackend:
+    _threads = 0  # HiGHS has one pool of threads for the whole process
 
-    `is_basic` has the columns, then the rows.
-    """
+    def __init__(self) -> None:
+        self._highs, self._last = highspy.Highs(), np.zeros(0)
+        self._highs.setOptionValue("log_to_console", False)
 
-    values: Floats
-    reduced_costs: Floats
-    duals: Floats
-    is_basic: Mask
-    lowest_costs: Floats
-    highest_costs: Floats
-    lowest_limits: Floats
-    highest_limits: Floats
+    def solve(
+        self, model: SolverModel, diff: ModelDiff | None, settings: Settings, task: SolveTask
+    ) -> BackendResult:
+        highs = self._highs
+        self._configure(model, settings)
+        self._update(model, diff) if diff else self._load(model)
+        if (highs.getNumCol(), highs.getNumRow()) != (model.width, model.matrix.height):
+            return BackendResult("failed", reason="it did not accept the model")
+        is_mip = bool(model.integer.any())
+        start = self._last if len(self._last) and model.start is None else model.start
+        if is_mip and start is not None:
+            start = np.append(start, np.full(model.width, np.nan))[: model.width]
+            given = ((start >= model.lower) & (start <= model.upper)).nonzero()[0]
+            highs.setSolution(len(given), _narrow(given), start[given])
+        _follow(highs, task, is_mip)
+        highs.setOptionValue("time_limit", highs.getRunTime() + task.seconds_left)
+        # Presolve calls nobody back, but it does look at the time limit.
+        with task.halted_by(lambda: highs.setOptionValue("time_limit", 0.0)):
+            highs.run()
+        highs.clearCallbacks()
+        result = _result(highs, is_mip, settings, task)
+        self._last = self._last if result.values is None else result.values
+        return result
+
+    def _configure(self, model: SolverModel, settings: Settings) -> None:
+        if settings.threads != HighsBackend._threads:
+            HighsBackend._threads = settings.threads
+            self._highs.resetGlobalScheduler(True)
+        strict, is_mip = settings.strict, model.integer.any()
+        tolerance = (1e-9 if is_mip else 1e-10) if strict else 1e-7
+        options = {
+            "output_flag": bool(settings.log_file),
+            "log_file": str(settings.log_file or ""),
+            "threads": settings.threads,
+            "presolve": "choose" if settings.presolve else "off",
+            "mip_rel_gap": float(settings.gap),
+            "mip_abs_gap": 0.0,
+            "mip_feasibility_tolerance": 1e-9 if strict else 1e-6,
+            "primal_feasibility_tolerance": tolerance,
+            "dual_feasibility_tolerance": tolerance,
+            "qp_regularization_value": 1e-7 if strict else 0.0,  # it shifts the solution
+            # Its QP solver can cycle for ever, and cannot be interrupted.
+            "qp_iteration_limit": min(2000 + 20 * (model.width + model.matrix.height), 2**31 - 1),
+        }
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def _load(self, model: SolverModel) -> None:
+        highs, (starts, columns, values) = self._highs, model.matrix
+        same_shape = (highs.getNumCol(), highs.getNumRow()) == (model.width, model.matrix.height)
+        basis = highs.getBasis()
+        highs.passModel(
+            model.width, model.matrix.height, len(values), _ROW_WISE, model.sign, model.offset,
+            model.costs, model.lower, model.upper, model.row_lower, model.row_upper,
+            _narrow(starts), _narrow(columns), values, _narrow(model.integer),
+        )  # fmt: skip
+        if len(model.cost_products.rows):
+            _pass_hessian(highs, model)
+        elif same_shape and basis.valid and model.is_lp:
+            basis.alien = True  # with other coefficients, it may be singular
+            highs.setBasis(basis)
+
+    def _update(self, model: SolverModel, diff: ModelDiff) -> None:
+        highs, entries = self._highs, diff.entries
+        width, height = highs.getNumCol(), highs.getNumRow()
+        split = entries.starts[height]
+        if count := model.width - width:
+            order = entries.columns[:split].argsort(kind="stable")
+            starts = starts_of(sizes_of(entries.columns[order] - width, count))
+            highs.addCols(
+                count, model.costs[width:], model.lower[width:], model.upper[width:], split,
+                _narrow(starts[:-1]), _narrow(entries.entry_rows()[order]), entries.values[order],
+            )  # fmt: skip
+            if len(whole := model.integer[width:].nonzero()[0] + width):
+                highs.changeColsIntegrality(len(whole), _narrow(whole), np.ones(len(whole), "u1"))
+        if count := entries.height - height:
+            highs.addRows(
+                count, model.row_lower[height:], model.row_upper[height:],
+                len(entries.values) - split, _narrow(entries.starts[height:-1] - split),
+                _narrow(entries.columns[split:]), entries.values[split:],
+            )  # fmt: skip
+        if len(own := _narrow(diff.columns[diff.columns < width])):
+            highs.changeColsCost(len(own), own, model.costs[own])
+            highs.changeColsBounds(len(own), own, model.lower[own], model.upper[own])
+        if len(own := _narrow(diff.rows[diff.rows < height])):
+            highs.changeRowsBounds(len(own), own, model.row_lower[own], model.row_upper[own])
 
 
-class Proof(NamedTuple):
-    """The rows and bounds that add up to a contradiction."""
+def _result(highs: Any, is_mip: bool, settings: Settings, task: SolveTask) -> BackendResult:
+    model_status, info = highs.getModelStatus(), highs.getInfo()
+    if model_status.name == "kMemoryLimit":
+        raise MemoryError
+    status = _STATUSES.get(model_status.name, "failed")
+    if status in ("infeasible", "unbounded", "failed"):
+        has_ray = status == "infeasible" and not is_mip and highs.getDualRayExist()[1]
+        reason = highs.modelStatusToString(model_status).lower()
+        return BackendResult(
+            status, reason=reason, farkas=highs.getDualRay()[2] if has_ray else None
+        )
+    if status != "optimal" and info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return BackendResult(status, task.best, task.bound)
+    solution = highs.getSolution()
+    values = _floats(solution.col_value)
+    if is_mip or status != "optimal" or not solution.dual_valid:
+        return BackendResult(status, values, _finite(info.mip_dual_bound) if is_mip else None)
+    basis = _basis(highs) if settings.with_basis else None
+    return BackendResult(status, values, None, _floats(solution.row_dual), basis=basis)
 
-    rows: Mask
-    lower: Mask
-    upper: Mask
 
-
-def run(task: SolveTask) -> BackendResult:
-    return _solved(_loaded(task), task)
-
-
-def optimal_basis(task: SolveTask) -> Basis | None:
-    """Of an LP."""
-    model = task.model
-    width, height = model.width, model.matrix.height
-    # HiGHS has no ranges for an LP without entries, so there is a spare column with a free row.
-    task.model = model.with_columns(np.zeros(1)).with_row(
-        np.array([width]), np.ones(1), -np.inf, np.inf
-    )
-    highs = _loaded(task)
-    _, values, _, reduced_costs, duals, _ = _solved(highs, task)
-    if values is None or reduced_costs is None or duals is None:
-        return None
+def _basis(highs: Any) -> Basis | None:
     status, ranging = highs.getRanging()
     if status == highspy.HighsStatus.kError:
         return None
-    basis = highs.getBasis()
-    statuses = np.fromiter(map(int, basis.col_status[:width] + basis.row_status[:height]), int)
+    basis, width = highs.getBasis(), highs.getNumCol()
+    statuses = np.fromiter(map(int, basis.col_status + basis.row_status), int)
     return Basis(
-        values[:width], reduced_costs[:width], duals[:height],
         statuses == int(highspy.HighsBasisStatus.kBasic),
-        *(_floats(own.value_[:width]) for own in (ranging.col_cost_dn, ranging.col_cost_up)),
-        *(_floats(own.value_[:height]) for own in (ranging.row_bound_dn, ranging.row_bound_up)),
-    )  # fmt: skip
-
-
-def infeasibility_proof(task: SolveTask) -> Proof | None:
-    """Of an LP."""
-    highs = _loaded(task)
-    highs.setOptionValue("presolve", "off")  # the proof comes from the simplex method
-    if _solved(highs, task).status != "infeasible":
-        return None
-    _, exists, weights = highs.getDualRay()
-    if not exists:
-        return None
-    matrix = task.model.matrix
-    terms = matrix.values * weights[matrix.entry_rows()]
-    sums, sizes = (np.bincount(matrix.columns, t, task.model.width) for t in (terms, abs(terms)))
-    rows = np.abs(weights) > 1e-12 * np.abs(weights).max()
-    return Proof(rows, sums < -1e-9 * sizes, sums > 1e-9 * sizes)
-
-
-def _loaded(task: SolveTask) -> Any:
-    model, highs = task.model, highspy.Highs()
-    options = {
-        "log_to_console": False,
-        "output_flag": bool(task.log_file),
-        "log_file": str(task.log_file or ""),
-        "threads": task.threads,
-        "mip_rel_gap": float(task.gap),
-        "mip_abs_gap": 0.0,
-        "qp_regularization_value": 1e-7 if task.strict else 0.0,  # it shifts the solution
-    }
-    for name, value in (options | _STRICT if task.strict else options).items():
-        highs.setOptionValue(name, value)
-    starts, columns, values = model.matrix
-    highs.passModel(
-        model.width, model.matrix.height, len(values), _ROW_WISE, model.sign, model.offset,
-        model.costs, model.lower, model.upper, model.row_lower, model.row_upper,
-        starts.astype(np.int32), columns.astype(np.int32), values, model.integer.astype(np.int32),
-    )  # fmt: skip
-    if len(model.cost_products.rows):
-        _pass_hessian(highs, model)
-    if model.start is not None:
-        given = ((model.start >= model.lower) & (model.start <= model.upper)).nonzero()[0]
-        highs.setSolution(len(given), given.astype(np.int32), model.start[given])
-    return highs
-
-
-def _solved(highs: Any, task: SolveTask) -> BackendResult:
-    model = task.model
-    if highs.getNumCol() != model.width:
-        return BackendResult("failed", reason="it did not accept the model")
-    _follow(highs, task)
-    highs.setOptionValue("time_limit", task.seconds_left)
-    # Presolve calls nobody back, but it does look at the time limit.
-    with task.halted_by(lambda: highs.setOptionValue("time_limit", 0.0)):
-        highs.run()
-    highs.resetGlobalScheduler(False)  # else Windows can deadlock as the thread ends
-    model_status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
-    status = _STATUSES.get(model_status.name, "failed")
-    if status in ("infeasible", "unbounded", "failed"):
-        return BackendResult(status, reason=highs.modelStatusToString(model_status).lower())
-    has_point = (
-        status == "optimal" or info.primal_solution_status == highspy.kSolutionStatusFeasible
+        np.array([own.value_[:width] for own in (ranging.col_cost_dn, ranging.col_cost_up)]),
+        np.array([own.value_ for own in (ranging.row_bound_dn, ranging.row_bound_up)]),
     )
-    values = _floats(solution.col_value) if has_point else task.best
-    if model.integer.any():
-        return BackendResult(
-            status, values, _finite(info.mip_dual_bound) if has_point else task.bound
-        )
-    if status == "optimal" and solution.dual_valid and model.is_lp:
-        prices = _floats(solution.col_dual), _floats(solution.row_dual)
-        return BackendResult(status, values, None, *prices)
-    return BackendResult(status, values)
+
+
+def _narrow(numbers: Any) -> Ints:
+    narrow: Ints = numbers.astype(np.int32)
+    return narrow
 
 
 def _floats(values: list[float]) -> Floats:
@@ -175,7 +181,7 @@ def _pass_hessian(highs: Any, model: SolverModel) -> None:
         highs.clearModel()
 
 
-def _follow(highs: Any, task: SolveTask) -> None:
+def _follow(highs: Any, task: SolveTask, is_mip: bool) -> None:
     def on_step(event: Any) -> None:
         event.interrupt(task.stopping)
 
@@ -185,9 +191,8 @@ def _follow(highs: Any, task: SolveTask) -> None:
 
     def on_solution(event: Any) -> None:
         task.best = np.array(event.data_out.mip_solution)
-        task.objective = event.data_out.objective_function_value
 
-    if task.model.integer.any():
+    if is_mip:
         highs.cbMipInterrupt.subscribe(on_node)
         highs.cbMipImprovingSolution.subscribe(on_solution)
     else:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import ctypes
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,15 +17,16 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.problem.blocks import Monomials
+from zimpl_kernel.solve.backends.protocol import BackendResult, Settings, SolveTask
+from zimpl_kernel.solve.model_diff import ModelDiff
 from zimpl_kernel.solve.result import Status
-from zimpl_kernel.solve.runner import BackendResult, SolveTask
-from zimpl_kernel.solve.solver_model import SolverModel
-from zimpl_kernel.solve.verify.check import SMALLEST_SIGNED, TOLERANCE
+from zimpl_kernel.solve.solver_model import SMALLEST_SIGNED, SolverModel
 
 _INFINITY = 1e20
 _LARGEST_PRIORITY = 2**29
 # Bounds on a curved objective meet only in the limit.
 _NONLINEAR_GAP = 1e-8
+_NONLINEAR_ABSOLUTE_GAP = 1e-5
 _FLOOR = -1e12
 _STATUSES: dict[str, Status] = {
     "optimal": "optimal",
@@ -40,82 +43,104 @@ class _Stopped(Exception):
     pass
 
 
-def run(task: SolveTask) -> BackendResult:
-    model = task.model
-    factors = model.cost_products.factors
-    if np.isinf(model.upper - model.lower)[factors[factors >= 0]].any():
-        # Even on a plain least-squares fit, SCIP may never find a first bound. So it is given one,
-        # which changes nothing unless the objective comes near it.
-        outcome = _run_with(task, _FLOOR)
-        if outcome.status != "optimal" or outcome.bound is not None:
-            return outcome
-    return _run_with(task, None)
+class ScipBackend:
+    def __init__(self) -> None:
+        self._built: _Builder | None = None
+
+    def solve(
+        self, model: SolverModel, diff: ModelDiff | None, settings: Settings, task: SolveTask
+    ) -> BackendResult:
+        factors = model.cost_products.factors
+        if np.isinf(model.upper - model.lower)[factors[factors >= 0]].any():
+            # Even on a plain least-squares fit, SCIP may never find a first bound. So it is given
+            # one, which changes nothing unless the objective comes near it.
+            claim = self._run(model, None, settings, task, _FLOOR)
+            if claim.status != "optimal" or claim.bound is not None:
+                return claim
+        return self._run(model, diff, settings, task, None)
+
+    def _run(
+        self,
+        model: SolverModel,
+        diff: ModelDiff | None,
+        settings: Settings,
+        task: SolveTask,
+        floor: float | None,
+    ) -> BackendResult:
+        built, self._built = self._built, None
+        try:
+            if built and diff:
+                built.update(model, diff, task)
+            else:
+                built = _Builder(model, task, floor)
+            _configure(built.scip, model, settings, task)
+            claim = _solved(built, task, floor)
+        except _Stopped:
+            return BackendResult("interrupted")
+        except Exception as fault:
+            # Its error codes come as plain exceptions.
+            if isinstance(fault, MemoryError) or not str(fault).startswith("SCIP"):
+                raise
+            return BackendResult("failed", reason=str(fault).removeprefix("SCIP: ").rstrip("!"))
+        built.scip.setLogfile(None)
+        self._built = built
+        return claim
 
 
-def _run_with(task: SolveTask, floor: float | None) -> BackendResult:
-    scip = pyscipopt.Model()
-    scip.hideOutput()
-    try:
-        variables = _Builder(scip, task).build(floor)
-        _configure(scip, task)
-        return _solved(scip, variables, task, floor)
-    except _Stopped:
-        return BackendResult("interrupted")
-    except Exception as fault:
-        if not str(fault).startswith("SCIP"):  # its error codes come as plain exceptions
-            raise
-        return BackendResult("failed", reason=str(fault).removeprefix("SCIP: ").rstrip("!"))
-    finally:
-        scip.setLogfile(None)
-        scip.freeProb()
-
-
-def _unit_of(model: SolverModel) -> float:
-    """SCIP's tolerances are absolute, so a small objective is measured in a small unit."""
-    coefficients = np.append(model.costs, model.cost_products.coefficients.to_floats())
-    return min(float(np.abs(coefficients).max()), 1.0) or 1.0
-
-
-def _configure(scip: Any, task: SolveTask) -> None:
+def _configure(scip: Any, model: SolverModel, settings: Settings, task: SolveTask) -> None:
+    scip.resetParams()
     scip.setParam("misc/catchctrlc", False)
+    scip.setParam("heuristics/completesol/maxunknownrate", 1.0)
     scip.setParam("limits/time", min(task.seconds_left, _INFINITY))
-    scip.setParam("limits/gap", task.gap)
-    if not task.model.is_linear:
-        scip.setParam("limits/gap", max(task.gap, _NONLINEAR_GAP))
-        scip.setParam("limits/absgap", TOLERANCE * _unit_of(task.model))
-        # Asked for more precision than it has, the LP solver complains straight to the terminal.
+    scip.setParam("limits/gap", settings.gap)
+    if not model.is_linear:
+        scip.setParam("limits/gap", max(settings.gap, _NONLINEAR_GAP))
+        scip.setParam("limits/absgap", _NONLINEAR_ABSOLUTE_GAP)
+        # Asked for more precision than it has, the LP solver gives up.
         scip.setParam("constraints/nonlinear/tightenlpfeastol", False)
-    if task.strict:
+    if settings.strict:
         scip.setParam("numerics/feastol", 1e-9)
+        scip.setParam("numerics/dualfeastol", 1e-9)
         scip.setParam("lp/checkprimfeas", False)
+    if model.is_lp or not settings.presolve:
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
-    if task.log_file:
-        scip.setLogfile(str(task.log_file))
+    if model.is_lp:  # any of these would lose the duals
+        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+        scip.disablePropagation()
+        scip.setParam("misc/transorigsols", False)
+    if settings.log_file:
+        scip.setLogfile(str(settings.log_file))
 
 
-def _solved(scip: Any, variables: list[Any], task: SolveTask, floor: float | None) -> BackendResult:
+def _solved(built: _Builder, task: SolveTask, floor: float | None) -> BackendResult:
+    scip, variables, model = built.scip, built.variables, built.model
+
     def best() -> Floats:
         return np.fromiter(map(scip.getBestSol().__getitem__, variables), float, len(variables))
 
     def bound() -> float | None:
         value = float(scip.getDualbound())
-        is_real = floor is None or (value - task.model.offset) * task.model.sign > floor / 2
+        is_real = floor is None or (value - model.offset) * model.sign > floor / 2
         return value if is_real and abs(value) < _INFINITY / 10 else None
 
-    def on_event(_: Any, event: Any) -> None:
+    def on_event(event: Any) -> None:
         task.bound = bound()
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
-            task.best = values = best()
-            task.objective = task.model.objective_at(values)
+            task.best = best()
 
-    events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
-    scip.attachEventHandlerCallback(on_event, events)
+    built.listeners[:] = [on_event]
     with task.halted_by(lambda: _halt(scip)):
         scip.optimizeNogil()
+    if scip.getStatus() == "memlimit":
+        raise MemoryError
     status = _STATUSES.get(scip.getStatus(), "failed")
     if status in ("infeasible", "unbounded", "failed"):
         return BackendResult(status, reason=scip.getStatus())
-    return BackendResult(status, best() if scip.getNSols() else None, bound())
+    duals = None
+    if status == "optimal" and model.is_lp:
+        rows = map(scip.getTransformedCons, built.rows)
+        duals = model.sign * np.fromiter(map(scip.getDualsolLinear, rows), float, len(built.rows))
+    return BackendResult(status, best() if scip.getNSols() else None, bound(), duals)
 
 
 def _halt(scip: Any) -> None:
@@ -123,7 +148,7 @@ def _halt(scip: Any) -> None:
         return
     scip.interruptSolve()
     # That alone waits for the end of the current LP. The C function that stops an LP has no
-    # wrapper; where the loader does not find it, the runner leaves the LP to finish.
+    # wrapper; where the loader does not find it, the worker is killed in the end.
     with suppress(AttributeError, OSError):
         unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
         address = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(scip.to_ptr(False), b"scip")
@@ -133,17 +158,43 @@ def _halt(scip: Any) -> None:
 class _Builder:
     """pyscipopt takes no arrays, so this goes row by row."""
 
-    def __init__(self, scip: Any, task: SolveTask) -> None:
-        self.scip, self.task, self.model = scip, task, task.model
+    def __init__(self, model: SolverModel, task: SolveTask, floor: float | None) -> None:
+        self.scip, self.task, self.model = pyscipopt.Model(), task, model
         self.variables: list[Any] = []
-
-    def build(self, floor: float | None) -> list[Any]:
+        self.rows: list[Any] = []  # those without a function or an indicator
+        listeners: list[Callable[[Any], None]] = []
+        self.listeners = listeners
+        self.scip.hideOutput()
+        events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
+        self.scip.attachEventHandlerCallback(lambda _, event: listeners[0](event), events)
         self._add_variables()
         self._add_objective(floor)
         self._add_rows()
         self._add_ordered_sets()
         self._add_hints()
-        return self.variables
+
+    def __del__(self) -> None:
+        self.scip.freeProb()  # its event handler is in a cycle, which would keep the memory
+
+    def update(self, model: SolverModel, diff: ModelDiff, task: SolveTask) -> None:
+        """SCIP keeps its solutions, and starts from those that still hold."""
+        scip, old, self.model, self.task = self.scip, self.model, model, task
+        scip.freeTransform()
+        self._add_variables()
+        for k in diff.columns[diff.columns < old.width].tolist():
+            scip.chgVarLb(self.variables[k], None)
+            scip.chgVarUb(self.variables[k], min(model.upper[k], _INFINITY))
+            scip.chgVarLb(self.variables[k], max(model.lower[k], -_INFINITY))
+        for k in diff.rows[diff.rows < len(self.rows)].tolist():
+            scip.chgLhs(self.rows[k], None)
+            scip.chgRhs(self.rows[k], min(model.row_upper[k], _INFINITY))
+            scip.chgLhs(self.rows[k], max(model.row_lower[k], -_INFINITY))
+        entries = diff.entries.take(np.arange(len(self.rows)))
+        for row, k, value in zip(entries.entry_rows(), entries.columns, entries.values):
+            scip.addCoefLinear(self.rows[row], self.variables[k], value)
+        if len(diff.columns):
+            self._add_objective(None)
+        self._add_rows()
 
     def _heed_stop(self) -> None:
         if self.task.stopping:
@@ -151,10 +202,11 @@ class _Builder:
 
     def _add_variables(self) -> None:
         model = self.model
-        binary = (model.lower >= 0) & (model.upper <= 1)
+        # SCIP finds the binaries of a plain model itself, whose bounds may yet change.
+        binary = (model.lower >= 0) & (model.upper <= 1) & (model.has_logic or not model.is_linear)
         types = np.where(model.integer, np.where(binary, "B", "I"), "C")
         bounds = np.clip([model.lower, model.upper], -_INFINITY, _INFINITY).tolist()
-        for arguments in zip(types.tolist(), *bounds):
+        for arguments in islice(zip(types.tolist(), *bounds), len(self.variables), None):
             self._heed_stop()
             self.variables.append(self.scip.addVar("", *arguments))
 
@@ -171,12 +223,11 @@ class _Builder:
         model, used = self.model, self.model.costs.nonzero()[0].tolist()
         linear = Expr({Term(self.variables[k]): float(model.costs[k]) for k in used})
         for terms in self._products_by_row(model.cost_products).values():
-            unit = _unit_of(model)
-            stand_in, curved = self.scip.addVar(lb=floor and floor / unit), Expr(terms)
+            stand_in, curved = self.scip.addVar(lb=floor), Expr(terms)
             if floor is not None:
                 linear, curved = Expr(), curved + linear
-            self.scip.addCons(model.sign / unit * curved <= stand_in)
-            linear += model.sign * unit * stand_in
+            self.scip.addCons(model.sign * curved <= stand_in)
+            linear += model.sign * stand_in
         sense = "maximize" if model.maximize else "minimize"
         self.scip.setObjective(linear + model.offset, sense)
 
@@ -191,7 +242,8 @@ class _Builder:
         rows, switches, wanted = model.indicators
         indicators = dict(zip(rows.tolist(), zip(switches.tolist(), wanted.tolist())))
         limits = np.clip([model.row_lower, model.row_upper], -_INFINITY, _INFINITY).tolist()
-        for row, (first, end, lower, upper) in enumerate(zip(starts, starts[1:], *limits)):
+        every = enumerate(zip(starts, starts[1:], *limits))
+        for row, (first, end, lower, upper) in islice(every, len(self.rows), None):
             self._heed_stop()
             terms = dict(zip(map(singles.__getitem__, columns[first:end]), values[first:end]))
             total = Expr(terms | products[row] if row in products else terms)
@@ -201,7 +253,7 @@ class _Builder:
             elif row in indicators:
                 self._add_indicator(total, lower, upper, *indicators[row])
             else:
-                self.scip.addCons(ExprCons(total, lower, upper))
+                self.rows.append(self.scip.addCons(ExprCons(total, lower, upper)))
 
     def _add_indicator(self, total: Any, lower: float, upper: float, switch: int, on: bool) -> None:
         if total.degree() > 1:
@@ -254,7 +306,6 @@ class _Builder:
             for column in priority.nonzero()[0].tolist():
                 self.scip.chgVarBranchPriority(self.variables[column], round(priority[column]))
         if (start := self.model.start) is not None:
-            self.scip.setParam("heuristics/completesol/maxunknownrate", 1.0)
             solution = self.scip.createPartialSol()
             for column in np.isfinite(start).nonzero()[0].tolist():
                 self.scip.setSolVal(solution, self.variables[column], start[column])

@@ -1,4 +1,4 @@
-"""Numbers that a solver would not take as they are. Both solvers draw the lines at these sizes."""
+"""Numbers that a solver would not take as they are, even after scaling and tightening."""
 
 from __future__ import annotations
 
@@ -9,30 +9,30 @@ import numpy as np
 
 from zimpl_kernel.columns.arrays import NO_INTS, Floats, Ints, Mask
 from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError
-from zimpl_kernel.problem.blocks import Monomials, Sense
+from zimpl_kernel.problem.blocks import Sense
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label, row_label
 from zimpl_kernel.solve.backends.capabilities import objective_span
-from zimpl_kernel.solve.solver_model import Matrix, SolverModel
+from zimpl_kernel.solve.solver_model import SolverModel
+from zimpl_kernel.solve.verify.scaling import INFINITE, Scaling
+from zimpl_kernel.solve.verify.tightening import tightened
 
-INFINITE = 1e20
 _LARGEST_COEFFICIENT = 1e15
 _SMALLEST_COEFFICIENT = 1e-9
-_SMALLEST_OBJECTIVE = 1e-7
 _NEGLIGIBLE_TERM = 1e-6
-_RESCALE = "Measure in other units, so that the numbers come closer to 1."
+_REMEDY = "Bring the numbers closer together: use smaller bounds and big Ms, and drop tiny terms."
 
 _Place = Callable[[int], tuple[str, Span]]
 
 
-class Doubts(NamedTuple):
+class LostNumbers(NamedTuple):
     """What a solver will leave out, though it probably does not matter."""
 
     coefficients: list[Diagnostic]
     limits: list[Diagnostic]
 
 
-def examine(problem: Problem, model: SolverModel) -> Doubts:
+def examine(problem: Problem, model: SolverModel) -> LostNumbers:
     """Raises an error if the solver would solve another model."""
 
     def row(number: int) -> tuple[str, Span]:
@@ -41,81 +41,91 @@ def examine(problem: Problem, model: SolverModel) -> Doubts:
     def column(number: int) -> tuple[str, Span]:
         return column_label(problem, number), problem.columns.span(number)
 
-    def objective(_: int) -> tuple[str, Span]:
-        return "the objective", objective_span(problem)
-
-    used = problem.objective.variables
-    costs = Matrix(np.array([0, len(used)]), used, model.costs[used])
-    if not abs(model.offset) < INFINITE:
-        raise _too_large("constant", model.offset, INFINITE, *objective(0))
-    coefficients = [
-        *_coefficients(model, model.matrix, model.products, row, False),
-        *_coefficients(model, costs, model.cost_products, objective, True),
-    ]
+    if not model.width:
+        return LostNumbers([], [])
+    tight = tightened(model)
+    seen = Scaling.of(tight).applied(tight)
+    objective = "the objective"
+    if np.isinf(model.offset):
+        raise _too_large("constant", model.offset, objective, objective_span(problem))
+    if (costs := np.abs(_costs(seen))).max() >= INFINITE:
+        stated = _costs(model)[costs.argmax()]
+        raise _too_large("coefficient", stated, objective, objective_span(problem))
+    if np.count_nonzero(model.costs) < len(problem.objective.variables):
+        raise ZimplError(*_too_small(0, objective, objective_span(problem)))
     blocks, senses = problem.columns.blocks, problem.rows.senses
     lower = np.concatenate([NO_INTS > 0, *(block.lower.finite for block in blocks)])
     upper = np.concatenate([NO_INTS > 0, *(block.upper.finite for block in blocks)])
-    limits = [
-        *_limits("lower bound", model.lower, -1, lower, column),
-        *_limits("upper bound", model.upper, 1, upper, column),
-        *_limits("lower limit", problem.rows.lower, -1, senses != Sense.AT_MOST, row),
-        *_limits("upper limit", problem.rows.upper, 1, senses != Sense.AT_LEAST, row),
-    ]
-    return Doubts(coefficients, limits)
+    holds = np.isfinite(model.row_lower) | np.isfinite(model.row_upper)
+    holds |= np.isinf(problem.rows.lower) & np.isinf(problem.rows.upper)  # not freed, but too large
+    has_lower, has_upper = (holds & (senses != own) for own in (Sense.AT_MOST, Sense.AT_LEAST))
+    coefficients = list(_coefficients(model, seen, row))
+    return LostNumbers(coefficients, [
+        *_limits("lower bound", model.lower, seen.lower, -1, lower, column),
+        *_limits("upper bound", model.upper, seen.upper, 1, upper, column),
+        *_limits("lower limit", model.row_lower, seen.row_lower, -1, has_lower, row),
+        *_limits("upper limit", model.row_upper, seen.row_upper, 1, has_upper, row),
+    ])  # fmt: skip
 
 
-def _too_large(what: str, value: float, limit: float, label: str, span: Span) -> ZimplError:
+def widest_row(problem: Problem, model: SolverModel) -> tuple[str, Span | None]:
+    """Words for the likeliest cause of numerical trouble, and its place."""
+    least, most = model.matrix.row_extremes(np.abs(model.matrix.values))
+    if not (most > 1e3 * least).any():
+        return "", None
+    row = int(np.nanargmax(most / least))
+    words = f"has coefficients from {least[row]:g} to {most[row]:g}."
+    return f"{row_label(problem.rows, row)} {words}", problem.rows.span(row)
+
+
+def _costs(model: SolverModel) -> Floats:
+    return np.append(model.costs, model.cost_products.coefficients.to_floats())
+
+
+def _entries(model: SolverModel) -> Floats:
+    if not len(model.products.rows):
+        return model.matrix.values
+    return np.append(model.matrix.values, model.products.coefficients.to_floats())
+
+
+def _too_large(what: str, value: float, label: str, span: Span) -> ZimplError:
     message = f"the {what} {value:g} of {label} is too large for the solver"
-    details = [f"It takes sizes below {limit:g}."]
-    return ZimplError(Code.TOO_LARGE_FOR_SOLVER, message, span, details, _RESCALE)
+    details = ["No change of units brings it near the numbers around it."]
+    return ZimplError(Code.TOO_LARGE_FOR_SOLVER, message, span, details, _REMEDY)
 
 
-def _coefficients(
-    model: SolverModel, matrix: Matrix, products: Monomials, place: _Place, is_objective: bool
-) -> Iterator[Diagnostic]:
-    values = matrix.values
-    if len(products.rows):
-        values = np.append(values, products.coefficients.to_floats())
-    sizes = np.abs(values)
-    largest = INFINITE if is_objective else _LARGEST_COEFFICIENT
-    noticed = _SMALLEST_OBJECTIVE if is_objective else _SMALLEST_COEFFICIENT
-    if noticed < sizes.min(initial=1) and sizes.max(initial=1) < largest:
+def _too_small(value: float, label: str, span: Span) -> tuple[Code, str, Span, list[str], str]:
+    message = f"the coefficient {value:g} of {label} is too small for the solver"
+    details = ["Beside the numbers around it, the solver cannot tell it from 0, in any units."]
+    return Code.TOO_SMALL_FOR_SOLVER, message, span, details, _REMEDY
+
+
+def _coefficients(model: SolverModel, seen: SolverModel, place: _Place) -> Iterator[Diagnostic]:
+    sizes = np.abs(_entries(seen))
+    if sizes.min(initial=1) > _SMALLEST_COEFFICIENT and sizes.max(initial=1) < _LARGEST_COEFFICIENT:
         return
-    rows: Ints = np.append(matrix.entry_rows(), products.rows)
-    if sizes[worst := sizes.argmax()] >= largest:
-        raise _too_large("coefficient", values[worst], largest, *place(rows[worst]))
-
-    def too_small(entry: int) -> tuple[int, str, Span, list[str], str]:
-        label, span = place(rows[entry])
-        message = f"the coefficient {values[entry]:g} of {label} is too small for the solver"
-        return (
-            Code.TOO_SMALL_FOR_SOLVER,
-            message,
-            span,
-            ["The solver cannot tell it from 0."],
-            _RESCALE,
-        )
-
-    vanishing = ~np.isin(rows, rows[sizes > noticed])
-    tiny = sizes <= _SMALLEST_COEFFICIENT
-    if not is_objective:
-        bounds = np.abs([model.lower, model.upper])
-        reach = np.where(bounds < INFINITE, bounds, 0).max(axis=0)[matrix.columns]
-        linear = slice(len(reach))
-        vanishing[linear] |= tiny[linear] & (sizes[linear] * reach > _NEGLIGIBLE_TERM)
-    if vanishing.any():
-        raise ZimplError(*too_small(int(vanishing.argmax())))
-    if tiny.any():
-        yield Diagnostic(*too_small(int(tiny.argmax())), count=int(tiny.sum()))
+    rows: Ints = np.append(model.matrix.entry_rows(), model.products.rows)
+    values, tiny = _entries(model), sizes <= _SMALLEST_COEFFICIENT
+    if sizes[worst := sizes.argmax()] >= _LARGEST_COEFFICIENT:
+        raise _too_large("coefficient", values[worst], *place(rows[worst]))
+    bounds = np.abs([seen.lower, seen.upper])
+    largest = np.where(bounds < INFINITE, bounds, 0).max(axis=0)[model.matrix.columns]
+    matters = ~np.isin(rows, rows[~tiny])
+    matters[: len(largest)] |= sizes[: len(largest)] * largest > _NEGLIGIBLE_TERM
+    if (matters := matters & tiny).any():
+        raise ZimplError(*_too_small(values[matters.argmax()], *place(rows[matters.argmax()])))
+    first = tiny.argmax()
+    yield Diagnostic(*_too_small(values[first], *place(rows[first])), count=int(tiny.sum()))
 
 
-def _limits(what: str, values: Floats, side: int, given: Mask, place: _Place) -> list[Diagnostic]:
-    huge = (given & (np.abs(values) >= INFINITE)).nonzero()[0]
+def _limits(
+    what: str, values: Floats, seen: Floats, side: int, given: Mask, place: _Place
+) -> list[Diagnostic]:
+    huge = (given & (np.abs(seen) >= INFINITE)).nonzero()[0]
     if not len(huge):
         return []
     if len(binding := huge[values[huge] * side < 0]):
-        raise _too_large(what, values[binding[0]], INFINITE, *place(int(binding[0])))
-    doubt = _too_large(what, values[huge[0]], INFINITE, *place(int(huge[0]))).diagnostic
-    doubt.details = [f"From {INFINITE:g} on, the solver takes it as infinite."]
-    doubt.count = len(huge)
-    return [doubt]
+        raise _too_large(what, values[binding[0]], *place(int(binding[0])))
+    warning = _too_large(what, values[huge[0]], *place(int(huge[0]))).diagnostic
+    warning.details, warning.count = ["The solver takes it as infinite."], len(huge)
+    return [warning]

@@ -1,135 +1,155 @@
-"""One solve whose result can be believed: every claim is checked, and tried again if it fails."""
+"""One solve whose result can be believed: every claim is checked, and tried again if it fails.
+
+An LP has certificates. In other models the solution is checked and polished, but that there is no
+better one rests on a solver's search. Where the numbers make that doubtful, two must agree.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from zimpl_kernel.columns.arrays import Floats
-from zimpl_kernel.solve.result import Solution, Status
-from zimpl_kernel.solve.runner import BackendResult, Runner
+from zimpl_kernel.solve.backends.capabilities import LP_SOLVER, able_solvers
+from zimpl_kernel.solve.backends.protocol import Settings
+from zimpl_kernel.solve.result import Solution, gap_between
+from zimpl_kernel.solve.runner import Runner
 from zimpl_kernel.solve.solver_model import SolverModel
-from zimpl_kernel.solve.verify import check
+from zimpl_kernel.solve.verify.linear import has_ray, solve_lp
+from zimpl_kernel.solve.verify.scaling import Scaling, row_ranges
+from zimpl_kernel.solve.verify.search import Search
+from zimpl_kernel.solve.verify.tightening import implied_bounds, tightened
+from zimpl_kernel.solve.verify.verified_result import Doubt, VerifiedResult, unconfirmed
+from zimpl_kernel.solve.warm_start import WarmStart
 
-_SECONDS_TO_MEND = 0.3
-# SCIP follows an unbounded curve up to its own infinity, and calls that optimal.
-_RUNAWAY = 1e15
-
-
-class VerifiedResult(NamedTuple):
-    """`trouble` says what was wrong, if the status is "failed" or "feasible"."""
-
-    solver: str
-    status: Status
-    point: Solution | None = None
-    bound: float | None = None
-    trouble: check.Violation | str | None = None
+_WIDE_ROW = 1e5  # from here on, an integer's tolerance of 1e-6 is worth a tenth of a unit
+_ROUNDS = (Settings(), *[Settings(strict=True)] * 2, *[Settings(strict=True, presolve=False)] * 2)
 
 
 def verified_solve(
-    runner: Runner, solvers: list[str], model: SolverModel, gap: float = 0
+    runner: Runner,
+    solvers: Sequence[str],
+    model: SolverModel,
+    gap: float = 0,
+    warm: WarmStart | None = None,
 ) -> VerifiedResult:
-    """The first sound verdict of these solvers, or else the best of the others."""
-    if not model.width:
-        nothing = np.zeros(0)
-        if check.violation(model, nothing):
-            return VerifiedResult(solvers[0], "infeasible")
-        point = Solution(model.offset, nothing, nothing, np.zeros(model.matrix.height))
-        return VerifiedResult(solvers[0], "optimal", point, model.offset)
-    attempts: list[VerifiedResult] = []
-    for solver, strict in ((solver, strict) for solver in solvers for strict in (False, True)):
-        verified = _judged(runner, solver, model, runner.run(solver, model, gap, strict))
-        has_solution = any(earlier.point for earlier in attempts)
-        if verified.status in ("optimal", "unbounded") or (
-            verified.status == "infeasible" and not has_solution
-        ):
-            return verified
-        attempts.append(verified)
-        if verified.status in ("time limit", "interrupted"):
-            break
-    best = min(attempts, key=lambda v: v.point.objective * model.sign if v.point else math.inf)
-    return best._replace(status=runner.stopped or best.status)
+    """The first confirmed answer of these solvers, or else the best solution that holds."""
+    if model.is_lp or (model.lower > model.upper).any():
+        return solve_lp(runner, solvers, model, warm)
+    rounds = _Rounds(runner, model, gap, Search(runner, model, warm))
+    helpers = [LP_SOLVER] if LP_SOLVER in able_solvers(model) else []
+    for solver in dict.fromkeys([*solvers, *helpers]):
+        if found := rounds.confirmed_by(solver):
+            return found
+        if runner.stopped:
+            return VerifiedResult(solver, runner.stopped, rounds.search.best, rounds.bound())
+    return unconfirmed(solvers[0], None, rounds.search.best, rounds.doubt)
 
 
-def _judged(
-    runner: Runner, solver: str, model: SolverModel, outcome: BackendResult
-) -> VerifiedResult:
-    status, values, bound = outcome.status, outcome.values, outcome.bound
-    if status == "unbounded" or (status == "infeasible" and _may_be_unbounded(model)):
-        return _without_optimum(runner, solver, model, status)
-    if values is None:
-        return VerifiedResult(
-            solver, status, None, bound, outcome.reason if status == "failed" else None
-        )
-    if status == "optimal" and _has_run_away(model, values):
-        return VerifiedResult(solver, "unbounded")
-    point = _checked(model, values)
-    if not isinstance(point, Solution):
-        trouble, fixed = point, _fixed(runner, solver, model, values)
-        if not fixed:
-            return VerifiedResult(
-                solver, "failed" if status == "optimal" else status, None, bound, trouble
-            )
-        if status == "optimal" and not _is_close(fixed.objective, model.objective_at(values)):
-            return VerifiedResult(solver, "feasible", fixed, bound, trouble)
-        point = fixed
-    elif outcome.duals is not None and outcome.reduced_costs is not None:
-        point.reduced_costs, point.duals = map(check.tidied, (outcome.reduced_costs, outcome.duals))
-    if status == "optimal" and (bound is None or _is_close(point.objective, bound)):
-        bound = point.objective
-    return VerifiedResult(solver, status, point, bound)
-
-
-def _is_close(objective: float, other: float) -> bool:
-    return math.isclose(objective, other, rel_tol=1e-6, abs_tol=2 * check.TOLERANCE)
-
-
-def _checked(model: SolverModel, values: Floats) -> Solution | check.Violation:
-    """The point as the user should see it, if it is a solution."""
-    plain, used = check.rounded(model, values), model.used_columns()
-    # A variable that occurs nowhere could have any value. It gets the one nearest to 0.
-    neat = np.where(used, check.tidied(plain), 0).clip(model.lower, model.upper) + 0.0
-    is_same = ~used | (np.abs(neat - values) <= check.TOLERANCE)
-    if is_same.all() and not check.violation(model, neat):
-        return Solution(model.objective_at(neat), neat)
-    return check.violation(model, values) or Solution(model.objective_at(plain), plain)
-
-
-def _fixed(runner: Runner, solver: str, model: SolverModel, values: Floats) -> Solution | None:
-    """A binary of 0.000001 times a big M lets much through. Solve again with it at 0."""
+def _is_risky(model: SolverModel) -> bool:
+    """Whether a solver's search may go wrong on it, even after scaling."""
     if not model.integer.any() and not model.has_logic:
-        return None
-    fixed = model.fixed_at(check.rounded(model, values))
-    outcome = (Runner(_SECONDS_TO_MEND) if runner.stopped else runner).run(solver, fixed)
-    point = None if outcome.values is None else _checked(model, outcome.values)
-    return point if isinstance(point, Solution) else None
-
-
-def _may_be_unbounded(model: SolverModel) -> bool:
-    costs = model.costs * model.sign
-    falling = ((costs < 0) & (model.upper == np.inf)) | ((costs > 0) & (model.lower == -np.inf))
-    return bool(falling.any() or len(model.cost_products.rows))
-
-
-def _has_run_away(model: SolverModel, values: Floats) -> bool:
-    if model.is_linear or not _may_be_unbounded(model):
         return False
-    limits = np.where(values > 0, model.upper, model.lower)
-    return bool(((np.abs(values) >= _RUNAWAY) & np.isinf(limits)).any())
+    sizes = np.abs(model.matrix.values)
+    if sizes.max(initial=1) < _WIDE_ROW * sizes.min(initial=1):
+        return False
+    least, most = row_ranges(Scaling.of(model).applied(model))
+    return bool((most - np.minimum(least, 0) >= math.log2(_WIDE_ROW)).any())
 
 
-def _without_optimum(
-    runner: Runner, solver: str, model: SolverModel, claim: Status
-) -> VerifiedResult:
-    """Presolve mixes up infeasible and unbounded. Without an objective it cannot."""
-    if not model.has_objective:
-        return VerifiedResult(solver, "infeasible")
-    verified = verified_solve(runner, [solver], model.without_objective())
-    if not verified.point:
-        return verified._replace(bound=None)
-    if claim == "unbounded":
-        return VerifiedResult(solver, "unbounded")
-    point = Solution(model.objective_at(verified.point.values), verified.point.values)
-    return VerifiedResult(solver, "feasible", point, None, "it called a feasible model infeasible")
+class _Rounds:
+    """Searches with ever more care. `doubt` is the first thing that was wrong."""
+
+    def __init__(self, runner: Runner, model: SolverModel, gap: float, search: Search) -> None:
+        self._runner, self._model, self.search = runner, model, search
+        self._asked_gap = self._gap = gap
+        self._lowest = -math.inf
+        self.doubt: Doubt | None = None
+
+    def bound(self) -> float | None:
+        lowest = min(self._lowest, self.search.value)
+        return lowest * self._model.sign + 0.0 if math.isfinite(lowest) else None
+
+    def confirmed_by(self, solver: str) -> VerifiedResult | None:
+        model, search = self._model, self.search
+        earlier = None  # the best value after the last search, if that was complete
+        for settings in _ROUNDS:
+            is_risky = _is_risky(tightened(model, search.best.objective if search.best else None))
+            if earlier is not None and not is_risky and settings.presolve:
+                settings = Settings()
+            # Presolve mixes up infeasible and unbounded. Without an objective it cannot.
+            any_will_do = earlier == math.inf and model.has_objective
+            end = search.run(solver, settings._replace(gap=self._gap), any_will_do)
+            if end.kind == "unbounded" and (found := self._without_optimum(solver)):
+                return found
+            if end.lowest > -math.inf or not self._runner.stopped:
+                self._lowest = end.lowest
+            self.doubt = self.doubt or end.doubt
+            agrees = earlier is not None and not search.is_below(search.value, earlier)
+            earlier = search.value
+            if search.is_proved:
+                self._lowest = search.value
+                return VerifiedResult(solver, "optimal", search.best, self.bound())
+            if end.kind != "complete" or any_will_do and search.best:
+                earlier = None
+            elif not search.best:
+                if agrees or not (is_risky or model.has_objective) or self._bounds_cross():
+                    return VerifiedResult(solver, "infeasible")
+            elif (agrees or not (is_risky and model.has_objective)) and self._last_tests(solver):
+                return VerifiedResult(solver, "optimal", search.best, self.bound())
+            if self._runner.stopped:
+                return None
+        self.doubt = self.doubt or "finds another answer each time"
+        return None
+
+    def _bounds_cross(self) -> bool:
+        return bool(np.greater(*implied_bounds(self._model)).any())
+
+    def _last_tests(self, solver: str) -> bool:
+        """After a complete search. If one fails, the next round knows more."""
+        model, search = self._model, self.search
+        if not search.is_below(self._lowest, search.value):
+            self._lowest = math.inf  # no gap is left
+        elif (gap := gap_between(search.value, self._lowest) or 0) > self._asked_gap:
+            self._gap *= 0.5 * self._asked_gap / gap  # the solver's leaves out the constant
+            return False
+        if model.is_linear or not model.has_objective:
+            return True
+        claimed = min(self._lowest, search.value)
+        with self._runner.limited_to(0.2 + 0.1 * self._runner.seconds):
+            search.probe(solver)
+        return not search.is_below(search.value, claimed)
+
+    def _without_optimum(self, solver: str) -> VerifiedResult | None:
+        """The solver says that the model is unbounded, or perhaps infeasible."""
+        model, runner, search = self._model, self._runner, self.search
+        self.doubt = self.doubt or "calls the model unbounded, but has no proof of that"
+        if not model.has_objective:
+            return None if search.best else VerifiedResult(solver, "infeasible")
+        found = verified_solve(runner, [solver], model.without_objective())
+        if not found.point:
+            return found if found.status == "infeasible" and not search.best else None
+        search.offer(Solution(model.objective_at(found.point.values), found.point.values))
+        if model.is_linear and not model.has_logic:
+            is_unbounded = has_ray(runner, model)  # it has every ray of its relaxation
+        else:
+            is_unbounded = model.may_be_unbounded() and self._keeps_growing(solver, found.point)
+        return VerifiedResult(solver, "unbounded") if is_unbounded else None
+
+    def _keeps_growing(self, solver: str, point: Solution) -> bool:
+        """Whether the objective gains as much again, each time that a box around the data grows."""
+        model, values = self._model, []
+        limits = np.r_[model.lower, model.upper, model.row_lower, model.row_upper, point.values]
+        radius = 10 * np.abs(limits[np.isfinite(limits)]).max(initial=1)
+        if len(curvature := np.abs(model.cost_products.coefficients.to_floats())):
+            radius = max(radius, 10 * np.abs(model.costs).max() / curvature.min())
+        for size in radius * np.array([1, 10, 100]):
+            box = replace(model, lower=model.lower.clip(-size), upper=model.upper.clip(None, size))
+            if not (found := verified_solve(self._runner, [solver], box).point):
+                return False
+            self.search.offer(found)
+            values.append(found.objective * model.sign)
+        first, second = -np.diff(values)
+        return self.search.is_below(values[2], values[1]) and bool(second >= 0.9 * first)
