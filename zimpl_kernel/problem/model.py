@@ -89,12 +89,26 @@ class ColumnTable:
 class RowTable:
     """Rows, or special ordered sets, as one row-wise sparse matrix over column numbers."""
 
-    def __init__(self, blocks: Sequence[RowBlock], columns: ColumnTable) -> None:
+    def __init__(
+        self, blocks: Sequence[RowBlock], columns: ColumnTable, earlier: RowTable | None = None
+    ) -> None:
         self.blocks = [block for block in blocks if block.count]
         self.offsets = starts_of(np.array([block.count for block in self.blocks], np.int64))
         self.count = int(self.offsets[-1])
         self.nonzeros = sum(len(block.variables) for block in self.blocks)
         self._numbers_of = columns.numbers_of
+        # A model that only gains rows does not convert its earlier ones again.
+        self._arrays: dict[str, tuple[int, Array]] = {}
+        if earlier and self.blocks[: len(earlier.blocks)] == earlier.blocks:
+            self._arrays = dict(earlier._arrays)
+
+    def _joined(self, name: str, part: Callable[[RowBlock], Array], dtype: type) -> Array:
+        done, known = self._arrays.get(name, (0, None))
+        array = _gathered(self.blocks[done:], part, dtype)
+        if known is not None:
+            array = np.concatenate([known, array]) if len(array) else known
+        self._arrays[name] = len(self.blocks), array
+        return array
 
     def place(self, row: int) -> tuple[RowBlock, int]:
         """A row's block, and its position there."""
@@ -106,22 +120,22 @@ class RowTable:
 
     @cached_property
     def starts(self) -> Ints:
-        return starts_of(_gathered(self.blocks, lambda block: np.diff(block.starts), np.int64))
+        return starts_of(self._joined("sizes", lambda block: np.diff(block.starts), np.int64))
 
     @cached_property
     def columns(self) -> Ints:
-        return _gathered(self.blocks, lambda block: self._numbers_of(block.variables), np.int64)
+        return self._joined("columns", lambda block: self._numbers_of(block.variables), np.int64)
 
     @cached_property
     def values(self) -> Floats:
-        return _gathered(self.blocks, lambda block: block.coefficients.to_floats(), float)
+        return self._joined("values", lambda block: block.coefficients.to_floats(), float)
 
     def exact(self, part: Literal["coefficients", "lower", "upper"]) -> Numbers:
         return Numbers.concatenate([getattr(block, part) for block in self.blocks])
 
     @cached_property
     def senses(self) -> Array:
-        return _gathered(self.blocks, lambda block: block.senses, np.int8)
+        return self._joined("senses", lambda block: block.senses, np.int8)
 
     @cached_property
     def flags(self) -> Array:
@@ -129,12 +143,12 @@ class RowTable:
 
     @cached_property
     def lower(self) -> Floats:
-        limits = _gathered(self.blocks, lambda block: block.lower.to_floats(), float)
+        limits = self._joined("lower", lambda block: block.lower.to_floats(), float)
         return np.where(self.senses == Sense.AT_MOST, -np.inf, limits)
 
     @cached_property
     def upper(self) -> Floats:
-        limits = _gathered(self.blocks, lambda block: block.upper.to_floats(), float)
+        limits = self._joined("upper", lambda block: block.upper.to_floats(), float)
         return np.where(self.senses == Sense.AT_LEAST, np.inf, limits)
 
     @cached_property
@@ -174,17 +188,29 @@ class RowTable:
 
 
 class Problem:
-    """`blocks` are in the order of their statements, and hold at most one Objective."""
+    """`blocks` are in the order of their statements, and hold at most one Objective.
 
-    def __init__(self, blocks: Sequence[Block]) -> None:
+    What an `earlier` problem with the same variables has worked out is used again.
+    """
+
+    def __init__(self, blocks: Sequence[Block], earlier: Problem | None = None) -> None:
         self.blocks = list(blocks)
-        self.columns = ColumnTable([b for b in blocks if isinstance(b, VariableBlock)])
+        self.columns: ColumnTable = ColumnTable([b for b in blocks if isinstance(b, VariableBlock)])
+        earlier = earlier if earlier and earlier.columns.blocks == self.columns.blocks else None
+        self.columns = earlier.columns if earlier else self.columns
         row_blocks = [block for block in blocks if isinstance(block, RowBlock)]
-        self.rows = RowTable([block for block in row_blocks if not block.is_sos], self.columns)
+        plain = [block for block in row_blocks if not block.is_sos]
+        self.rows: RowTable = RowTable(plain, self.columns, earlier.rows if earlier else None)
         self.ordered_sets = RowTable([block for block in row_blocks if block.is_sos], self.columns)
-        self.goal = next((block for block in blocks if isinstance(block, Objective)), None)
-        self.penalties = [block for block in blocks if isinstance(block, Penalty)]
+        self.goal: Objective | None = next(
+            (block for block in blocks if isinstance(block, Objective)), None
+        )
+        self.penalties: list[Penalty] = [block for block in blocks if isinstance(block, Penalty)]
         self.maximize = bool(self.goal and self.goal.maximize)
+        if earlier and (earlier.goal, earlier.penalties) == (self.goal, self.penalties):
+            vars(self).update(
+                {k: v for k, v in vars(earlier).items() if k in ("objective", "costs")}
+            )
 
     @cached_property
     def _objective_by_id(self) -> Polynomial:

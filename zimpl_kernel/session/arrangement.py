@@ -74,7 +74,8 @@ class Arrangement:
             )
         longer = replace(self, places=[*self.places, *own])
         # Carried over, so that adding statements one by one takes linear time.
-        vars(longer).update(live=[*self.live, *own], graph=self.graph.extended(own))
+        live = [*self.live, *own] if self.replaced else longer.places
+        vars(longer).update(live=live, graph=self.graph.extended(own))
         return longer
 
     def _with_rivals(self, own: Sequence[ModelStatement], keys: set[str]) -> Arrangement:

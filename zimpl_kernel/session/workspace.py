@@ -238,7 +238,7 @@ class Workspace:
             self.refresh()
         self.require_whole()
         if self._problem is None or self._problem.blocks != self.state.blocks:
-            self._problem = Problem(self.state.blocks)
+            self._problem = Problem(self.state.blocks, self._problem)
         return self._problem
 
     def solve(

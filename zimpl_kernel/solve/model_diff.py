@@ -75,7 +75,9 @@ class ModelDiff(NamedTuple):
                 fields[name][places] = changed
         starts, columns, values = old.matrix
         starts = np.append(starts, starts[-1:].repeat(self.entries.height - old.matrix.height))
-        if len(self.entries.columns):
+        if not self.entries.starts[old.matrix.height]:
+            columns, values = map(np.append, (columns, values), self.entries[1:])
+        else:
             ends = starts[1:][self.entries.entry_rows()]
             columns = np.insert(columns, ends, self.entries.columns)
             values = np.insert(values, ends, self.entries.values)
@@ -93,5 +95,6 @@ def _changed(old: SolverModel, new: SolverModel, names: tuple[str, ...]) -> Ints
     differs = np.arange(len(getattr(new, names[0]))) >= known
     for name in names:
         before: Floats = getattr(old, name)
-        differs[:known] |= before != getattr(new, name)[:known]
+        if before is not (now := getattr(new, name)):
+            differs[:known] |= before != now[:known]
     return differs.nonzero()[0]

@@ -185,11 +185,16 @@ def _notes(
             "The true objective may improve without limit there."
         )
     is_stopped = result.status in ("time limit", "interrupted")
-    is_unlimited = np.isinf(model.upper - model.lower) & ~problem.columns.auxiliary
-    if is_stopped and not model.is_linear and is_unlimited.any():
+    if (
+        is_stopped
+        and not model.is_linear
+        and np.isinf(model.upper - model.lower)[~problem.columns.auxiliary].any()
+    ):
         yield "A nonlinear model is solved much sooner when its variables have both bounds."
     if result.status == "optimal" and options.gap and result.gap:
         yield f"Optimal within the gap asked for: the best may be up to {result.gap:.2%} better."
+    if is_stopped and result.gap == 0 and options.solutions == 1:
+        yield "The solver takes this solution for the best, but that had not been confirmed yet."
     if is_stopped and not result.solutions:
         yield "No solution had been found by then. There may still be one."
 

@@ -25,7 +25,7 @@ from zimpl_kernel.solve.solver_model import SMALLEST_SIGNED, SolverModel
 _INFINITY = 1e20
 _LARGEST_PRIORITY = 2**29
 # Bounds on a curved objective meet only in the limit.
-_NONLINEAR_GAP = 1e-8
+_NONLINEAR_GAP, _GAP_WITH_CURVED_ROWS = 1e-8, 5e-6
 _NONLINEAR_ABSOLUTE_GAP = 1e-5
 _FLOOR = -1e12
 _STATUSES: dict[str, Status] = {
@@ -94,7 +94,8 @@ def _configure(scip: Any, model: SolverModel, settings: Settings, task: SolveTas
     scip.setParam("limits/time", min(task.seconds_left, _INFINITY))
     scip.setParam("limits/gap", settings.gap)
     if not model.is_linear:
-        scip.setParam("limits/gap", max(settings.gap, _NONLINEAR_GAP))
+        least = _GAP_WITH_CURVED_ROWS if len(model.nonlinear_rows()) else _NONLINEAR_GAP
+        scip.setParam("limits/gap", max(settings.gap, least))
         scip.setParam("limits/absgap", _NONLINEAR_ABSOLUTE_GAP)
         # Asked for more precision than it has, the LP solver gives up.
         scip.setParam("constraints/nonlinear/tightenlpfeastol", False)
@@ -138,8 +139,7 @@ def _solved(built: _Builder, task: SolveTask, floor: float | None) -> BackendRes
         return BackendResult(status, reason=scip.getStatus())
     duals = None
     if status == "optimal" and model.is_lp:
-        rows = map(scip.getTransformedCons, built.rows)
-        duals = model.sign * np.fromiter(map(scip.getDualsolLinear, rows), float, len(built.rows))
+        duals = np.fromiter(map(scip.getDualSolVal, built.rows), float, len(built.rows))
     return BackendResult(status, best() if scip.getNSols() else None, bound(), duals)
 
 
@@ -182,6 +182,8 @@ class _Builder:
         scip.freeTransform()
         self._add_variables()
         for k in diff.columns[diff.columns < old.width].tolist():
+            if self.variables[k].vtype() == "BINARY":
+                scip.chgVarType(self.variables[k], "I")
             scip.chgVarLb(self.variables[k], None)
             scip.chgVarUb(self.variables[k], min(model.upper[k], _INFINITY))
             scip.chgVarLb(self.variables[k], max(model.lower[k], -_INFINITY))
@@ -202,8 +204,7 @@ class _Builder:
 
     def _add_variables(self) -> None:
         model = self.model
-        # SCIP finds the binaries of a plain model itself, whose bounds may yet change.
-        binary = (model.lower >= 0) & (model.upper <= 1) & (model.has_logic or not model.is_linear)
+        binary = (model.lower >= 0) & (model.upper <= 1)
         types = np.where(model.integer, np.where(binary, "B", "I"), "C")
         bounds = np.clip([model.lower, model.upper], -_INFINITY, _INFINITY).tolist()
         for arguments in islice(zip(types.tolist(), *bounds), len(self.variables), None):

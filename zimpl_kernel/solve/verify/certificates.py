@@ -15,7 +15,8 @@ _CANCELLED = 1e-11  # of the sizes in a sum
 def _combined(model: SolverModel, weights: Floats) -> tuple[Floats, Floats]:
     """Each column's coefficient in the weighted sum of the rows, and the sizes behind it."""
     matrix = model.matrix
-    terms = matrix.values * matrix.spread(weights)
+    terms = matrix.spread(weights)
+    terms *= matrix.values
     sums = np.bincount(matrix.columns, terms, model.width)
     return sums, np.bincount(matrix.columns, np.abs(terms, out=terms), model.width)
 
@@ -30,6 +31,13 @@ def priced(model: SolverModel, values: Floats, duals: Floats, tolerance: float) 
         duals * model.sign > 0, activity - model.row_lower, model.row_upper - activity
     )
     duals[~check.within(model, values, np.where(duals == 0, 0, distance), tolerance)] = 0
+    # However small a limit is, the objective must not depend on the part of it that is missed.
+    rows = duals.nonzero()[0]
+    limits = np.where(duals[rows] * model.sign > 0, model.row_lower[rows], model.row_upper[rows])
+    missed = np.abs(duals[rows] * distance[rows])[limits != 0].sum()
+    at_stake = np.abs(duals[rows] * limits).sum() + np.abs(model.objective_terms(values)).sum()
+    if missed > 100 * tolerance * at_stake:
+        return None
     costs, sizes = model.costs, np.abs(model.costs)
     if not model.is_linear:
         costs = model.gradient_at(values)

@@ -48,10 +48,12 @@ def rounded(model: SolverModel, values: Floats) -> Floats:
 
 def tidied(values: Floats, sizes: Floats | float = 0.0) -> Floats:
     """Without the noise that makes 2.9999999999999996 of 3, or 1e-16 of a sum of such `sizes`."""
-    whole = values.round()
-    with np.errstate(invalid="ignore"):
-        noise = np.minimum(1e-12 * np.maximum(np.abs(whole), sizes), 1e-6)
-        return np.where(np.abs(values - whole) <= noise, whole, values) + 0.0
+    neat: Floats = values.round() + 0.0
+    if len(odd := (neat != values).nonzero()[0]):
+        size = np.maximum(np.abs(neat[odd]), np.broadcast_to(sizes, len(values))[odd])
+        odd = odd[~(np.abs(values[odd] - neat[odd]) <= np.minimum(1e-12 * size, 1e-6))]
+        neat[odd] = values[odd]
+    return neat
 
 
 def _real_coefficients(model: SolverModel) -> tuple[Floats, Floats]:

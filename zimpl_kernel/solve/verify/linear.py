@@ -92,10 +92,16 @@ class _Judge:
             if isinstance(values, check.Violation):
                 self.doubt = self.doubt if tolerance == check.AIM else self.doubt or values
                 return None
-            if claim.duals is not None and (
-                point := certificates.priced(model, values, claim.duals, tolerance)
-            ):
-                return VerifiedResult(solver, "optimal", point, point.objective)
+            # What was cleaned away as noise may be a tiny value that the proof needs.
+            for own in (values, claim.values.clip(model.lower, model.upper) + 0.0):
+                if (
+                    claim.duals is None
+                    or own is not values
+                    and check.violation(model, own, loosest)
+                ):
+                    break
+                if point := certificates.priced(model, own, claim.duals, tolerance):
+                    return VerifiedResult(solver, "optimal", point, point.objective)
             objective = model.objective_at(values)
             if not self.best or (objective - self.best.objective) * model.sign < 0:
                 self.best = Solution(objective, values)

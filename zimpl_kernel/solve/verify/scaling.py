@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -23,6 +24,7 @@ INFINITE = 1e20  # to every solver
 _SMALL, _LARGE = -10, 20  # between these, a number is ordinary
 _NEAR_ZERO, _NEAR_REFUSED = -26, 45  # solvers drop coefficients from -30, and refuse them from 50
 _PASSES = 12
+_known: WeakKeyDictionary[SolverModel, Scaling] = WeakKeyDictionary()
 
 
 class Scaling(NamedTuple):
@@ -37,12 +39,17 @@ class Scaling(NamedTuple):
 
     @staticmethod
     def of(model: SolverModel, with_columns: bool = True) -> Scaling:
+        if with_columns and model in _known:
+            return _known[model]
         rows = columns = None
         if not _is_ordinary(model):
             columns = _column_units(model) if with_columns else np.zeros(model.width, np.int64)
             rows = _row_factors(Scaling(None, columns, 0).applied(model))
             rows, columns = (own if own.any() else None for own in (rows, columns))
-        return Scaling(rows, columns, _objective_factor(Scaling(None, columns, 0).applied(model)))
+        scaling = Scaling(
+            rows, columns, _objective_factor(Scaling(None, columns, 0).applied(model))
+        )
+        return _known.setdefault(model, scaling) if with_columns else scaling
 
     def applied(self, model: SolverModel) -> SolverModel:
         if self.rows is None and self.columns is None and not self.objective:
@@ -117,6 +124,11 @@ def _logs(numbers: Floats) -> Floats:
     return logs
 
 
+def _whole(logs: Floats) -> Ints:
+    whole: Ints = np.nan_to_num(logs).round().astype(np.int64)
+    return whole
+
+
 def _is_ordinary(model: SolverModel) -> bool:
     def between(numbers: Floats, largest: float) -> bool:
         sizes = np.abs(numbers)
@@ -145,9 +157,9 @@ def _column_units(model: SolverModel) -> Ints:
     is_free[model.functions.arguments] = False
     is_free[model.matrix.take(model.functions.rows).columns] = False
     sizes, is_real = _logs(model.matrix.values), is_free[model.matrix.columns]
-    fixed_terms = model.matrix.row_extremes(np.where(is_real, np.nan, sizes))[0]
+    fixed_terms = model.matrix.row_extremes(np.where(is_real, np.nan, sizes))[1]
     limits = np.fmin(_logs(model.row_lower), _logs(model.row_upper))
-    anchors = np.fmin(np.where(limits < np.log2(INFINITE), limits, np.nan), fixed_terms)
+    anchors = np.where(limits < np.log2(INFINITE), limits, fixed_terms)
     matrix = model.matrix._replace(values=sizes).only_entries(is_real & ~np.isnan(sizes))
     bounds = np.fmin(_logs(model.lower), _logs(model.upper))
     forced = _logs(np.clip(0, model.lower, model.upper))
@@ -175,7 +187,7 @@ def _column_units(model: SolverModel) -> Ints:
         matrix.spread(anchors) - matrix.values - larger[matrix.columns], bounds - larger
     )[np.append(larger[matrix.columns], larger) > 0]
     larger = (larger + np.fmin.reduce(room, initial=0)).clip(0)
-    return np.where(units < _SMALL + 3, units, larger).round().astype(np.int64)
+    return _whole(np.where(units < _SMALL + 3, units, larger))
 
 
 def row_ranges(model: SolverModel) -> tuple[Floats, Floats]:
@@ -202,10 +214,9 @@ def _row_factors(model: SolverModel) -> Ints:
     room = _LARGE - matrix.row_extremes(real_terms)[1]
     factors = np.fmin(factors, np.maximum(room, _NEAR_ZERO - least))
     factors = np.fmin(factors, np.fmax(_NEAR_REFUSED - most, np.fmin(-least, 0)))
-    factors = np.fmin(factors, np.fmax(np.log2(INFINITE) - 4 - limits, np.fmin(factors, 0)))
+    factors = np.fmin(factors, (np.log2(INFINITE) - 4 - limits).clip(0))
     factors[model.functions.rows] = 0
-    whole: Ints = np.nan_to_num(factors).round().astype(np.int64)
-    return whole
+    return _whole(factors)
 
 
 def _objective_factor(model: SolverModel) -> int:

@@ -43,10 +43,10 @@ def connect(on_request: Callable[[Any], None]) -> IO[bytes]:
         try:
             while True:
                 on_request(receive(requests))
-        except BaseException as fault:
-            os.write(2, type(fault).__name__.encode())
+        except MemoryError:
+            os.write(2, b"out of memory")
         finally:
-            os._exit(1)
+            os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
     return replies
