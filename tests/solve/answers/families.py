@@ -289,7 +289,37 @@ subto lots: forall <i> in I: vif x[i] >= 1 then x[i] >= lot[i] end;"""
     return {"model": model, "optimum": fixed + best}
 
 
+def fading_cover(rng):
+    """A site's effect fades so fast with distance that most coefficients are next to nothing."""
+    costs, sharpness = [rng.randint(5, 30) for _ in range(9)], rng.choice([2, 3, 5])
+
+    def covers(sites):
+        effects = (sum(Fraction(1, sharpness ** (i - j) ** 2) for j in sites) for i in range(9))
+        return min(effects) >= Fraction(3, 20)
+
+    subsets = (sites for size in range(1, 10) for sites in combinations(range(9), size))
+    model = f"""set I := {{ 1 .. 9 }}; param c[I] := {listed(costs)}; var y[I] binary;
+minimize cost: sum <i> in I: c[i] * y[i];
+subto cover: forall <i> in I: sum <j> in I: y[j] / {sharpness}^((i-j)^2) >= 0.15;"""
+    best = min(sum(costs[j] for j in sites) for sites in subsets if covers(sites))
+    return {"model": model, "optimum": best, "warnings": [1403]}
+
+
+def polynomial_fit(rng):
+    """High powers of small numbers. All points but one lie on a line, so that one's miss is all."""
+    count, degree = rng.choice([100, 150, 200]), rng.choice([7, 9, 10])
+    miss, slope = rng.randint(1, 9), rng.randint(1, 9)
+    model = f"""set I := {{ 1 .. {count} }}; set K := {{ 0 .. {degree} }};
+param y[<i> in I] := {slope} * i / {count} + if i == {count // 2} then {miss} else 0 end;
+var a[K] >= -infinity; var over[I]; var under[I];
+minimize miss: sum <i> in I: (over[i] + under[i]);
+subto fit: forall <i> in I: (sum <k> in K: (i/{count})^k * a[k]) - y[i] == over[i] - under[i];"""
+    return {"model": model, "optimum": miss, "within": 1e-7, "warnings": [1403]}
+
+
 FAMILIES = [
+    fading_cover,
+    polynomial_fit,
     lot_sizing, knapsack, least_variance, one_machine, linear_programme, facilities,
     variables_in_units, mixed_margins, near_ties, late_jobs, far_targets, discounts, just_short,
     one_site_too_few, slow_gain, corners, circle, one_factor_portfolio, least_lots,

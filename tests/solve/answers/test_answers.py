@@ -14,7 +14,9 @@ CASES = tomllib.loads(Path(__file__).with_name("cases.toml").read_text(encoding=
 
 
 def assert_right(case, solver):
-    result = solved(case["model"], solver, time_limit=60)
+    warnings = []
+    result = solved(case["model"], solver, warnings.append, time_limit=60)
+    assert {warning.number for warning in warnings} <= set(case.get("warnings", []))
     assert result.status == case.get("status", "optimal"), case["model"]
     if "optimum" in case:
         optimum = Fraction(case["optimum"])

@@ -55,9 +55,8 @@ def solve_lp(
 def _claims(
     runner: Runner, solver: str, model: SolverModel, warm: WarmStart
 ) -> Iterator[BackendResult]:
-    """Ever more careful attempts."""
-    for with_columns in (True, False):
-        scaling = Scaling.of(model, with_columns)
+    """Ever more careful attempts. Other solvers soon hand over, as they stall on such numbers."""
+    for scaling in Scaling.attempts(model) if solver == LP_SOLVER else [Scaling.of(model)]:
         scaled, units = scaling.applied(model), scaling.units(model)
         for settings in (Settings(), _STRICT):
             claim = runner.run(solver, scaled, settings, warm, units)
@@ -69,8 +68,6 @@ def _claims(
             if claim.values is not None and claim.duals is not None:
                 claim = refined(runner, solver, scaled, claim.values, claim.duals)
                 yield scaling.restored(model, claim)
-        if scaling.columns is None:
-            return
         warm = WarmStart()
 
 

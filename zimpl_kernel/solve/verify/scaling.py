@@ -5,6 +5,7 @@ Sizes are handled as their logarithms to base 2. A model with ordinary numbers i
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -50,6 +51,17 @@ class Scaling(NamedTuple):
             rows, columns, _objective_factor(Scaling(None, columns, 0).applied(model))
         )
         return _known.setdefault(model, scaling) if with_columns else scaling
+
+    @staticmethod
+    def attempts(model: SolverModel) -> Iterator[Scaling]:
+        """The usual scaling, then those that suit a model for which it was wrong."""
+        yield (usual := Scaling.of(model))
+        if _is_ordinary(model):
+            return
+        # The solver drops tiny terms then, which is harmless if their variables stay small.
+        yield Scaling(_whole(-row_ranges(model)[1]), None, _objective_factor(model))
+        if usual.columns is not None:
+            yield Scaling.of(model, with_columns=False)
 
     def applied(self, model: SolverModel) -> SolverModel:
         if self.rows is None and self.columns is None and not self.objective:
