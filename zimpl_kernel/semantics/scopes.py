@@ -38,6 +38,9 @@ def pattern_of(
     return pattern
 
 
+_NO_NAMES: frozenset[str] = frozenset()
+
+
 class Mentions(NamedTuple):
     """`needed` names must be declared. `binders` are loop names, unless they are declared."""
 
@@ -71,4 +74,4 @@ def mentions(statement: tree.Node) -> Mentions:
             waiting += [(child.condition, bound)] if child.condition else []
     if isinstance(statement, tree.FunctionDeclaration):
         needed.discard(statement.name)
-    return Mentions(frozenset(needed), frozenset(binders))
+    return Mentions(frozenset(needed), frozenset(binders) or _NO_NAMES)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from zimpl_kernel.diagnostics import Code, ZimplError
+from zimpl_kernel.session import mappings
 from zimpl_kernel.session.model_statement import ModelStatement
 
 _Edges = dict[ModelStatement, set[ModelStatement]]
@@ -23,7 +24,7 @@ class DependencyGraph:
         declarers = {key: statement for statement in statements for key in statement.keys}
         names = {name for statement in statements for name in statement.mentions.names}
         mentioned = self.mentioned if names <= self.mentioned else self.mentioned | names
-        return DependencyGraph({**self.declarers, **declarers}, mentioned)
+        return DependencyGraph(mappings.extended(self.declarers, declarers), mentioned)
 
     def touches(self, keys: Collection[str]) -> bool:
         """Whether any statement declares or mentions one of these."""

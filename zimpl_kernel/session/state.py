@@ -14,6 +14,7 @@ from zimpl_kernel.evaluate.execute import Effect, Environment, execute
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol
 from zimpl_kernel.problem.blocks import Block, RowBlock
 from zimpl_kernel.session.arrangement import Arrangement
+from zimpl_kernel.session.mappings import extended
 from zimpl_kernel.session.model_statement import ModelStatement
 
 # These errors have causes that an effect does not record, so they are never reused.
@@ -116,7 +117,7 @@ class Pass:
             arrangement = arrangement.split(failed.__contains__)
         return State(
             arrangement,
-            {**start.effects, **self.effects},
+            extended(start.effects, self.effects),
             self.symbols,
             self.environment.drawn,
             {entry: effect.error for entry, effect in self.effects.items() if effect.error},

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import copy
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -25,6 +27,8 @@ from zimpl_kernel.solve.warm_start import WarmStart
 
 if TYPE_CHECKING:
     from zimpl_kernel.solve.solver import Incumbent, SolveOptions, SolveResult
+
+_folder = lru_cache(1)(Path)  # statements share it
 
 
 @dataclass
@@ -161,7 +165,7 @@ class Workspace:
     def run_script(self, script: Script) -> Change:
         script.parse()
         self._runs += 1
-        folder = Path.cwd()
+        folder = _folder(os.getcwd())
         for ordinal, entry in enumerate(script.entries):
             entry.cell, entry.folder = self._transaction.cell, folder
             entry.run, entry.ordinal = self._runs, ordinal

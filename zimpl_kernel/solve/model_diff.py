@@ -75,12 +75,12 @@ class ModelDiff(NamedTuple):
                 fields[name][places] = changed
         starts, columns, values = old.matrix
         starts = np.append(starts, starts[-1:].repeat(self.entries.height - old.matrix.height))
-        if not self.entries.starts[old.matrix.height]:
-            columns, values = map(np.append, (columns, values), self.entries[1:])
-        else:
+        if self.entries.starts[old.matrix.height]:
             ends = starts[1:][self.entries.entry_rows()]
             columns = np.insert(columns, ends, self.entries.columns)
             values = np.insert(values, ends, self.entries.values)
+        elif len(self.entries.values):
+            columns, values = map(np.append, (columns, values), self.entries[1:])
         return replace(old, matrix=Matrix(starts + self.entries.starts, columns, values), **fields)
 
 

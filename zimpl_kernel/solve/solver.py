@@ -179,7 +179,7 @@ def _notes(
         yield f"{SOLVERS[result.solver].title} has no use for priority. The solver {user} has."
     if "sgn" in model.functions.names.distinct()[0]:
         yield f"The argument of sgn is either 0, or at least {SMALLEST_SIGNED:g} from it."
-    if result.solutions and _is_at_a_pole(model, result.solutions[0]):
+    if result.solutions and not model.is_linear and _is_at_a_pole(model, result.solutions[0]):
         yield (
             "The argument of a logarithm or negative power is as near to 0 as the solver goes. "
             "The true objective may improve without limit there."

@@ -32,7 +32,8 @@ class Node:
 
     def children(self) -> Iterator[Node]:
         """The nodes directly below, in the order of the fields."""
-        for value in self.__dict__.values():
+        for name in self.__match_args__:  # asking for __dict__ would make one for each node
+            value = getattr(self, name)
             if isinstance(value, Node):
                 yield value
             elif isinstance(value, list) and value and isinstance(value[0], Node):

@@ -65,8 +65,9 @@ def implied_bounds(model: SolverModel, cutoff: float | None = None) -> tuple[Flo
 def tightened(model: SolverModel, cutoff: float | None = None) -> SolverModel:
     """With the same solutions, at least among those that are as good as `cutoff`."""
     matrix, is_binary = model.matrix, model.integer & (model.lower == 0) & (model.upper == 1)
-    sizes = np.abs(matrix.values)
-    if not is_binary.any() or sizes.max(initial=0) < _BIG * sizes.min(initial=np.inf):
+    if not is_binary.any():
+        return model
+    if (sizes := np.abs(matrix.values)).max(initial=0) < _BIG * sizes.min(initial=np.inf):
         return model
     smallest, largest = matrix.row_extremes(sizes)
     is_one_sided = np.isinf(model.row_lower) != np.isinf(model.row_upper)

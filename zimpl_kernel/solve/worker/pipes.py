@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import os
 import pickle
+import struct
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -38,6 +40,13 @@ def connect(on_request: Callable[[Any], None]) -> IO[bytes]:
     for standard in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), standard)
 
+    if sys.platform == "linux":  # with the usual 64 kB, a message takes many turns
+        import fcntl
+
+        with suppress(OSError):
+            for pipe in (requests, replies):
+                fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
+
     def listen() -> None:
         """The pipe closes when the parent goes, however it goes, and then so do we."""
         try:
@@ -54,15 +63,27 @@ def connect(on_request: Callable[[Any], None]) -> IO[bytes]:
 
 def send(pipe: IO[bytes] | None, message: object) -> None:
     assert pipe
-    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    for part in (len(data).to_bytes(8), data):
-        rest = memoryview(part)
+    arrays: list[memoryview] = []
+
+    def is_inline(buffer: pickle.PickleBuffer) -> bool:
+        """Large arrays follow the pickle, so that they are not copied."""
+        if is_large := buffer.raw().nbytes > 1 << 16:
+            arrays.append(buffer.raw())
+        return not is_large
+
+    data = pickle.dumps(message, 5, buffer_callback=is_inline)
+    sizes = b"".join(len(part).to_bytes(8) for part in (arrays, data, *arrays))
+    for rest in (memoryview(sizes + data), *arrays):
         while rest:
             rest = rest[pipe.write(rest) :]
 
 
 def receive(pipe: IO[bytes] | None) -> Any:
-    return pickle.loads(_read(pipe, int.from_bytes(_read(pipe, 8))))
+    count = int.from_bytes(_read(pipe, 8)) + 1
+    data, *arrays = (
+        _read(pipe, size) for size in struct.unpack(f">{count}Q", _read(pipe, 8 * count))
+    )
+    return pickle.loads(data, buffers=arrays)
 
 
 def _read(pipe: Any, size: int) -> bytearray:
