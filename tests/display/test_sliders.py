@@ -59,12 +59,9 @@ def test_only_the_newest_position_is_solved(points):
     assert points == [{"land": 8}, {"land": 11}]
 
 
-def test_it_says_when_the_model_has_changed():
+def test_it_keeps_to_the_model_that_it_began_with():
     workspace = ran(FARM)
     view = sliders_of(workspace, "land=0..12")
-    workspace.do(FARM + "param unused := 1;")
-    view.check_model()
-    assert view.notice.value == ""
     workspace.do("param price := 100;")
     view.sliders[0].value = 10
-    assert "has changed" in view.notice.value and "gain = 43" in view.view.value
+    assert "gain = 43" in view.view.value

@@ -59,9 +59,10 @@ class Client:
         self.channels.stop_channels()
         self.manager.shutdown_kernel(now=True)
 
-    def attempt(self, code, cell=None, deleted=(), interrupt_at=None):
+    def attempt(self, code, cell=None, deleted=(), interrupt_at=None, **more):
         """`interrupt_at` is a text: the kernel is interrupted once an output has it."""
         metadata = {"cellId": cell, "deletedCells": list(deleted)} if cell or deleted else {}
+        metadata |= more
         content = {"code": code, "silent": False, "allow_stdin": False, "stop_on_error": False}
         ran = self.send("execute_request", content, metadata, interrupt_at)
         while True:
@@ -92,7 +93,9 @@ class Client:
         kind, content = message["msg_type"], dict(message["content"])
         display = content.get("transient", {}).get("display_id")
         if kind == "update_display_data":
-            self._displays.get(display, {})["data"] = content["data"]
+            self._displays.get(display, {}).update(
+                data=content["data"], metadata=content["metadata"]
+            )
         elif kind in ("display_data", "execute_result", "stream", "error"):
             ran.outputs.append(content)
             self._displays[display] = content

@@ -190,4 +190,4 @@ def test_nbclient_sees_a_failed_check_as_an_error_output(tmp_path):
     errors = [output for output in outputs if output.output_type == "error"]
     assert errors == notebook.cells[-1].outputs
     assert errors[0].evalue.startswith("*** Error 900")
-    assert "out of date" in notebook.cells[0].outputs[-1].data["text/plain"]
+    assert "out of date" not in str(notebook)

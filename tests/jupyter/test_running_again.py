@@ -7,12 +7,11 @@ from tests.jupyter.models import DATA, ENDLESS, FARM, MODEL
 DOUBLE = "param double[<c> in Crop] := 2 * gain[c];"
 
 
-@pytest.mark.parametrize("cell", ["data", None])
-def test_dependants_are_named_and_their_tables_updated(kernel, cell):
+def test_dependants_are_named_and_their_tables_updated(kernel):
     kernel.run("param apart := 1;")
-    kernel.run(DATA, cell)
+    kernel.run(DATA, "data")
     later, shown = kernel.run(DOUBLE, "later"), kernel.run("double")
-    again = kernel.run(DATA.replace("5", "7"), cell)
+    again = kernel.run(DATA.replace("5", "7"), "data")
     assert again.lines[-1] == "Evaluated again: double"
     for earlier in later, shown:
         assert "rye 14" in earlier.lines and earlier.lines[-1].startswith("Updated by In[")
@@ -43,11 +42,12 @@ def test_retracting_breaks_and_declaring_mends(kernel):
 
 @pytest.mark.parametrize("code", ["%who", "", "%%python\npass", "!echo"])
 def test_deleting_a_cell_brings_back_what_it_replaced(kernel, code):
-    first = kernel.run("param a := 1;", "one")
+    kernel.run("param a := 1;", "one")
     assert kernel.run("param a := 2;", "two").lines[-1].startswith("Replaced: a from In[")
-    assert first.lines[0] == "param a = 2"
+    shown = kernel.run("%show a")
+    assert shown.lines[0] == "param a = 2"
     assert "Restored: a" in kernel.run(code, "three", deleted=["two"]).lines
-    assert first.lines[0] == "param a = 1"
+    assert shown.lines[0] == "param a = 1"
 
 
 @pytest.mark.parametrize("code", ["# gone", "", "%%python\npass", "%who", "%pwd"])
@@ -70,19 +70,24 @@ def test_a_cell_that_fails_under_time_keeps_its_declarations(kernel):
 
 
 def test_a_new_objective_is_said_to_replace_the_old(kernel):
-    first = kernel.run("var x; minimize low: x;")
-    assert kernel.run("maximize high: -x;").lines[-1].startswith("Replaced: low from In[")
+    kernel.run("var x; minimize low: x;")
+    kernel.run("", "goal")
+    first = kernel.run("%show low")
+    assert kernel.run("maximize high: -x;", "goal").lines[-1].startswith("Replaced: low from In[")
     assert "low is replaced by the objective high" in first.lines
 
 
 def test_a_solution_is_marked_while_it_is_out_of_date(kernel):
-    solved = kernel.run(f"{FARM}%solve")
-    assert "out of date" not in kernel.run("param apart := 1;").text + solved.text
-    assert "The solution is out of date" in kernel.run('subto cap: sow["rye"] <= 1;').text
+    kernel.run(FARM)
+    kernel.run("", "more")
+    solved = kernel.run("%solve")
+    assert "out of date" not in kernel.run("param apart := 1;", "more").text + solved.text
+    capped = kernel.run('subto cap: sow["rye"] <= 1;', "more")
+    assert "The solution is out of date" in capped.text
     assert "This is out of date" in solved.text and "income = 34" in solved.text
     assert "has changed since it was solved" in kernel.fail('sow["rye"]')
     assert "sow has no value" in kernel.run("sow").text
-    kernel.run("%drop cap")
+    kernel.run("", "more")
     assert "out of date" not in solved.text
 
 
@@ -93,25 +98,118 @@ def test_a_cell_that_solves_again_does_not_call_its_solution_old(kernel):
 
 
 def test_python_updates_tables_and_solutions_once(kernel):
-    farm = kernel.run(f"{FARM}%solve")
-    ran = kernel.run("%%python\nfor k in range(20): zimpl['gain'] = {'oats': k, 'rye': 1}")
+    kernel.run(FARM)
+    kernel.run("%%python\npass", "loop")
+    farm = kernel.run("%show gain\n%solve")
+    loop = "%%python\nfor k in range(20): zimpl['gain'] = {'oats': k, 'rye': 1}"
+    ran = kernel.run(loop, "loop")
     assert "oats 19" in farm.lines and "This is out of date" in farm.text
     assert "Evaluated again: income" in ran.lines and "The solution is out of date" in ran.text
     assert len(ran.messages) < 10
 
 
 def test_a_file_that_changes_is_read_again(kernel):
-    kernel.run("%%writefile list.txt\n1\n2")
+    kernel.run("%%writefile list.txt\n1\n2", "file")
     shown = kernel.run('set A := {read "list.txt" as "<1n>"};')
-    assert kernel.run("%%writefile list.txt\n1\n2\n3").text == "Evaluated again: A"
+    assert kernel.run("%%writefile list.txt\n1\n2\n3", "file").text == "Evaluated again: A"
     assert shown.lines[0] == "set A: 3 members"
 
 
-def test_after_a_reset_old_outputs_stay_as_a_record(kernel):
-    old = kernel.run(f"{FARM}%solve")
-    kernel.run("%reset\nparam land := 9;")
-    assert "param land = 8" in old.lines and "Forgotten by %reset" in old.text
-    assert "This is out of date" in old.text
+@pytest.mark.parametrize("ids", [True, False])
+def test_cells_further_down_may_change_the_model_on_purpose(kernel, ids):
+    cells = [
+        "%%writefile land.txt\n8", FARM, 'param land := read "land.txt" as "1n";', "%show gain",
+        "%solve", "%%report\ndo print land;", "land + 1", "%%writefile land.txt\n6", "%solve",
+        'subto cap: sow["rye"] <= 1;', "%drop cap", "%reset\nparam land := 9;",
+    ]  # fmt: skip
+    ran = [kernel.run(text, f"cell {k}" if ids else None) for k, text in enumerate(cells)]
+    assert "income = 34" in ran[4].text and "income = 28" in ran[8].text
+    assert "out of date" not in "".join(one.text for one in ran)
+    kinds = {message["msg_type"] for one in ran for message in one.messages}
+    assert "update_display_data" not in kinds
+
+
+DERIVED = [
+    "%solve", "%solve\n%sensitivity", "%explain", "%sweep land=4,8", "%plot --region", "%plot gain",
+    "%plot --matrix", "%solve\n%plot sow", 'gain["rye"] + 1', "%export lp", "%who", "gain?",
+    'do print gain["rye"];', "%interact land=0..9", "%show big --all", '%time gain["rye"] + 1',
+]  # fmt: skip
+FROM_A_SOLUTION = ['%%report\ndo print sow["rye"];', 'sow["rye"]', "sow", "income", "%show sow"]
+
+
+@pytest.mark.parametrize("code", DERIVED + FROM_A_SOLUTION)
+def test_an_output_is_marked_for_as_long_as_a_cell_above_differs(kernel, code):
+    kernel.run(DATA, "data")
+    kernel.run(f'{MODEL}param big[<i> in {{1..300}}] := i * gain["rye"];\n%solve', "model")
+    shown = kernel.run(code, "shown")
+    before = shown.text
+    kernel.run(DATA + "# the same", "data")
+    assert shown.text == before
+    kernel.run(DATA.replace("5", "7"), "data")
+    assert "is out of date" in shown.text and "#43a047" not in shown.html
+    kernel.run(DATA, "data")
+    assert shown.text == before
+
+
+def test_an_output_that_does_not_use_what_changed_stays(kernel):
+    kernel.run(DATA, "data")
+    shown = kernel.run("%plot gain\n%show gain\ndo print card(Crop);\ncard(Crop)", "shown")
+    kernel.run(DATA.replace("8", "6"), "data")
+    assert "out of date" not in shown.text and "Updated" not in shown.text
+
+
+def test_mathematics_follows_the_model(kernel):
+    kernel.run("var x; subto c: x <= 11;", "model")
+    shown = kernel.run("%math")
+    kernel.run("var x; subto c: x <= 77;", "model")
+    assert "77" in shown.outputs[0]["data"]["text/latex"] and "11" not in shown.text
+
+
+def test_a_table_is_not_refreshed_with_values_from_further_down(kernel):
+    kernel.run("param a := 1; param b := 1;", "top")
+    shown = kernel.run("param c := a + b;", "sum")
+    kernel.run("param b := 100;", "lower")
+    kernel.run("", "top")
+    kernel.run("param a := 2;", "top")
+    assert "out of date" in shown.text and "param c = 2" in shown.text
+
+
+def test_a_file_that_changes_from_outside_marks_what_read_it(kernel, tmp_path):
+    (tmp_path / "n.txt").write_text("3")
+    solved = kernel.run('param n := read "n.txt" as "1n"; var x <= n; maximize o: x;\n%solve')
+    (tmp_path / "n.txt").write_text("4")
+    kernel.run("%who")
+    assert "param n = 4" in solved.lines and "This is out of date" in solved.text
+
+
+@pytest.mark.parametrize(
+    "mistake", ["param land := 1 / 0;", "parm land := 6;", 'param land := "6;']
+)
+def test_a_failed_run_is_named_wherever_cells_have_ids(kernel, mistake):
+    kernel.run(FARM)
+    kernel.run("param land := 7;", "land")
+    kernel.fail("lnad + 1", "scratch")
+    assert "#43a047" in kernel.run("%solve", "solve").html
+    kernel.fail(mistake, "land")
+    solved = kernel.run("%solve", "solve")
+    assert solved.text.count("failed") == 1 and f"failed: {mistake}" in solved.text
+    assert "#43a047" not in solved.html and "income = 31" in solved.text
+    assert "failed" not in kernel.run("%solve", "solve", deleted=["land"]).text
+
+
+def test_a_model_without_variables_is_not_called_optimal(kernel):
+    said = kernel.run("param a := 1;\n%solve").text
+    assert "No variable is declared" in said and "cells above" in said and "optimal" not in said
+    assert kernel.run("%%python\nzimpl.solve().status").value == "'optimal'"
+
+
+def test_a_second_model_that_breaks_the_first_is_offered_a_reset_once(kernel):
+    kernel.run(FARM, "first")
+    second = kernel.run("set Crop := {1, 2};", "second")
+    assert second.text.count("%reset") == 1 and "Broken: " in second.text
+    more = kernel.run('param land := "a"; param gain[Crop] := <1> 1;', "more")
+    assert more.lines[-1].startswith("Still broken") and "%reset" not in more.text
+    assert "%reset" not in kernel.run(f"%reset\n{FARM}", "first").text
 
 
 def test_an_interrupt_while_a_deleted_cell_is_retracted_stops_the_cell(kernel):

@@ -54,7 +54,8 @@ def test_an_interrupted_sweep_keeps_its_rows_and_leaves_no_process(client):
 
 
 def test_a_drag_does_not_queue_up_solves_and_an_interrupt_ends_one(client):
-    slider = slider_of(client.run(f"%reset\n{SWITCHED}%interact hard=-50..1"))
+    client.run(f"%reset\n{SWITCHED}", "model")
+    slider = slider_of(shown := client.run("%interact hard=-50..1"))
     move(client, slider, 1)
     views_until(client, "opacity:0.5")
     for value in range(-1, -51, -1):
@@ -62,7 +63,8 @@ def test_a_drag_does_not_queue_up_solves_and_an_interrupt_ends_one(client):
     client.manager.interrupt_kernel()
     views = [view for view in views_until(client, "hard = -50") if "opacity:0.5" not in view]
     assert len(views) < 10 and "nterrupted" in views[0]
-    assert "model has changed" in str(client.run("param bonus := 1;").messages)
+    client.run(f"%reset\n{SWITCHED}%drop bonus\nparam bonus := 1;", "model")
+    assert shown.text.startswith("This is out of date")
 
 
 def test_pictures_leave_pyplot_alone(client):

@@ -61,7 +61,13 @@ def stacked(outputs: Iterable[CellOutput]) -> CellOutput:
 
 
 def faded(output: CellOutput) -> CellOutput:
-    return output._replace(html=f'<div style="opacity:0.7">{output.html}</div>')
+    return output._replace(html=f'<div style="opacity:0.7">{in_doubt(output).html}</div>')
+
+
+def in_doubt(output: CellOutput) -> CellOutput:
+    """Nothing in it is green. Users' text is safe, as its quotes are escaped."""
+    good, warning = (f'{_STYLES[tone]}"' for tone in ("good", "warning"))
+    return output._replace(html=output.html.replace(good, warning))
 
 
 class Plain(str):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from zimpl_kernel.diagnostics import Code
 from zimpl_kernel.display.cell_output import CellOutput, code, message, shortened
+from zimpl_kernel.session.change import Change
 from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.state import State
-from zimpl_kernel.session.workspace import Change
 
 _MOST_NAMES = 20
 _MOST_ERRORS = 3
@@ -33,8 +34,44 @@ def _replaced(old: State, change: Change) -> Iterator[str]:
             yield f"{entry.name} from {entry.node.span.source.name}"
 
 
-def consequences(old: State, new: State, own: set[ModelStatement]) -> Iterator[CellOutput]:
+class Consequences(NamedTuple):
+    outputs: list[CellOutput]
+    has_offered_reset: bool
+
+
+def consequences(
+    old: State, new: State, own: set[ModelStatement], has_offered_reset: bool
+) -> Consequences:
+    """A second model that breaks the first is told so once, while any of that stays broken."""
     change = Change.between(old, new, own)
+    news = list(_news(old, new, change))
+    broken = list(new.broken)
+    fresh = [entry for entry in broken if str(old.broken.get(entry)) != str(new.broken[entry])]
+    taken = _taken_names(old, change) if fresh else []
+    if fresh and not (taken and has_offered_reset):
+        advice = "The model cannot be solved or exported until that is fixed, or removed by %drop."
+        if taken:
+            advice += (
+                f"\nOther cells have declared {_listed(taken)} before. If this cell starts a new "
+                "model, put %reset on its first line, and run it again."
+            )
+        news.append(message(f"Broken: {_listed(_names(broken))}\n{advice}", "bad"))
+        causes = [entry for entry in fresh if new.broken[entry].number != Code.NEEDS_BROKEN]
+        errors = (str(new.broken[entry]) for entry in causes[:_MOST_ERRORS])
+        news += [code(shortened(error, _LONGEST_ERROR), "bad") for error in errors]
+    elif broken and (change.declared or news):
+        news.append(message(f"Still broken: {_listed(_names(broken))}", "bad"))
+    return Consequences(news, has_offered_reset or bool(taken))
+
+
+def _taken_names(old: State, change: Change) -> list[str]:
+    """Those that a step has taken over from other cells."""
+    earlier = old.arrangement.graph.declarers
+    rivals = ((entry, earlier.get(entry.keys[0])) for entry in change.declared)
+    return _names([e for e, rival in rivals if rival and (rival.cell != e.cell or not e.cell)])
+
+
+def _news(old: State, new: State, change: Change) -> Iterator[CellOutput]:
     known, kept = (set(_names(state.entries)) for state in (old, new))
     updated = [entry for entry in change.updated if entry not in old.broken]
     returned = [e for e in updated if e not in old.effects and not _is_part(e, old)]
@@ -48,16 +85,6 @@ def consequences(old: State, new: State, own: set[ModelStatement]) -> Iterator[C
     for what, names in news.items():
         if names:
             yield message(f"{what}: {_listed(names)}", "good" if what == "Fixed" else "quiet")
-    broken = list(new.broken)
-    fresh = [entry for entry in broken if str(old.broken.get(entry)) != str(new.broken[entry])]
-    if fresh:
-        advice = "The model cannot be solved or exported until that is fixed, or removed by %drop."
-        yield message(f"Broken: {_listed(_names(broken))}\n{advice}", "bad")
-        causes = [entry for entry in fresh if new.broken[entry].number != Code.NEEDS_BROKEN]
-        for entry in causes[:_MOST_ERRORS]:
-            yield code(shortened(str(new.broken[entry]), _LONGEST_ERROR), "bad")
-    elif broken and (change.declared or any(news.values())):
-        yield message(f"Still broken: {_listed(_names(broken))}", "bad")
 
 
 def _is_part(entry: ModelStatement, old: State) -> bool:

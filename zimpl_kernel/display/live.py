@@ -29,10 +29,11 @@ class LiveView:
 
     def __init__(self, controls: Sequence[Any], first: CellOutput) -> None:
         self.view = ipywidgets.HTML()
-        self._still_class = f"zimpl-still-{self.view.model_id}"
-        hider = ipywidgets.HTML(f"<style>.{self._still_class}{{display:none}}</style>")
+        still_class = f"zimpl-still-{self.view.model_id}"
+        hider = ipywidgets.HTML(f"<style>.{still_class}{{display:none}}</style>")
         hider.layout.display = "none"
-        self.widget, self._first = _Box([*controls, self.view, hider]), first
+        self.widget = _Box([*controls, self.view, hider])
+        self.still = first._replace(html=f'<div class="{still_class}">{first.html}</div>')
         self.view.add_class("jp-RenderedHTMLCommon")  # for the look of an ordinary table
         self.show(first)
         _live.append(self)
@@ -51,5 +52,4 @@ class LiveView:
             widget.close()
 
     def _ipython_display_(self) -> None:
-        html = f'<div class="{self._still_class}">{self._first.html}</div>'
-        display(self._first._replace(html=html), self.widget)  # type: ignore[no-untyped-call]
+        display(self.still, self.widget)  # type: ignore[no-untyped-call]

@@ -12,7 +12,7 @@ from typing import Any
 import ipywidgets
 
 from zimpl_kernel.diagnostics import Diagnostic, ZimplError, internal_fault
-from zimpl_kernel.display.cell_output import CellOutput, code, message, stacked
+from zimpl_kernel.display.cell_output import CellOutput, code, in_doubt, message, stacked
 from zimpl_kernel.display.live import LiveView
 from zimpl_kernel.display.plots import region
 from zimpl_kernel.display.solutions import result_output
@@ -22,7 +22,6 @@ from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.solver import SolveOptions, solve
 
 _SECONDS_AT_REST = 0.1
-_OUT_OF_DATE = "The notebook's model has changed. Run %interact again to use the new one."
 
 
 class Sliders(LiveView):
@@ -33,10 +32,13 @@ class Sliders(LiveView):
     """
 
     def __init__(
-        self, workspace: Workspace, scales: Sequence[Scale], options: SolveOptions
+        self,
+        workspace: Workspace,
+        scales: Sequence[Scale],
+        options: SolveOptions,
+        is_in_doubt: bool = False,
     ) -> None:
-        self._workspace, self._trial = workspace, workspace.fork()
-        self._blocks = workspace.state.blocks
+        self._trial, self._is_in_doubt = workspace.fork(), is_in_doubt
         self._ranges: list[region.Range] = []
         self._scales, self._options = scales, options
         self._timer: asyncio.TimerHandle | None = None
@@ -44,15 +46,9 @@ class Sliders(LiveView):
         with suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
         self.sliders = [_slider(scale) for scale in scales]
-        self.notice = ipywidgets.HTML()
-        super().__init__([*self.sliders, self.notice], self._outcome())
+        super().__init__(self.sliders, self._outcome())
         for slider in self.sliders:
             slider.observe(self._moved, "value")
-
-    def check_model(self) -> None:
-        """Say so if the notebook's model is no longer the one behind the sliders."""
-        is_same = self._blocks == self._workspace.state.blocks
-        self.notice.value = "" if is_same else message(_OUT_OF_DATE, "warning").html
 
     def _moved(self, _: object) -> None:
         if self._loop:
@@ -66,7 +62,6 @@ class Sliders(LiveView):
         self._timer = loop.call_later(_SECONDS_AT_REST, self._redraw)
 
     def _redraw(self) -> None:
-        self.check_model()
         try:
             with _interruptible():
                 self.view.value = f'<div style="opacity:0.5">{self.view.value}</div>'
@@ -93,7 +88,7 @@ class Sliders(LiveView):
             if result.solutions
             else message(f"Status: {result.status}", "bad")
         )
-        words = stacked([setting, *doubts, summary])
+        words = stacked([setting, *doubts, in_doubt(summary) if self._is_in_doubt else summary])
         if region.refusal(result.problem):
             return words
         picture = region.region_picture(result, self._ranges)

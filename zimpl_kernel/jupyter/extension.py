@@ -8,10 +8,12 @@ from typing import Any
 from IPython.core.magic import no_var_expand
 
 from zimpl_kernel.diagnostics import Code, ZimplError
+from zimpl_kernel.display.bundles import Bundle
 from zimpl_kernel.jupyter import cells
 from zimpl_kernel.jupyter.editing import matcher
 from zimpl_kernel.jupyter.failures import explained
 from zimpl_kernel.jupyter.notebook import Notebook
+from zimpl_kernel.jupyter.page import protocol
 from zimpl_kernel.jupyter.running import run_text
 
 
@@ -35,6 +37,10 @@ class _Extension:
         shell.events.register("pre_run_cell", self._begin)
         shell.events.register("post_run_cell", self._end)
         shell.Completer.custom_matchers.append(matcher(self.notebook))
+        if kernel := getattr(shell, "kernel", None):
+            kernel.comm_manager.register_target(protocol.COMM_TARGET, self._answer)
+            self._format_result = shell.displayhook.compute_format_data
+            shell.displayhook.compute_format_data = self._result_as_view
 
     @no_var_expand
     def zimpl(self, line: str, cell: str | None = None) -> object:
@@ -69,9 +75,9 @@ class _Extension:
             return
         self._running = info
         request = getattr(self.shell, "parent_header", None) or {}
-        deleted = request.get("metadata", {}).get("deletedCells") or []
+        metadata = request.get("metadata", {})
         name = f"In[{self.shell.displayhook.prompt_count}]"
-        self._guarded(lambda: self.notebook.begin_cell(name, info.raw_cell, info.cell_id, deleted))
+        self._guarded(lambda: self.notebook.begin_cell(name, info.raw_cell, info.cell_id, metadata))
 
     def _end(self, result: Any) -> None:
         if result and not self._running:  # IPython announces no blank cell
@@ -83,6 +89,19 @@ class _Extension:
         if failure := self._failure:
             self._failure = None
             self.shell.showtraceback((type(failure), failure, None))
+
+    def _answer(self, comm: Any, request: dict[str, Any]) -> None:
+        sent = request["content"]["data"]
+        comm.close(self.notebook.answer(sent) if protocol.is_page(sent) else {})
+
+    def _result_as_view(self, value: object) -> Any:
+        """A cell's result gets a display id, so that it can be marked like any other output."""
+        bundle = Bundle(*self._format_result(value))
+        if not (view := self.notebook.outputs.result_view(value, bundle)):
+            return bundle
+        self.shell.displayhook.msg["content"]["transient"] = view.slot.transient
+        view.slot.is_filled = True
+        return view.shown()
 
     def _guarded(self, step: Callable[[], None]) -> None:
         """IPython would print a traceback for an event's failure, and then run the cell."""

@@ -45,7 +45,9 @@ class ZimplKernel(IPythonKernel):
         try:
             from zimpl_kernel.jupyter.extension import load
 
-            return load(self.shell)
+            notebook = load(self.shell)
+            notebook.reader.is_zimpl_kernel = True
+            return notebook
         finally:
             signal.signal(signal.SIGINT, handler)
 

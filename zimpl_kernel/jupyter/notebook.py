@@ -1,103 +1,129 @@
-"""One notebook's model and outputs, in the ZIMPL kernel and under %load_ext alike."""
+"""One notebook's model and page, in the ZIMPL kernel and under %load_ext alike."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from itertools import groupby
-from typing import TYPE_CHECKING
-
-from IPython.display import display
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from typing import TYPE_CHECKING, Any
 
 from zimpl_kernel import progress
-from zimpl_kernel.display import changes, declarations
-from zimpl_kernel.display.cell_output import CellOutput, message, stacked
-from zimpl_kernel.display.dataframes import LazyTable, table
-from zimpl_kernel.display.declarations import Declared
+from zimpl_kernel.display import changes
+from zimpl_kernel.display.cell_output import message, stacked
 from zimpl_kernel.display.meters import progress_bar
-from zimpl_kernel.jupyter.views import OutputSlot, Views
+from zimpl_kernel.jupyter.outputs import Outputs
+from zimpl_kernel.jupyter.page import protocol
+from zimpl_kernel.jupyter.page.cell_run import CellRun
+from zimpl_kernel.jupyter.page.differences import differences
+from zimpl_kernel.jupyter.page.page import Page
+from zimpl_kernel.jupyter.views import OutputSlot
 from zimpl_kernel.session.api import Session, workspace_of
+from zimpl_kernel.session.change import Change
 from zimpl_kernel.session.model_statement import ModelStatement
-from zimpl_kernel.session.workspace import Change
 from zimpl_kernel.solve.worker.process import start_early
 
 if TYPE_CHECKING:
     from IPython.core.interactiveshell import InteractiveShell
-
-_MOST_ECHOED = 60
 
 
 class Notebook:
     """`reads_zimpl` says whether the next text that the shell gets is ZIMPL, or Python."""
 
     def __init__(self, shell: InteractiveShell) -> None:
-        self.shell, self.session, self.views = shell, Session(), Views()
-        self.workspace = workspace_of(self.session)
-        self.workspace.on_change = self._note
+        self.shell, self.session, self.page = shell, Session(), Page()
+        self.workspace, self.reader = workspace_of(self.session), protocol.PageReader(self.page)
+        self.outputs = Outputs(shell, self.workspace, self.page)
+        self.show = self.outputs.show
+        self.workspace.on_change, self.workspace.on_read = self._note, self.outputs.note_read
         self.reads_zimpl = False
-        self.cell_name: str | None = None
-        self.cell_text = ""
         self._reported, self._own = self.workspace.state, set[ModelStatement]()
-        self._solved: object = None
+        self._has_offered_reset = False
         start_early()
 
-    def show(self, *things: object) -> None:
-        """Below the current cell: a `CellOutput`, a widget, or anything that IPython displays."""
-        display(*things)  # type: ignore[no-untyped-call]
+    @property
+    def run(self) -> CellRun | None:
+        return self.outputs.run
 
-    def show_result(self, output: CellOutput) -> None:
-        """Something about the whole model, which is marked once that has changed."""
-        self.views.add_result(output, self.workspace.state)
-
-    def show_all(self, listing: LazyTable) -> None:
-        title, count, frame_of, _ = listing
-        if count > declarations.MOST_UNPAGED:
-            from zimpl_kernel.display.pager import paged_table
-
-            self.show(paged_table(title, count, frame_of))
-        else:
-            self.show(table(*listing, most_rows=count))
-
-    def echo(self, entries: Sequence[ModelStatement]) -> None:
-        """A table or a line for each. Neighbours of one kind share an output."""
-        entries = [entry for entry in entries if entry.names]
-        if sum(len(entry.names) for entry in entries) > _MOST_ECHOED:
-            self.show(declarations.tally(entries))
-            return
-        state = self.workspace.state
-        shown = [Declared(state, entry, name) for entry in entries for name in entry.names]
-        for _, group in groupby(shown, lambda one: one.has_table):
-            self.views.add_declarations(list(group), declarations.echo)
-
-    def begin_cell(self, name: str, text: str, cell: str | None, deleted: Sequence[str]) -> None:
-        self.cell_name, self.cell_text, self.views.cell = name, text, cell
-        self.views.forget({*deleted, cell or ""})
+    def begin_cell(
+        self, name: str, text: str, cell: str | None, request: Mapping[str, Any]
+    ) -> None:
+        """`request` is the metadata that came with the cell."""
+        page, sent = self.page, request.get(protocol.METADATA_KEY)
+        if protocol.is_page(sent):
+            assert sent
+            self.reader.read(sent, cell, text)
+            if sent.get("runAll"):
+                with self.watched():
+                    self.workspace.forget_cells(
+                        page.forget_runs(sent["notebook"]), page.take_moves()
+                    )
+                self._reported = self.workspace.state
+        deleted = page.delete(set(request.get("deletedCells") or ()) - {cell})
+        run = CellRun(
+            cell or f"run {len(page.cells)} {name}", name, text, self.reader.items_of(text)
+        )
+        page.begin(run)
+        self.outputs.begin(run, deleted)
         with self.watched():
-            self.workspace.begin_cell(cell, deleted)
+            self.workspace.begin_cell(cell, deleted, page.take_moves())
+            if not self.workspace.has_old_declarations:  # else its first step does this
+                self.draw_in_order()
 
     def end_cell(self, failed: bool) -> None:
+        if not (run := self.run):
+            return
+        is_unchanged = failed and self.workspace.has_old_declarations
         try:
+            self.outputs.note_solution()
+            self.page.end(run, failed, is_unchanged)
             with self.watched():
                 self.workspace.end_cell(failed)
+                self.draw_in_order()
             self.report()
-            self._mention_old_solution()
         finally:
-            self.cell_name, self.cell_text, self.views.cell = None, "", None
+            self.outputs.end()
+
+    def answer(self, sent: Mapping[str, Any]) -> dict[str, Any]:
+        """To the extension, after an edit. The model itself changes only when a cell runs."""
+        self.reader.read(sent)
+        self.outputs.renew("an edit")
+        return protocol.answer(sent, self.page, self.outputs.views, self.workspace.state)
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        with (
+            self.workspace.all_or_nothing(),
+            self.run.all_or_nothing() if self.run else nullcontext(),
+        ):
+            yield
+
+    def refresh(self) -> None:
+        """Bring the model up to date for a magic."""
+        self.workspace.refresh()
+        self.draw_in_order()
+
+    def draw_in_order(self) -> None:
+        """Random numbers go to the statements from top to bottom, however the cells were run."""
+        if self.page.is_known:
+            self.workspace.draw_in_order(lambda: self.page.declared_by(self.page.order))
+
+    def name_differences(self) -> None:
+        """Say which cells differ from the model. If any do, what follows is not green."""
+        if self.run:
+            found = differences(self.page, self.run, self.workspace.state)
+            self.outputs.is_in_doubt = bool(found.doubts)
+            if any(found):
+                self.outputs.tell(found.output())
 
     def report(self) -> None:
-        """Say what has followed from the changes since the last report, and update old outputs."""
+        """Say what has followed from the changes since the last report."""
         old, new = self._reported, self.workspace.state
         if new is not old:
-            if news := list(changes.consequences(old, new, self._own)):
-                self.show(stacked(news))
-            self.views.renew(new, self.cell_name or "Python")
+            news = changes.consequences(old, new, self._own, self._has_offered_reset)
+            if news.outputs:
+                self.outputs.tell(stacked(news.outputs))
+            self._has_offered_reset = bool(new.broken) and news.has_offered_reset
             self._reported, self._own = new, set()
-
-    def reset(self) -> None:
-        self.workspace.reset()
-        self.views.release(self.cell_name or "Python")
-        self._reported = self.workspace.state
 
     @contextmanager
     def watched(self) -> Iterator[None]:
@@ -112,12 +138,14 @@ class Notebook:
 
     def _note(self, change: Change) -> None:
         self._own.update(change.declared)
-        if not self.cell_name:  # in a widget's callback, say
-            self.views.renew(self.workspace.state, "Python")
-
-    def _mention_old_solution(self) -> None:
-        """A page that has been reloaded no longer takes updates to its earlier outputs."""
-        result, state = self.workspace.result, self.workspace.state
-        solved, self._solved = self._solved, (result, state.blocks, bool(state.broken))
-        if solved != self._solved and result and not self.workspace.is_current(result):
-            self.show(message("The solution is out of date. %solve finds a new one.", "warning"))
+        if change.is_reset:
+            self._reported, self.page.outside = self.workspace.state, {}
+            self.page.forget_failures()
+        if self.run:
+            self.run.record(change, self.workspace.state)
+        elif change.declared or change.dropped:  # in a widget's callback, say
+            self.page.outside.update(dict.fromkeys(change.dropped))
+            for entry in change.declared:
+                self.page.outside.update(entry.digests)
+            self.page.changed_at(0)
+            self.outputs.renew("Python")

@@ -6,6 +6,7 @@ from importlib import import_module
 
 from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError, placed
 from zimpl_kernel.diagnostics.front_end import speaking_to
+from zimpl_kernel.display.bundles import Bundle
 from zimpl_kernel.jupyter import cells, ipython_magics
 from zimpl_kernel.jupyter.cells import CellPart
 from zimpl_kernel.jupyter.failures import explained
@@ -13,17 +14,20 @@ from zimpl_kernel.jupyter.magics import MAGICS
 from zimpl_kernel.jupyter.magics.arguments import unquoted, words_of
 from zimpl_kernel.jupyter.magics.show import last_line, not_declared
 from zimpl_kernel.jupyter.notebook import Notebook
-from zimpl_kernel.jupyter.views import OutputSlot
+from zimpl_kernel.jupyter.page.basis import SOLVED, Scope
+from zimpl_kernel.jupyter.page.items import magic_item
+from zimpl_kernel.session.model_statement import row_key
 from zimpl_kernel.session.script import normalized
 
 
 def run_text(notebook: Notebook, text: str) -> object:
     """Gives the value of the last line, if it has one."""
     with speaking_to("notebook"), explained():
-        text, cell = normalized(text).rstrip(), normalized(notebook.cell_text).rstrip()
+        name, cell = (notebook.run.name, notebook.run.text) if notebook.run else ("cell", "")
+        text, cell = normalized(text).rstrip(), normalized(cell).rstrip()
         # Below %%zimpl or %%time, line numbers should still be the cell's.
         whole = cell if cell.endswith(text) else text
-        source = Source(notebook.cell_name or "cell", whole)
+        source = Source(name, whole)
         return run_span(notebook, Span(source, len(whole) - len(text), len(whole)))
 
 
@@ -31,7 +35,9 @@ def run_span(notebook: Notebook, span: Span) -> object:
     pieces, value = list(cells.split(span)), None
     for turn, piece in enumerate(pieces):
         if value is not None:
-            notebook.show(value)
+            notebook.outputs.show_value(value)
+        if piece.mark and notebook.run:
+            notebook.run.enter(magic_item(piece))
         # Until the cell's last statement has run, what is retracted or broken may yet come back.
         is_settled = not any(later.has_statements for later in pieces[turn:])
         if not piece.mark:
@@ -56,12 +62,14 @@ def _is_ours(piece: CellPart) -> bool:
 
 
 def _run_statements(notebook: Notebook, span: Span) -> object:
-    with notebook.workspace.all_or_nothing():
+    with notebook.all_or_nothing():
         with notebook.watched():
             change, shown = notebook.workspace.run(*span)
+            notebook.draw_in_order()
             show_value = last_line(notebook, shown) if shown else lambda: None
-        notebook.echo(change.declared)
-        return show_value()
+        notebook.outputs.echo(change)
+        with notebook.outputs.resting_on(shown and notebook.outputs.scope_of(shown.text)):
+            return notebook.outputs.hold(show_value())
 
 
 def _run_magic(notebook: Notebook, piece: CellPart, is_settled: bool) -> object:
@@ -77,12 +85,15 @@ def _run_magic(notebook: Notebook, piece: CellPart, is_settled: bool) -> object:
         options.span, options.body = piece.span, piece.body
         options.run = lambda body: run_span(notebook, body)
         run = getattr(import_module(f"{__package__}.magics.{magic.module}"), f"run_{magic.name}")
-        with notebook.watched():
+        scope = SOLVED.with_names_in(piece.span.through(piece.body or piece.span).text)
+        with notebook.watched(), notebook.outputs.resting_on(scope if magic.uses else None):
             if not piece.has_statements and piece.name != "reset":
-                notebook.workspace.refresh()
+                notebook.refresh()
                 if is_settled:
                     notebook.report()
-            return run(notebook, options)
+                if magic.uses == "model":
+                    notebook.name_differences()
+            return notebook.outputs.hold(run(notebook, options))
     except ZimplError as error:
         raise placed(error, piece.span) from None
 
@@ -94,5 +105,5 @@ def _result(notebook: Notebook, question: CellPart) -> object:
     workspace, name = notebook.workspace, question.name
     if not (bundle := inspect(workspace, name, len(name))):
         raise not_declared(notebook, name)
-    OutputSlot().fill(bundle)
+    notebook.show(Bundle(bundle, {}), Scope(frozenset([name, row_key(name)])))
     return None

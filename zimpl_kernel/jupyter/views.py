@@ -1,135 +1,110 @@
-"""Outputs that are kept true as the model changes."""
+"""Outputs that are kept true as the page changes: refreshed, or else marked as out of date."""
 
 from __future__ import annotations
 
-import weakref
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 from IPython.display import publish_display_data
 
-from zimpl_kernel.display.cell_output import CellOutput, code, faded, message, stacked
-from zimpl_kernel.display.declarations import Declared
-from zimpl_kernel.session.model_statement import ModelStatement, key_of
+from zimpl_kernel.data import files
+from zimpl_kernel.display.bundles import Bundle, out_of_date, with_remark
+from zimpl_kernel.jupyter.page.basis import Basis, Live
+from zimpl_kernel.jupyter.page.page import Page
 from zimpl_kernel.session.state import State
 
-# Without cell ids, nothing tells us that a cell has run again and its old outputs are gone.
-_MOST_ALIKE = 4
+# Nothing tells us when the outputs of a console or a script are gone.
+_MOST_OFF_PAGE = 200
 
-Render = Callable[[Declared], CellOutput]
+Render = Callable[[State], Bundle]
 
 
 class OutputSlot:
     """A place below a cell whose content can be replaced."""
 
     def __init__(self) -> None:
-        self._transient = {"display_id": uuid4().hex}
-        self.is_filled = False
+        self.id, self.is_filled = uuid4().hex[:16], False
 
-    def fill(self, bundle: Mapping[str, Any]) -> None:
-        publish_display_data(bundle, transient=self._transient, update=self.is_filled)  # type: ignore[no-untyped-call]
+    @property
+    def transient(self) -> dict[str, str]:
+        return {"display_id": self.id}
+
+    def fill(self, data: Mapping[str, Any], metadata: Mapping[str, Any] | None = None) -> None:
+        publish_display_data(data, metadata, transient=self.transient, update=self.is_filled)  # type: ignore[no-untyped-call]
         self.is_filled = True
 
 
-class _View:
-    def __init__(self, output: CellOutput, cell: str | None) -> None:
-        self.slot, self.output, self.cell = OutputSlot(), output, cell
-        self.slot.fill(output.bundle())
+class View:
+    """One output. With `render`, it can be made again from another state of the model."""
 
-
-class _Result(_View):
-    """It stays as it is, but says when it is for another model than the present one."""
-
-    def __init__(self, output: CellOutput, cell: str | None, state: State) -> None:
-        super().__init__(output, cell)
-        self._blocks, self._is_current = [weakref.ref(block) for block in state.blocks], True
-
-    def renew(self, state: State) -> None:
-        is_current = not state.broken and [block() for block in self._blocks] == state.blocks
-        if is_current != self._is_current:
-            notice = message("This is out of date: the model has changed since.", "warning")
-            shown = self.output if is_current else stacked([notice, faded(self.output)])
-            self.slot.fill(shown.bundle())
-            self._is_current = is_current
-
-
-class _Declarations(_View):
-    def __init__(self, shown: Sequence[Declared], render: Render, cell: str | None) -> None:
-        super().__init__(stacked(map(render, shown)), cell)
-        self._names = {key_of(one.entry.keyword, one.name): one.name for one in shown}
-        self._render, self.topic = render, (render, *self._names)
-        self._stamps = [_stamp(one.state, one.entry) for one in shown]
-
-    def renew(
-        self,
-        state: State,
-        entries: dict[str, ModelStatement],
-        cause: str,
-        made: dict[object, CellOutput],
+    def __init__(
+        self, bundle: Bundle, basis: Basis, above: str, render: Render | None, subject: str
     ) -> None:
-        """`made` has the outputs that are known to be right for this state, by topic."""
-        stamps = [_stamp(state, entries.get(key)) for key in self._names]
-        if stamps == self._stamps:
-            made[self.topic] = self.output
-            return
-        if self.topic not in made:
-            made[self.topic] = stacked(self._part(state, entries, key) for key in self._names)
-        if made[self.topic] != self.output:
-            self.output = made[self.topic]
-            self.remark(f"Updated by {cause}")
-        self._stamps = stamps
+        self.slot, self.basis, self.revision, self.is_stale = OutputSlot(), basis, 0, False
+        self._bundle, self._above, self._render, self._subject = bundle, above, render, subject
+        self._remark = ""
 
-    def _part(self, state: State, entries: dict[str, ModelStatement], key: str) -> CellOutput:
-        if not (entry := entries.get(key)):
-            return code(f"{self._names[key]} is no longer declared", "quiet")
-        if self._names[key] not in entry.names:
-            return code(f"{self._names[key]} is replaced by the objective {entry.name}", "quiet")
-        return self._render(Declared(state, entry, self._names[key]))
+    def shown(self) -> Bundle:
+        """Its tag lets the extension find it after a reload, and judge it after a restart."""
+        bundle = with_remark(self._bundle, self._remark) if self._remark else self._bundle
+        data, metadata = out_of_date(self._bundle, self._subject) if self.is_stale else bundle
+        tag = {"id": self.slot.id, "revision": self.revision}
+        above = {} if self.is_stale else {"above": self._above}
+        return Bundle(data, {**metadata, "zimpl": tag | above})
 
-    def remark(self, text: str) -> None:
-        self.slot.fill(stacked([self.output, message(text, "quiet")]).bundle())
+    def publish(self) -> None:
+        self.slot.fill(*self.shown())
 
-
-def _stamp(state: State, entry: ModelStatement | None) -> object:
-    """Equal stamps give equal outputs."""
-    return entry and (str(state.broken.get(entry, "")) or state.effects[entry])
+    def renew(self, page: Page, live: Live, cause: str) -> None:
+        before = self.is_stale, self._bundle
+        self.is_stale, usage = self.basis.review(live)
+        if self.is_stale and usage and self._render:
+            self.basis.rest_on(usage)
+            self._bundle, self.is_stale = self._render(live.state), False
+            if self._bundle != before[1]:
+                self._remark = f"Updated by {cause}"
+        if (self.is_stale, self._bundle) != before:
+            self._above, self.revision = page.digest_above(self.basis.cell), self.revision + 1
+            self.publish()
 
 
 class Views:
-    """`cell` is the id of the running cell, which owns what is added."""
+    def __init__(self, page: Page) -> None:
+        self._page, self.by_id = page, dict[str, View]()
+        self._fingerprints: dict[Path, object] = {}
 
-    def __init__(self) -> None:
-        self.cell: str | None = None
-        self._declarations: list[_Declarations] = []
-        self._results: list[_Result] = []
+    def add(self, view: View) -> None:
+        self.by_id[view.slot.id] = view
+        self._fingerprints = view.basis.usage.files | self._fingerprints
 
-    def add_declarations(self, shown: Sequence[Declared], render: Render) -> None:
-        view = _Declarations(shown, render, self.cell)
-        alike = [other for other in self._declarations if other.topic == view.topic]
-        if len(alike) >= _MOST_ALIKE:
-            self._declarations.remove(alike[1])
-        self._declarations.append(view)
+    def forget(self, cells: Collection[str]) -> None:
+        known = self._page.cells
+        kept = [view for view in self.by_id.values() if view.basis.cell not in cells]
+        off_page = [view for view in kept if not known[view.basis.cell].is_on_page]
+        oldest = set(off_page[:-_MOST_OFF_PAGE])
+        self.by_id = {view.slot.id: view for view in kept if view not in oldest}
 
-    def add_result(self, output: CellOutput, state: State) -> None:
-        self._results.append(_Result(output, self.cell, state))
+    def note_files(self, writer: str | None = None) -> None:
+        """Look for data files that have changed: by the cell `writer`, or else from outside."""
+        position = self._page.position
+        top = position[writer] + 1 if writer else 0
+        for path, known in self._fingerprints.items():
+            if (fingerprint := files.fingerprint(path)) != known:
+                self._fingerprints[path] = fingerprint
+                self._page.changed_at(top)
+                for view in self.by_id.values():
+                    if position.get(view.basis.cell, top) >= top:
+                        view.basis.note_file(path, fingerprint)
 
-    def forget(self, cells: set[str]) -> None:
-        self._declarations = [view for view in self._declarations if view.cell not in cells]
-        self._results = [view for view in self._results if view.cell not in cells]
-
-    def renew(self, state: State, cause: str) -> None:
-        entries = {key: entry for entry in state.entries for key in entry.keys}
-        made: dict[object, CellOutput] = {}
-        for view in reversed(self._declarations):
-            view.renew(state, entries, cause, made)
-        for result in self._results:
-            result.renew(state)
-
-    def release(self, cause: str) -> None:
-        """They stay as a record, so that a notebook can hold one model after another."""
-        for view in self._declarations:
-            view.remark(f"Forgotten by %reset in {cause}")
-        for result in self._results:
-            result.renew(State())
-        self._declarations, self._results = [], []
+    def renew(self, live: Live, cause: str) -> None:
+        """Those at or below the highest cell that has changed."""
+        position = self._page.position
+        if (top := self._page.take_first_changed()) is None:
+            return
+        for view in self.by_id.values():
+            cells = view.basis.cell, *view.basis.borrowed
+            if cells[0] in position and any(position.get(id, top) >= top for id in cells):
+                view.renew(self._page, live, cause)
+                self._fingerprints = view.basis.usage.files | self._fingerprints

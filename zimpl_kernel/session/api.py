@@ -12,9 +12,10 @@ from zimpl_kernel.diagnostics import Code, Diagnostic, Source, ZimplError, did_y
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol
 from zimpl_kernel.session import exporting, queries, values
+from zimpl_kernel.session.change import Change
 from zimpl_kernel.session.external_values import from_value
 from zimpl_kernel.session.script import normalized
-from zimpl_kernel.session.workspace import Change, Workspace
+from zimpl_kernel.session.workspace import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -127,6 +128,7 @@ class Session:
         _, shown = self._workspace.run(Source("<text>", normalized(text)))
         if shown is None:
             return None
+        self._workspace.on_read(shown.text)
         value, _ = queries.value_of(self._workspace, shown)
         if isinstance(value, bool):
             return value
@@ -148,6 +150,7 @@ class Session:
         """
         workspace = self._workspace
         workspace.refresh()
+        workspace.on_read(str(name))
         symbol = workspace.state.symbols.get(name)
         if isinstance(symbol, SetSymbol | ParameterSymbol):
             return _python_value(symbol)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from zimpl_kernel.session.dependency_graph import DependencyGraph
-from zimpl_kernel.session.model_statement import ModelStatement
+from zimpl_kernel.session.model_statement import OFF_PAGE, ModelStatement
+
+# The new cell of some statements, each given by its run and one of its keys.
+Moves = Mapping[tuple[int, str], str]
 
 
 @dataclass(frozen=True)
@@ -15,7 +18,7 @@ class Arrangement:
     """`places` has every entry in the order of a file, with those that are out of the model.
 
     A `replaced` entry comes back when its replacement goes. A `retracted` one only holds its place
-    while its cell runs again.
+    while its cell runs again, or is off the page.
     """
 
     places: Sequence[ModelStatement] = ()
@@ -35,6 +38,9 @@ class Arrangement:
         chosen = {e for e in self.places if e.pieces and e not in self.retracted and must_split(e)}
         if not chosen:
             return self
+        for entry in chosen:
+            for part in entry.parts:
+                part.cell = entry.cell
         places = [part for e in self.places for part in (e.parts if e in chosen else [e])]
         replaced = (self.replaced - chosen).union(*(e.parts for e in self.replaced & chosen))
         return Arrangement(places, replaced, self.retracted)
@@ -54,12 +60,38 @@ class Arrangement:
         retracted = self.retracted | gone if hold_places else self.retracted - gone
         replaced = self.replaced - gone
         if replaced:
-            newest: dict[str, int] = {}
-            for entry in places:
-                for key in entry.keys if entry not in retracted else ():
-                    newest[key] = max(newest.get(key, 0), entry.run)
+            newest = _newest_runs(places, retracted)
             replaced = frozenset(e for e in replaced if any(newest[k] > e.run for k in e.keys))
         return Arrangement(places, replaced, retracted)
+
+    def moved(self, moves: Moves) -> Arrangement:
+        """With some entries in other cells. Those that come back to the page count again."""
+        runs = {run for run, _ in moves}
+
+        def cells(entry: ModelStatement) -> set[str | None]:
+            return {moves.get((entry.run, key), entry.cell) for key in entry.keys}
+
+        places = (
+            Arrangement(self.places).split(lambda e: e.run in runs and len(cells(e)) > 1).places
+        )
+        for entry in places:
+            if entry.run in runs:
+                (entry.cell,) = cells(entry)
+        gone = frozenset(entry for entry in places if entry.cell == OFF_PAGE)
+        newest = _newest_runs(places, gone)
+
+        def fates(entry: ModelStatement) -> set[bool]:
+            return {entry not in gone and newest[key] > entry.run for key in entry.keys}
+
+        places = Arrangement(places).split(lambda entry: len(fates(entry)) > 1).places
+        return Arrangement(places, frozenset(e for e in places if True in fates(e)), gone)
+
+    def in_order_of(self, ranks: Mapping[str, int]) -> Arrangement:
+        """Sorted by the ranks of the keys. An entry without one stays after its neighbour."""
+        rank, ranked = -1, {}
+        for entry in self.places:
+            ranked[entry] = rank = ranks.get(entry.keys[0], rank)
+        return replace(self, places=sorted(ranked, key=ranked.__getitem__)).in_order()
 
     def with_run(self, own: Sequence[ModelStatement]) -> Arrangement:
         """With the statements of one run, each in the place of what it replaces, and in order."""
@@ -119,3 +151,13 @@ class Arrangement:
     ) -> Arrangement:
         places = self.graph.sorted(self.places, self.live, own, declared_before)
         return self if places is self.places else replace(self, places=places)
+
+
+def _newest_runs(
+    places: Sequence[ModelStatement], retracted: Collection[ModelStatement]
+) -> dict[str, int]:
+    newest: dict[str, int] = {}
+    for entry in places:
+        for key in entry.keys if entry not in retracted else ():
+            newest[key] = max(newest.get(key, 0), entry.run)
+    return newest

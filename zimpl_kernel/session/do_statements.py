@@ -8,7 +8,8 @@ from zimpl_kernel.diagnostics import Code, Warn
 from zimpl_kernel.evaluate.execute import Effect, execute
 from zimpl_kernel.evaluate.symbols import Symbol
 from zimpl_kernel.semantics.sorts import FunctionSymbol
-from zimpl_kernel.session.model_statement import ModelStatement
+from zimpl_kernel.session.arrangement import Moves
+from zimpl_kernel.session.model_statement import OFF_PAGE, ModelStatement
 from zimpl_kernel.session.state import Pass
 from zimpl_kernel.syntax import tree
 
@@ -53,13 +54,17 @@ class Checks:
             k: pair for k, pair in self._watching.items() if pair[0].cell not in cells
         }
 
+    def move(self, moves: Moves) -> None:
+        for key, (entry, _) in self._watching.items():
+            entry.cell = moves.get((entry.run, key), entry.cell)
+
     def review(self, walk: Pass, warn: Warn) -> None:
         """`walk` has ended, and its state is the session's."""
         for entry, effect in walk.commands.items():
             if isinstance(entry.node, tree.Command) and entry.node.action == "check":
                 self._watching[entry.keys[0]] = entry, effect
         for key, (entry, effect) in self._watching.items():
-            if not walk.still_holds(effect):
+            if entry.cell != OFF_PAGE and not walk.still_holds(effect):
                 effect = execute(entry.node, walk.environment)
                 self._watching[key] = entry, effect
                 if effect.error and effect.error.number == Code.CHECK_FAILED:

@@ -11,9 +11,11 @@ from zimpl_kernel.diagnostics import Diagnostic, Span
 from zimpl_kernel.semantics.scopes import Mentions, mentions
 from zimpl_kernel.syntax import tree
 from zimpl_kernel.syntax.parser import parse_statement
+from zimpl_kernel.syntax.tokens import digest_of
 
 OBJECTIVE = "the objective"
 OUTSIDE = "(given)"  # the name of the source of a value from Python or -D
+OFF_PAGE = "(off the page)"  # the cell of a statement whose own has gone, but may come back
 _KINDS = {
     "set": "set",
     "param": "parameter",
@@ -78,6 +80,15 @@ class ModelStatement:
         if self.keyword == "do":
             return [self.node.span.text]
         return [key_of(self.keyword, name) for name in self.names]
+
+    @cached_property
+    def digests(self) -> dict[str, object]:
+        """For each key, a value that is equal for statements that say the same."""
+        if self.spell:
+            return dict.fromkeys(self.keys, self.run)
+        digest = hash if self.node.span.source.is_file else digest_of
+        spans = [span for span, _ in self.pieces] or [self.node.span]
+        return {key: digest(span.text) for key, span in zip(self.keys, spans)}
 
     @cached_property
     def parts(self) -> list[ModelStatement]:

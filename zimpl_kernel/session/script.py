@@ -50,6 +50,7 @@ class Script:
         self.failure: ZimplError | None = None
         self.shown: Span | None = None
         self.paths: list[Path] = []
+        self.includes: dict[Source, Span] = {}  # the include in a cell that led to each file
         self._warn, self._read = warn, read
         self._pieces: list[tuple[Span, Span]] = []
         self._declared: dict[str, ModelStatement] = {}
@@ -95,6 +96,8 @@ class Script:
         limits.check("include_depth", len(within), "this chain of includes", span)
         source = Source(str(path), self._read(path, self._warn, span), is_file=True)
         self.paths.append(files.locate(path).absolute())
+        if span and (include := self.includes.get(span.source) if within else span):
+            self.includes[source] = include
         spans = splitter.split(source, self._warn)
         self._add(spans, 0, len(source.text), [*within, path.resolve()])
 

@@ -50,6 +50,11 @@ class State:
         return found
 
     @cached_property
+    def digests(self) -> dict[str, object]:
+        """By key: see `ModelStatement.digests`."""
+        return {key: digest for entry in self.effects for key, digest in entry.digests.items()}
+
+    @cached_property
     def blocks(self) -> list[Block]:
         return [block for entry in self.entries for block in self.effects[entry].blocks]
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from zimpl_kernel.session.arrangement import Arrangement
+from zimpl_kernel.session.arrangement import Arrangement, Moves
 from zimpl_kernel.session.state import State
 
 
@@ -14,25 +14,28 @@ class CellTransaction:
     """The running `cell`, and what must leave the model with its first step that succeeds.
 
     That is all that the `deleted` cells declared, and if it `retracts`, all that it declared
-    itself. `before` is the state at its start, whose effects its statements may use again.
-    Between cells, `before` is None.
+    itself. The `moves` take effect then too. `before` is the state at its start, whose effects
+    its statements may use again. Between cells, `before` is None.
     """
 
     cell: str | None = None
     before: State | None = None
     retracts: bool = False
     deleted: frozenset[str] = frozenset()
+    moves: Moves = field(default_factory=dict)
 
-    def deleting(self, cells: Iterable[str], but: str | None) -> CellTransaction:
-        return replace(self, deleted=self.deleted.union(cells) - {but})
+    def after(self, deleted: Iterable[str], moves: Moves, but: str | None) -> CellTransaction:
+        """With more that has happened to cells."""
+        gone = self.deleted.union(deleted) - {but}
+        return replace(self, deleted=gone, moves={**self.moves, **moves})
 
     def begun(self, cell: str | None, state: State) -> CellTransaction:
         retracts = cell is not None and any(s.cell == cell for s in state.arrangement.places)
-        return CellTransaction(cell, state, retracts, self.deleted)
+        return CellTransaction(cell, state, retracts, self.deleted, self.moves)
 
     def applied(self, arrangement: Arrangement) -> Arrangement:
         """The arrangement on which the next step builds."""
-        left = arrangement
+        left = arrangement.moved(self.moves) if self.moves else arrangement
         if self.deleted:
             left = left.without(lambda statement: statement.cell in self.deleted)
         if self.retracts:
@@ -43,4 +46,4 @@ class CellTransaction:
         return CellTransaction(self.cell, self.before)
 
     def ended(self) -> CellTransaction:
-        return CellTransaction(deleted=self.deleted)
+        return CellTransaction(deleted=self.deleted, moves=self.moves)

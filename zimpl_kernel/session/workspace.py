@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -17,9 +17,10 @@ from zimpl_kernel.evaluate.draws import DEFAULT_SEED, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching
 from zimpl_kernel.evaluate.execute import Environment
 from zimpl_kernel.problem.model import Problem
-from zimpl_kernel.session.arrangement import Arrangement
+from zimpl_kernel.session.arrangement import Arrangement, Moves
+from zimpl_kernel.session.change import Change
 from zimpl_kernel.session.do_statements import Checks, part_of_model
-from zimpl_kernel.session.model_statement import ModelStatement, key_of
+from zimpl_kernel.session.model_statement import OFF_PAGE, ModelStatement, key_of
 from zimpl_kernel.session.script import Script
 from zimpl_kernel.session.state import Pass, State, declarations
 from zimpl_kernel.session.transaction import CellTransaction
@@ -31,44 +32,12 @@ if TYPE_CHECKING:
 _folder = lru_cache(1)(Path)  # statements share it
 
 
-@dataclass
-class Change:
-    """What one step did to the model.
-
-    `declared` are the step's own declarations. `updated` are other entries that were evaluated
-    again or came back, the `fixed` ones among them. `broken` are all that are broken now.
-    """
-
-    declared: list[ModelStatement] = field(default_factory=list)
-    updated: list[ModelStatement] = field(default_factory=list)
-    fixed: list[ModelStatement] = field(default_factory=list)
-    retracted: list[ModelStatement] = field(default_factory=list)
-    broken: Mapping[ModelStatement, ZimplError] = field(default_factory=dict)
-
-    @staticmethod
-    def between(old: State, new: State, is_own: set[ModelStatement]) -> Change:
-        keys = {key for entry in new.entries for key in entry.keys}
-        updated = [
-            entry
-            for entry in new.entries
-            if entry not in is_own
-            and entry not in new.broken
-            and new.effects[entry] is not old.effects.get(entry)
-        ]
-        return Change(
-            [entry for entry in new.entries if entry in is_own],
-            updated,
-            [entry for entry in updated if entry in old.broken],
-            [entry for entry in old.entries if keys.isdisjoint(entry.keys)],
-            new.broken,
-        )
-
-
 class Workspace:
     """Each step either succeeds and replaces `state`, or raises and leaves it.
 
     `printer` gets what `do print` writes, `warn` each warning, and `on_change` every step that
-    changed something. A workspace that is not `live` runs once, and keeps less.
+    changed something. `on_read` gets the names that Python asks for. A workspace
+    that is not `live` runs once, and keeps less.
     """
 
     def __init__(
@@ -82,6 +51,7 @@ class Workspace:
         self.printer, self.warn, self.row_names, self.live = printer, warn, row_names, live
         self.stream, self.batching = RandomStream(seed), Batching()
         self.on_change: Callable[[Change], None] = lambda change: None
+        self.on_read: Callable[[str], None] = lambda names: None
         self.state = State()
         self.result: SolveResult | None = None
         self.model_files: set[Path] = set()
@@ -94,16 +64,20 @@ class Workspace:
         """A copy to try changes on. It shares all that has been evaluated, and reports nothing."""
         self.refresh()
         twin = copy.copy(self)
-        twin.on_change, twin.printer, twin.warn = (lambda _: None,) * 3
+        twin.on_change, twin.on_read, twin.printer, twin.warn = (lambda _: None,) * 4
         twin.model_files, twin.warm = set(self.model_files), WarmStart()
         twin._transaction, twin._checks = CellTransaction(), Checks()
         return twin
 
-    def begin_cell(self, cell: str | None, deleted: Iterable[str] = ()) -> None:
+    def begin_cell(
+        self, cell: str | None, deleted: Iterable[str] = (), moves: Moves | None = None
+    ) -> None:
         """What is declared from now on belongs to this cell, in place of what it had declared."""
-        self._transaction = self._transaction.deleting(gone := set(deleted), but=cell)
+        self._transaction = self._transaction.after(gone := set(deleted), moves or {}, but=cell)
+        self._checks.move(moves or {})
         self._checks.forget({*gone, cell} - {None})
-        if gone:  # if this is interrupted, they go with the next step, which may be the remedy
+        # If this is interrupted, they go with the next step, which may be the remedy.
+        if gone or moves:
             self.refresh()
         self._transaction = self._transaction.begun(cell, self.state)
 
@@ -113,10 +87,30 @@ class Workspace:
                 self.refresh()
         finally:
             self._transaction, arrangement = self._transaction.ended(), self.state.arrangement
-            if arrangement.retracted:
-                places = [e for e in arrangement.places if e not in arrangement.retracted]
-                arrangement = Arrangement(places, arrangement.replaced)
+            if gone := {entry for entry in arrangement.retracted if entry.cell != OFF_PAGE}:
+                places = [entry for entry in arrangement.places if entry not in gone]
+                arrangement = Arrangement(
+                    places, arrangement.replaced, arrangement.retracted - gone
+                )
                 self.state = replace(self.state, arrangement=arrangement)
+
+    @property
+    def has_old_declarations(self) -> bool:
+        """Whether the model still has what the running cell declared in its last run."""
+        return self._transaction.retracts or not self._transaction.before
+
+    def forget_cells(self, cells: Iterable[str], moves: Moves) -> None:
+        """As if they had never run."""
+        self.result, self.warm = None, WarmStart()
+        self.begin_cell(None, cells, moves)
+
+    def draw_in_order(self, keys: Callable[[], Iterable[str]]) -> None:
+        """Let statements take their random numbers in the order of their keys."""
+        drawing = [entry.keys[0] for entry, effect in self.state.effects.items() if effect.draws]
+        if len(drawing) > 1:
+            ranks = {key: rank for rank, key in enumerate(keys())}
+            if (now := [ranks[key] for key in drawing if key in ranks]) != sorted(now):
+                self._commit(self._base().in_order_of(ranks))
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
@@ -138,7 +132,13 @@ class Workspace:
     def _base(self) -> Arrangement:
         return self._transaction.applied(self.state.arrangement)
 
-    def _commit(self, arrangement: Arrangement, script: Script | None = None) -> Change:
+    def _commit(
+        self,
+        arrangement: Arrangement,
+        script: Script | None = None,
+        dropped: Collection[str] = (),
+        is_reset: bool = False,
+    ) -> Change:
         own, old = script.entries if script else [], self.state
         earlier = list(dict.fromkeys([old, self._transaction.before or old]))
         environment = replace(self.environment(), drawn=0)
@@ -152,7 +152,8 @@ class Workspace:
             change = Change(declarations(walk.effects))
         else:
             change = Change.between(old, state, walk.own)
-        if change.declared or change.updated or change.retracted or state.broken != old.broken:
+        change.script, change.dropped, change.is_reset = script, dropped, is_reset
+        if script or is_reset or state is not old:
             self.on_change(change)
         if self.live:
             self._checks.review(walk, self.warn)
@@ -215,15 +216,14 @@ class Workspace:
                 raise ZimplError(Code.UNDECLARED, message, remedy=did_you_mean(name, known))
         keys |= {key_of(entry.keyword, name) for name in names for entry in self.state.named(name)}
         arrangement = self._base().split_at(keys)
-        return self._commit(
-            arrangement.without(lambda entry: not keys.isdisjoint(entry.keys)).in_order()
-        )
+        arrangement = arrangement.without(lambda entry: not keys.isdisjoint(entry.keys))
+        return self._commit(arrangement.in_order(), dropped=keys)
 
     def reset(self) -> Change:
         self.result, self._problem, self.model_files = None, None, set()
         self._transaction, self._checks = CellTransaction(self._transaction.cell), Checks()
         self.warm = WarmStart()
-        return self._commit(Arrangement())
+        return self._commit(Arrangement(), is_reset=True)
 
     def require_whole(self) -> None:
         """Refuse to go on while anything is broken."""

@@ -15,6 +15,7 @@ from zimpl_kernel.syntax.tree import Literals
 STRING = r""""[^"\n]*+"|'[^'\n]*+'"""
 STRAY = "STRAY"
 _FEWEST_LITERALS = 50
+_LONGEST_TO_COMPARE = 50_000
 
 _TOKEN = re.compile(
     r"(\s*+(?:#.*+\s*+)*+)"
@@ -28,6 +29,15 @@ _KIND_BY_START = {
     **dict.fromkeys("\"'", "STRING"),
 }
 _KINDS = {**tables().kinds, **dict.fromkeys(".\"'", STRAY), "": END}
+
+
+def digest_of(text: str) -> str:
+    """Equal for texts that differ only in spaces and comments. Long ones must be the same."""
+    from hashlib import blake2b
+
+    if len(text) < _LONGEST_TO_COMPARE:
+        text = " ".join(token for _, token in _TOKEN.findall(text)).rstrip()
+    return blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()
 
 
 class Tokens(NamedTuple):

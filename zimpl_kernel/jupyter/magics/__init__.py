@@ -1,7 +1,8 @@
 """Every magic, as one table. Running, completion and %help all read it.
 
 The magic NAME is the function `run_NAME(notebook, options)` of its module in this folder. It shows
-things with `notebook.show`, and fails by raising `ZimplError`.
+things with `notebook.show`, which marks them when they are out of date. It fails by raising
+`ZimplError`.
 """
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from zimpl_kernel.jupyter.magics.arguments import Parser
 
@@ -18,7 +19,10 @@ Argument = tuple[str, dict[str, Any]]
 
 @dataclass
 class Magic:
-    """`example` is a whole cell that runs in an empty notebook. `marks` may precede the name."""
+    """`example` is a whole cell that runs in an empty notebook. `marks` may precede the name.
+
+    One that `uses` the model as a whole first names the cells that differ from it.
+    """
 
     name: str
     module: str
@@ -26,6 +30,7 @@ class Magic:
     example: str
     arguments: Sequence[Argument] = ()
     marks: Sequence[str] = ("%",)
+    uses: Literal["model", "declarations", ""] = "model"
 
     @cached_property
     def parser(self) -> Parser:
@@ -88,8 +93,12 @@ _ALL = [
             _value("names", "NAME", "a declared name", nargs="+"),
             _switch("--all", "every row; a large table comes in pages"),
         ],
+        uses="declarations",
     ),
-    Magic("who", "show", "List every declaration: its kind, size and state.", f"{_MODEL}%who"),
+    Magic(
+        "who", "show", "List every declaration: its kind, size and state.", f"{_MODEL}%who",
+        uses="declarations",
+    ),
     Magic(
         "run", "run_export", "Run model files as one cell.",
         f"{_MODEL}%export zpl farm.zpl\n%run farm.zpl -D land=10",
@@ -97,14 +106,15 @@ _ALL = [
             _value("files", "FILE", "a model file; .zpl may be left out", nargs="+"),
             _value("-D", "NAME=VALUE", "a parameter that wins over the file's", action="append"),
         ],
+        uses="",
     ),
     Magic(
         "drop", "drop", "Forget declarations.", f"{_MODEL}%drop field",
-        [_value("names", "NAME", "a declared name", nargs="+")],
+        [_value("names", "NAME", "a declared name", nargs="+")], uses="",
     ),
     Magic(
         "reset", "drop", "Forget the whole model and its solution.", f"{_MODEL}%reset",
-        [_switch("-f", "changes nothing; it is there for those used to IPython")],
+        [_switch("-f", "changes nothing; it is there for those used to IPython")], uses="",
     ),
     Magic(
         "explain", "solving", "Say why the model is infeasible or unbounded.",
@@ -158,15 +168,16 @@ _ALL = [
     Magic(
         "python", "settings", "Run Python, in which zimpl is the notebook's Session.",
         '%%python\nzimpl["gain"] = {"oats": 3, "rye": 5}\nzimpl["gain"].sum()',
-        marks=("%%",),
+        marks=("%%",), uses="",
     ),
     Magic(
         "limit", "settings", "Show or change the limits on sizes.", "%limit recursion=50000",
-        [_value("settings", "NAME=VALUE", "a limit and its new value", nargs="*")],
+        [_value("settings", "NAME=VALUE", "a limit and its new value", nargs="*")], uses="",
     ),
     Magic(
         "help", "help", "Explain a magic, a keyword or an error number.", "%help solve",
         [_value("topic", "TOPIC", "a magic, a keyword or an error number", nargs="*")],
+        uses="",
     ),
 ]  # fmt: skip
 

@@ -13,6 +13,6 @@ def run_drop(notebook: Notebook, options: MagicArguments) -> None:
 
 def run_reset(notebook: Notebook, options: MagicArguments) -> None:
     had_model = bool(notebook.workspace.state.entries)
-    notebook.reset()
+    notebook.workspace.reset()
     if had_model:
         notebook.show(message("The model is forgotten.", "quiet"))

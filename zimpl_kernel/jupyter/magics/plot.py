@@ -18,7 +18,8 @@ def run_plot(notebook: Notebook, options: MagicArguments) -> None:
         raise ZimplError(Code.TWO_PLOTS, "%plot draws one thing at a time", remedy=remedy)
     if options.name is not None:
         at = options.at or ()
-        notebook.show(symbol_plots.symbol_picture(workspace, options.name, options.kind, at))
+        picture = symbol_plots.symbol_picture(workspace, options.name, options.kind, at)
+        notebook.show(picture, notebook.outputs.scope_of(" ".join([options.name, *at])))
     elif options.kind or options.at:
         message = "--kind and --at are for the picture of a name"
         raise ZimplError(Code.TWO_PLOTS, message, remedy=remedy)

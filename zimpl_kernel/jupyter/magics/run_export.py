@@ -7,6 +7,7 @@ from pathlib import Path
 from zimpl_kernel.display.exports import export_output
 from zimpl_kernel.jupyter.magics.arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
+from zimpl_kernel.jupyter.page.basis import PROBLEM, SOLVED, Scope
 from zimpl_kernel.session import exporting
 from zimpl_kernel.session.external_values import from_definition
 
@@ -15,8 +16,8 @@ def run_run(notebook: Notebook, options: MagicArguments) -> None:
     workspace = notebook.workspace
     given = [from_definition(definition, workspace.warn) for definition in options.D or ()]
     paths = [Path(name).expanduser() for name in options.files]
-    with notebook.workspace.all_or_nothing():
-        notebook.echo(workspace.load(paths, [entry for entry in given if entry]).declared)
+    with notebook.all_or_nothing():
+        notebook.outputs.echo(workspace.load(paths, [entry for entry in given if entry]))
 
 
 def run_export(notebook: Notebook, options: MagicArguments) -> None:
@@ -25,7 +26,11 @@ def run_export(notebook: Notebook, options: MagicArguments) -> None:
         format, name = exporting.format_of(Path(format)), format
     suffix = exporting.suffix_of(format := format.lower())
     path = Path(name or f"model{suffix}").expanduser()
-    if options.body and (value := options.run(options.body)) is not None:
-        notebook.show(value)
+    if options.body:
+        if (value := options.run(options.body)) is not None:
+            notebook.outputs.show_value(value)
+        notebook.refresh()
+        notebook.name_differences()
     notes = exporting.export(notebook.workspace, format, path, options.fixed)
-    notebook.show(export_output(path, Path(notebook.shell.starting_dir), notes))
+    scope = {"zpl": Scope(whole="all"), "csv": SOLVED, "xlsx": SOLVED}.get(format, PROBLEM)
+    notebook.show(export_output(path, Path(notebook.shell.starting_dir), notes), scope)

@@ -9,19 +9,22 @@ import numpy as np
 
 from zimpl_kernel.diagnostics import Code, Span, ZimplError, did_you_mean
 from zimpl_kernel.display import declarations, solutions
+from zimpl_kernel.display.bundles import Bundle
 from zimpl_kernel.display.cell_output import Plain, code, message
 from zimpl_kernel.display.dataframes import LazyTable, cell_text, table
 from zimpl_kernel.display.declarations import Declared
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, VariableSymbol
 from zimpl_kernel.jupyter.magics.arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
-from zimpl_kernel.jupyter.views import OutputSlot
+from zimpl_kernel.jupyter.page.basis import Scope
 from zimpl_kernel.session import queries
-from zimpl_kernel.session.model_statement import ModelStatement
+from zimpl_kernel.session.model_statement import ModelStatement, key_of
+from zimpl_kernel.session.state import State
 from zimpl_kernel.solve.result import SolveResult
 from zimpl_kernel.syntax import tree
 
 _EMPTY = "Nothing is declared yet."
+_ALL = Scope(whole="all")
 
 
 def not_declared(notebook: Notebook, name: str) -> ZimplError:
@@ -52,28 +55,28 @@ def run_show(notebook: Notebook, options: MagicArguments) -> None:
         if result and one.entry.kind == "variable":
             listing = solutions.variable_listing(result, one.name, options.all)
             if options.all:
-                notebook.show_all(listing)
+                notebook.outputs.show_all(listing)
             else:
-                notebook.show_result(table(*listing))
+                notebook.show(table(*listing))
         elif options.all and one.entry not in one.state.broken:
             _show_whole(notebook, one)
         else:
-            notebook.views.add_declarations([one], declarations.detail)
+            notebook.outputs.show_declarations([one], declarations.detail)
 
 
 def _show_whole(notebook: Notebook, one: Declared) -> None:
     listing = declarations.listing_of(one)
     if listing and listing.row_count > declarations.MOST_UNPAGED:
-        notebook.show_all(listing)
+        notebook.outputs.show_all(listing, Scope(frozenset([key_of(one.entry.keyword, one.name)])))
     else:
-        notebook.views.add_declarations([one], declarations.whole)
+        notebook.outputs.show_declarations([one], declarations.whole)
 
 
 def run_who(notebook: Notebook, options: MagicArguments) -> None:
     if notebook.workspace.state.entries:
-        notebook.show_all(declarations.overview(notebook.workspace.state))
+        notebook.outputs.show_all(declarations.overview(notebook.workspace.state), _ALL)
     else:
-        notebook.show(message(_EMPTY))
+        notebook.show(message(_EMPTY), _ALL)
 
 
 def run_math(notebook: Notebook, options: MagicArguments) -> None:
@@ -82,17 +85,20 @@ def run_math(notebook: Notebook, options: MagicArguments) -> None:
     def nodes(entries: Iterable[ModelStatement]) -> list[tree.Declaration]:
         return [entry.node for entry in entries if isinstance(entry.node, tree.Declaration)]
 
-    names = {one.name for one in _named(notebook, options.names)}
-    entries = notebook.workspace.state.entries
-    everything = [part for entry in entries for part in entry.parts or [entry]]
-    chosen = (entry for entry in everything if not names or entry.name in names)
-    latex = model_latex(nodes(chosen), nodes(everything))
-    if not latex:
-        notebook.show(message(_EMPTY))
-    elif options.source:
-        notebook.show(code(f"\\[\n{latex}\n\\]"))
-    else:
-        OutputSlot().fill({"text/latex": f"$${latex}$$", "text/plain": latex})
+    named = _named(notebook, options.names)
+    names = {one.name for one in named}
+
+    def typeset(state: State) -> object:
+        everything = [part for entry in state.entries for part in entry.parts or [entry]]
+        chosen = (entry for entry in everything if not names or entry.name in names)
+        if not (latex := model_latex(nodes(chosen), nodes(everything))):
+            return message(_EMPTY)
+        if options.source:
+            return code(f"\\[\n{latex}\n\\]")
+        return Bundle({"text/latex": f"$${latex}$$", "text/plain": latex}, {})
+
+    scope = Scope(frozenset(key_of(one.entry.keyword, one.name) for one in named))
+    notebook.show(typeset(notebook.workspace.state), scope if named else _ALL, typeset)
 
 
 def last_line(notebook: Notebook, span: Span) -> Callable[[], object]:
@@ -135,12 +141,14 @@ def _declaration(notebook: Notebook, one: Declared) -> object:
     elif result and kind == "constraint" and len(one.rows):
         listing = solutions.constraint_listing(result, one.name)
     if listing:
-        notebook.show_result(table(*listing))
+        notebook.show(table(*listing))
         return None
-    notebook.views.add_declarations([one], declarations.detail)
+    notebook.outputs.show_declarations([one], declarations.detail)
     last = notebook.workspace.result
     if kind in ("variable", "constraint", "objective") and last and last.solutions and not result:
         notebook.show(
-            message(f"{one.name} has no value, as the solution is out of date.", "warning")
+            message(
+                f"{one.name} has no value, as the model has changed since it was solved.", "warning"
+            )
         )
     return None

@@ -61,7 +61,11 @@ def run_solve(notebook: Notebook, options: MagicArguments) -> None:
         last = Incumbent(result.seconds, result.objective, result.bound, result.gap)
     finally:
         meter.close(last)
-    notebook.show_result(solutions.result_output(result))
+    if any(entry.kind == "variable" for entry in notebook.workspace.state.entries):
+        notebook.show(solutions.result_output(result))
+    else:
+        text = "No variable is declared, so there is nothing to solve. Run the cells above first."
+        notebook.show(message(text, "warning"))
     if result.status == "interrupted":
         raise interrupt(
             "The best solution so far is kept." if result.solutions else "The model is as it was."
@@ -73,7 +77,7 @@ def run_explain(notebook: Notebook, options: MagicArguments) -> None:
 
     workspace = notebook.workspace
     explanation = explain(workspace.problem(), workspace.warn, options.time_limit)
-    notebook.show_result(solutions.explanation_output(explanation))
+    notebook.show(solutions.explanation_output(explanation))
 
 
 def run_sensitivity(notebook: Notebook, options: MagicArguments) -> None:
@@ -85,12 +89,14 @@ def run_sensitivity(notebook: Notebook, options: MagicArguments) -> None:
     parts = [message(f"Objective: {cell_text(report.objective)}", "good")]
     parts += [message(note, "warning") for note in report.notes]
     parts += [] if options.all else [table(*listing) for listing in listings]
-    notebook.show_result(stacked(parts))
+    notebook.show(stacked(parts))
     for listing in listings if options.all else ():
-        notebook.show_all(listing)
+        notebook.outputs.show_all(listing)
 
 
 def run_report(notebook: Notebook, options: MagicArguments) -> object:
     assert options.body
+    if "print" in options.body.text:
+        notebook.outputs.cover("This report")
     shown = queries.report(notebook.workspace, *options.body)
     return last_line(notebook, shown)() if shown else None
