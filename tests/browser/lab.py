@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
-PATIENCE = 60
+PATIENCE = 20
 SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "codemirror-extension/plugin": {"defaultConfig": {"cursorBlinkRate": 0}},
@@ -35,6 +35,7 @@ def server(folder):
     command = [
         sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1",
         f"--IdentityProvider.token={token}", "--expose-app-in-browser",
+        "--JupyterNotebookApp.expose_app_in_browser=True",
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]  # fmt: skip
@@ -57,7 +58,7 @@ class Lab:
     """`complaints` has the errors in the browser's console."""
 
     def __init__(self, page, address):
-        self.page, self.complaints = page, []
+        self.page, self.address, self.complaints = page, address, []
         page.set_default_timeout(PATIENCE * 1000)
         expect.set_options(timeout=PATIENCE * 1000)
         page.on("pageerror", lambda error: self.complaints.append(error.stack))
@@ -75,8 +76,7 @@ class Lab:
     def new_notebook(self, kernel):
         card = f'.jp-LauncherCard[data-category="Notebook"][title^="{kernel}"]'
         self.page.locator(card).locator("visible=true").click()
-        context = "window.jupyterapp.shell.currentWidget.sessionContext"
-        self.page.wait_for_function(f"() => {context}?.kernelDisplayStatus == 'idle'")
+        self.wait_for_kernel()
 
     def cell(self, number):
         return self.page.locator(".jp-Notebook:visible .jp-CodeCell").nth(number)
@@ -97,3 +97,24 @@ class Lab:
         expect(prompt).not_to_have_text(before)
         expect(prompt).not_to_contain_text("*")
         return self.output(number)
+
+    def select(self, number):
+        self.cell(number).locator(".jp-InputPrompt").click()
+
+    def do(self, number, *commands):
+        """Notebook commands on a code cell, each to its end."""
+        self.select(number)
+        for name in commands:
+            script = "async name => { await window.jupyterapp.commands.execute(name) }"
+            self.page.evaluate(script, name if ":" in name else f"notebook:{name}")
+
+    def run_again(self, number):
+        self.do(number, "run-cell")
+        return self.output(number)
+
+    def mark(self, number):
+        return self.cell(number).locator(".zimpl-mark")
+
+    def wait_for_kernel(self):
+        context = "window.jupyterapp?.shell.currentWidget?.sessionContext"
+        self.page.wait_for_function(f"() => {context}?.kernelDisplayStatus == 'idle'")

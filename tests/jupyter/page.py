@@ -1,9 +1,10 @@
 """A notebook that talks to a real kernel as the extension does."""
 
+import re
 from dataclasses import dataclass, field
 from uuid import uuid4
 
-GREEN = "#43a047"
+GREEN = '#43a047;padding-left:0.6em">Status'
 
 
 @dataclass(eq=False)
@@ -27,7 +28,7 @@ class Page:
         cell.text = cell.text if text is None else text
         if cell.is_code and cell.text.strip():
             cell.ran = self.kernel.attempt(cell.text, cell.id, zimplPage=self.sent(**more))
-            assert "Traceback" not in cell.ran.error and "Error 1999" not in cell.ran.error
+            assert not re.search("Traceback|Error 1999", cell.ran.error), (cell.ran.error,)
         return cell.ran
 
     def run_all(self):

@@ -39,7 +39,7 @@ def green(ran):
 
 def named(ran):
     """The lines that name cells, without their numbers."""
-    assert GREEN not in ran.html
+    assert GREEN[:7] not in ran.html
     lines = ran.text.partition("differs from the page:\n")[2].partition("\nRun those")[0]
     return re.sub(r"\[\d+\]", "[]", lines).replace("  ", "").splitlines()
 

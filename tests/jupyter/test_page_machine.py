@@ -93,7 +93,7 @@ class Machine:
         texts = [cell.text for cell in page.cells[:-1] if cell.is_code]
         page.ask()
         for ran in (page.cells[-1].ran, page.run(-1)):  # the old output must not lie either
-            if GREEN in ran.html and "Status" in ran.text and (truth := fresh_run(texts)):
+            if GREEN in ran.html and (truth := fresh_run(texts)):
                 shown = float(re.search(r"Objective: \w+ = (\S+)", ran.text)[1])
                 assert shown == pytest.approx(truth), (texts, self.log, ran.text)
                 self.compared += 1

@@ -117,7 +117,7 @@ def _unexpected(
         holder, speaker = holders.get((key, live.get(key))), speakers.get(key)
         held = page.cells[holder] if holder else Cell()
         source = held.name or "another cell"
-        if held.is_on_page and held.as_written.digests.get(key) != live[key]:
+        if held.is_on_page and held.as_written.digests.get(key) != live.get(key):
             continue  # that cell is named for its own edit
         if speaker and expected.get(key) is not None:
             event = f"replaced by {source}" if key in live else "removed"
