@@ -1,9 +1,9 @@
 import { KernelMessage } from '@jupyterlab/services';
-import { UUID } from '@lumino/coreutils';
 
 import { showMarks } from './marks.js';
 import { pageOf, taggedOutputs, usesZimpl } from './page.js';
 
+const COMM = 'zimpl.page';
 const MILLISECONDS_AT_REST = 300;
 
 /** Tells the kernel of one view's edits, and shows what it answers. */
@@ -66,11 +66,7 @@ export class Watcher {
       return;
     }
     this.isAsking = true;
-    const outputs = Array.from(taggedOutputs(this.panel), ({ cell, tag }) => ({
-      ...tag,
-      cell: cell.id
-    }));
-    const answer = await request(kernel, { ...pageOf(this.panel), outputs });
+    const answer = await request(kernel, () => this.question());
     // Until a cell has run, the kernel may have nobody to answer.
     this.isUnheard = !answer?.marks && !this.isDue;
     this.isAsking = false;
@@ -78,6 +74,11 @@ export class Watcher {
     if (this.isDue) {
       this.ask();
     }
+  }
+
+  question() {
+    const tags = Array.from(taggedOutputs(this.panel), ({ cell, tag }) => ({ ...tag, cell: cell.id }));
+    return { ...pageOf(this.panel), outputs: tags };
   }
 
   show(answer) {
@@ -88,20 +89,24 @@ export class Watcher {
 }
 
 /** Not by `createComm`, which may use a subshell, and so a thread beside the running cell. */
-async function request(kernel, data) {
+async function request(kernel, question) {
   let answer = null;
   try {
+    const { content: known } = await kernel.requestCommInfo({ target_name: COMM });
+    if (!known.comms?.[COMM]) {
+      return null;
+    }
     const future = kernel.sendShellMessage(
       KernelMessage.createMessage({
-        msgType: 'comm_open',
+        msgType: 'comm_msg',
         channel: 'shell',
         username: kernel.username,
         session: kernel.clientId,
-        content: { comm_id: UUID.uuid4(), target_name: 'zimpl.page', data }
+        content: { comm_id: COMM, data: question() }
       })
     );
-    future.onIOPub = ({ header, content }) => {
-      answer = header.msg_type === 'comm_close' ? content.data : answer;
+    future.onIOPub = ({ content }) => {
+      answer = content.comm_id === COMM ? content.data : answer;
     };
     await future.done;
   } catch {

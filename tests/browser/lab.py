@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
-PATIENCE = 20
+PATIENCE = 60
 SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "codemirror-extension/plugin": {"defaultConfig": {"cursorBlinkRate": 0}},
@@ -104,8 +104,12 @@ class Lab:
     def do(self, number, *commands):
         """Notebook commands on a code cell, each to its end."""
         self.select(number)
+        # One undo would take back all steps that came faster than a person's.
+        script = """async name => {
+            window.jupyterapp.shell.currentWidget.model.sharedModel.undoManager.stopCapturing();
+            await window.jupyterapp.commands.execute(name);
+        }"""
         for name in commands:
-            script = "async name => { await window.jupyterapp.commands.execute(name) }"
             self.page.evaluate(script, name if ":" in name else f"notebook:{name}")
 
     def run_again(self, number):

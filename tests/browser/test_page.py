@@ -55,6 +55,7 @@ def test_the_model_is_what_is_on_the_page(lab, tmp_path):
     lab.do(2, "delete-cell")
     is_green(lab.run_again(-1), 56)
     lab.do(0, "undo-cell-action")
+    expect(lab.cell(2)).to_contain_text("cap")
     is_green(lab.run_again(-1), 40)
 
     lab.do(2, "merge-cell-below", "run-cell")

@@ -46,9 +46,8 @@ class Page:
             if "zimpl" in output.get("metadata", {})
         ]
         data = self.sent(outputs=outputs)
-        content = {"comm_id": uuid4().hex, "target_name": "zimpl.page", "data": data}
-        messages = self.kernel.send("comm_open", content).messages
-        (answer,) = (m["content"]["data"] for m in messages if m["msg_type"] == "comm_close")
+        messages = self.kernel.send("comm_msg", {"comm_id": "zimpl.page", "data": data}).messages
+        (answer,) = (m["content"]["data"] for m in messages if m["msg_type"] == "comm_msg")
         return answer
 
     def marks(self):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from comm import create_comm
 from IPython.core.magic import no_var_expand
 
 from zimpl_kernel.diagnostics import Code, ZimplError
@@ -38,7 +39,10 @@ class _Extension:
         shell.events.register("post_run_cell", self._end)
         shell.Completer.custom_matchers.append(matcher(self.notebook))
         if kernel := getattr(shell, "kernel", None):
-            kernel.comm_manager.register_target(protocol.COMM_TARGET, self._answer)
+            # Not opened by a message, which a client without the extension would refuse.
+            self._comm = create_comm(protocol.COMM, comm_id=protocol.COMM, primary=False)
+            self._comm.on_msg(self._answer)
+            kernel.comm_manager.register_comm(self._comm)
             self._format_result = shell.displayhook.compute_format_data
             shell.displayhook.compute_format_data = self._result_as_view
 
@@ -90,9 +94,9 @@ class _Extension:
             self._failure = None
             self.shell.showtraceback((type(failure), failure, None))
 
-    def _answer(self, comm: Any, request: dict[str, Any]) -> None:
+    def _answer(self, request: dict[str, Any]) -> None:
         sent = request["content"]["data"]
-        comm.close(self.notebook.answer(sent) if protocol.is_page(sent) else {})
+        self._comm.send(self.notebook.answer(sent) if protocol.is_page(sent) else {})
 
     def _result_as_view(self, value: object) -> Any:
         """A cell's result gets a display id, so that it can be marked like any other output."""

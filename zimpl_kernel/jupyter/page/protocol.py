@@ -1,7 +1,7 @@
 """What the extension tells the kernel about a notebook, and what it gets back.
 
-The page comes in the metadata of each execution. After an edit it comes in a comm, which the
-kernel closes with its answer. labextension/README.md has the formats.
+The page comes in the metadata of each execution. After an edit it comes through a comm, and
+the kernel answers. labextension/README.md has the formats.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from zimpl_kernel.jupyter.views import Views
 from zimpl_kernel.session.state import State
 from zimpl_kernel.syntax.tokens import digest_of
 
-METADATA_KEY, COMM_TARGET = "zimplPage", "zimpl.page"
+METADATA_KEY, COMM = "zimplPage", "zimpl.page"
 _VERSION = 1
 
 
