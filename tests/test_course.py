@@ -95,6 +95,7 @@ def test_what_is_stored_is_small_and_clean(name):
     rest = json.dumps(notebook)
     assert len(rest) < 70_000
     assert not re.search(r"/(home|Users|tmp|work)/|\b[A-Z]:\\\\", rest)
+    assert not re.search("out of date|differs from the page", json.dumps(outputs))
     assert "widgets" not in notebook.metadata
     assert not any("execution" in cell.metadata for cell in notebook.cells)
     assert "error" not in [output.output_type for output in outputs]

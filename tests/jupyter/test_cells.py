@@ -2,7 +2,7 @@ import pytest
 
 from zimpl_kernel.diagnostics import Source, Span, ZimplError
 from zimpl_kernel.jupyter import cells
-from zimpl_kernel.jupyter.magics import MAGICS
+from zimpl_kernel.jupyter.magic_table import MAGICS
 
 
 def pieces(text):

@@ -14,8 +14,8 @@ from zimpl_kernel.display import help
 from zimpl_kernel.evaluate.symbols import ParameterSymbol
 from zimpl_kernel.jupyter.cursor import Cursor
 from zimpl_kernel.jupyter.elements import Elements
-from zimpl_kernel.jupyter.magics import MAGICS, Magic
-from zimpl_kernel.jupyter.magics.arguments import words_of
+from zimpl_kernel.jupyter.magic_arguments import words_of
+from zimpl_kernel.jupyter.magic_table import MAGICS, Magic
 from zimpl_kernel.session.exporting import FORMATS
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.syntax.keywords import RESERVED, STATEMENT_KEYWORDS

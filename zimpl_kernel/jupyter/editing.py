@@ -8,7 +8,7 @@ from typing import Any
 from IPython.core.completer import CompletionContext, SimpleCompletion, context_matcher
 
 from zimpl_kernel.jupyter import cells, ipython_magics
-from zimpl_kernel.jupyter.magics import MAGICS
+from zimpl_kernel.jupyter.magic_table import MAGICS
 from zimpl_kernel.jupyter.notebook import Notebook
 
 

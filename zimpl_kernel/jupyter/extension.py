@@ -10,11 +10,10 @@ from IPython.core.magic import no_var_expand
 
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.display.bundles import Bundle
-from zimpl_kernel.jupyter import cells
+from zimpl_kernel.jupyter import cells, protocol
 from zimpl_kernel.jupyter.editing import matcher
 from zimpl_kernel.jupyter.failures import explained
 from zimpl_kernel.jupyter.notebook import Notebook
-from zimpl_kernel.jupyter.page import protocol
 from zimpl_kernel.jupyter.running import run_text
 
 

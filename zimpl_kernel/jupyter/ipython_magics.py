@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
 from zimpl_kernel.jupyter.cells import CellPart
-from zimpl_kernel.jupyter.magics import MAGICS
+from zimpl_kernel.jupyter.magic_table import MAGICS
 from zimpl_kernel.jupyter.notebook import Notebook
 
 

@@ -11,8 +11,8 @@ from zimpl_kernel import progress
 from zimpl_kernel.display import changes
 from zimpl_kernel.display.cell_output import message, stacked
 from zimpl_kernel.display.meters import progress_bar
+from zimpl_kernel.jupyter import protocol
 from zimpl_kernel.jupyter.outputs import Outputs
-from zimpl_kernel.jupyter.page import protocol
 from zimpl_kernel.jupyter.page.cell_run import CellRun
 from zimpl_kernel.jupyter.page.differences import differences
 from zimpl_kernel.jupyter.page.page import Page

@@ -10,8 +10,8 @@ from zimpl_kernel.display.bundles import Bundle
 from zimpl_kernel.jupyter import cells, ipython_magics
 from zimpl_kernel.jupyter.cells import CellPart
 from zimpl_kernel.jupyter.failures import explained
-from zimpl_kernel.jupyter.magics import MAGICS
-from zimpl_kernel.jupyter.magics.arguments import unquoted, words_of
+from zimpl_kernel.jupyter.magic_arguments import unquoted, words_of
+from zimpl_kernel.jupyter.magic_table import MAGICS
 from zimpl_kernel.jupyter.magics.show import last_line, not_declared
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.page.basis import SOLVED, Scope

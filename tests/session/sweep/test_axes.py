@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import ran
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.jupyter.magics.arguments import words_of
+from zimpl_kernel.jupyter.magic_arguments import words_of
 from zimpl_kernel.session.sweep.axes import axes_of, scales_of
 
 MODEL = """

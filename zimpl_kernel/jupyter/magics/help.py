@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from zimpl_kernel.diagnostics import Code, ZimplError, near_names
 from zimpl_kernel.display.help import CodeBlock, Page, keywords, messages
-from zimpl_kernel.jupyter.magics import MAGICS, Magic
+from zimpl_kernel.jupyter.magic_table import MAGICS, Magic
 
 if TYPE_CHECKING:
-    from zimpl_kernel.jupyter.magics.arguments import MagicArguments
+    from zimpl_kernel.jupyter.magic_arguments import MagicArguments
     from zimpl_kernel.jupyter.notebook import Notebook
 
 FIRST_MODEL = """\

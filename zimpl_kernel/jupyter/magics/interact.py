@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from zimpl_kernel.display.sliders import Sliders
-from zimpl_kernel.jupyter.magics.arguments import MagicArguments
+from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.session.sweep.axes import scales_of
 from zimpl_kernel.solve.options import SolveOptions

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.display.plots import matrix, region, symbol_plots
-from zimpl_kernel.jupyter.magics.arguments import MagicArguments
+from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.solver import SolveOptions, SolveResult, solve

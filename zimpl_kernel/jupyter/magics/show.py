@@ -14,7 +14,7 @@ from zimpl_kernel.display.cell_output import Plain, code, message
 from zimpl_kernel.display.dataframes import LazyTable, cell_text, table
 from zimpl_kernel.display.declarations import Declared
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, VariableSymbol
-from zimpl_kernel.jupyter.magics.arguments import MagicArguments
+from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.page.basis import Scope
 from zimpl_kernel.session import queries

@@ -1,0 +1,184 @@
+"""Every magic, as one table. Running, completion and %help all read it.
+
+The magic NAME is the function `run_NAME(notebook, options)` of its module in magics/. It shows
+things with `notebook.show`, which marks them when they are out of date. It fails by raising
+`ZimplError`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from zimpl_kernel.jupyter.magic_arguments import Parser
+
+Argument = tuple[str, dict[str, Any]]
+
+
+@dataclass
+class Magic:
+    """`example` is a whole cell that runs in an empty notebook. `marks` may precede the name.
+
+    One that `uses` the model as a whole first names the cells that differ from it.
+    """
+
+    name: str
+    module: str
+    summary: str
+    example: str
+    arguments: Sequence[Argument] = ()
+    marks: Sequence[str] = ("%",)
+    uses: Literal["model", "declarations", ""] = "model"
+
+    @cached_property
+    def parser(self) -> Parser:
+        parser = Parser(self.marks[0], self.name)
+        for flag, settings in self.arguments:
+            parser.add_argument(flag, **settings)
+        return parser
+
+
+def _value(flag: str, metavar: str, help: str, **settings: Any) -> Argument:
+    return flag, {"metavar": metavar, "help": help, **settings}
+
+
+def _switch(flag: str, help: str) -> Argument:
+    return flag, {"action": "store_true", "help": help}
+
+
+_DATA = 'set Crop := {"oats", "rye"};\nparam gain[Crop] := <"oats"> 3, <"rye"> 5;\n'
+_MODEL = """\
+param land := 8;
+var oats <= 6;
+var rye <= 5;
+maximize gain: 3 * oats + 5 * rye;
+subto field: oats + rye <= land;
+"""
+
+_SOLVING = [
+    _value("--solver", "highs|scip", "by default, whichever can take the model"),
+    _value("--time-limit", "S", "stop a solve after this many seconds", type=float),
+    _value("--gap", "G", "stop this close to the bound: 0.01 is 1%%", type=float),
+    _switch("--relax", "let integer variables take fractional values"),
+]
+_PICTURES = ("bars", "line", "heat", "board", "network")
+
+_ALL = [
+    Magic(
+        "solve", "solving", "Solve the model, and show the objective and the variables.",
+        f"{_MODEL}%solve --time-limit 10",
+        [
+            *_SOLVING,
+            _value("--solutions", "N", "find the N best solutions", type=int, default=1),
+            _switch("--log", "show the solver's own log"),
+            _switch("--exact", "for an LP: fractions, proved in exact arithmetic"),
+        ],
+    ),
+    Magic(
+        "export", "run_export", "Write the model or its solution to a file.",
+        f"{_MODEL}%export lp farm.lp",
+        [
+            _value("format", "FORMAT", "lp, mps, hum, pip, rlp, opb, q, zpl, csv or xlsx"),
+            _value("file", "FILE", "by default, model with the format's suffix", nargs="?"),
+            _switch("--fixed", "for strict readers: fixed columns in mps, x1, x2, ... in opb"),
+        ],
+        marks=("%", "%%"),
+    ),
+    Magic(
+        "show", "show", "Show a declaration: its table, or a constraint's expanded rows.",
+        f"{_DATA}%show gain",
+        [
+            _value("names", "NAME", "a declared name", nargs="+"),
+            _switch("--all", "every row; a large table comes in pages"),
+        ],
+        uses="declarations",
+    ),
+    Magic(
+        "who", "show", "List every declaration: its kind, size and state.", f"{_MODEL}%who",
+        uses="declarations",
+    ),
+    Magic(
+        "run", "run_export", "Run model files as one cell.",
+        f"{_MODEL}%export zpl farm.zpl\n%run farm.zpl -D land=10",
+        [
+            _value("files", "FILE", "a model file; .zpl may be left out", nargs="+"),
+            _value("-D", "NAME=VALUE", "a parameter that wins over the file's", action="append"),
+        ],
+        uses="",
+    ),
+    Magic(
+        "drop", "drop", "Forget declarations.", f"{_MODEL}%drop field",
+        [_value("names", "NAME", "a declared name", nargs="+")], uses="",
+    ),
+    Magic(
+        "reset", "drop", "Forget the whole model and its solution.", f"{_MODEL}%reset",
+        [_switch("-f", "changes nothing; it is there for those used to IPython")], uses="",
+    ),
+    Magic(
+        "explain", "solving", "Say why the model is infeasible or unbounded.",
+        f"{_MODEL}subto order: oats + rye >= 9;\n%explain",
+        [_value("--time-limit", "S", "search this long; 60 by default", type=float, default=60)],
+    ),
+    Magic(
+        "sensitivity", "solving", "Show shadow prices, reduced costs and their ranges.",
+        f"{_MODEL}%solve\n%sensitivity",
+        [_switch("--all", "every row; a large table comes in pages")],
+    ),
+    Magic(
+        "report", "solving", "Run do print and do check with variables at their solved values.",
+        f'{_MODEL}%solve\n%%report\ndo print "sown: ", oats + rye;\ndo check rye == 5;',
+        marks=("%%",),
+    ),
+    Magic(
+        "sweep", "sweep", "Solve for every combination of some parameters' values.",
+        f"{_MODEL}%sweep land=4..12:2",
+        [
+            _value("ranges", "NAME=VALUES", "VALUES is 1,2,5 or 0..100:10", nargs="+"),
+            _value("--scheduler", "ADDRESS", "solve on this Dask cluster"),
+            *_SOLVING,
+        ],
+    ),
+    Magic(
+        "interact", "interact", "Show sliders that solve again.", f"{_MODEL}%interact land=0..12",
+        [
+            _value("ranges", "NAME=LOW..HIGH", "a parameter's range; :STEP may follow", nargs="+"),
+            *_SOLVING,
+        ],
+    ),
+    Magic(
+        "math", "show", "Typeset the model as mathematics.", f"{_MODEL}%math",
+        [
+            _value("names", "NAME", "by default, the whole model", nargs="*"),
+            _switch("--source", "show the LaTeX, to paste into a report"),
+        ],
+    ),
+    Magic(
+        "plot", "plot", "Draw a symbol, the feasible region or the constraint matrix.",
+        f"{_MODEL}%plot --region",
+        [
+            _value("name", "NAME", "a set, a parameter or a solved variable", nargs="?"),
+            _switch("--region", "the feasible region of a model with two variables"),
+            _switch("--matrix", "the non-zeros of the constraints"),
+            _value("--kind", "|".join(_PICTURES), "by default, what suits", choices=_PICTURES),
+            _value("--at", "COORDINATE", "two parameters, X and Y, that place the nodes", nargs=2),
+        ],
+    ),
+    Magic(
+        "python", "settings", "Run Python, in which zimpl is the notebook's Session.",
+        '%%python\nzimpl["gain"] = {"oats": 3, "rye": 5}\nzimpl["gain"].sum()',
+        marks=("%%",), uses="",
+    ),
+    Magic(
+        "limit", "settings", "Show or change the limits on sizes.", "%limit recursion=50000",
+        [_value("settings", "NAME=VALUE", "a limit and its new value", nargs="*")], uses="",
+    ),
+    Magic(
+        "help", "help", "Explain a magic, a keyword or an error number.", "%help solve",
+        [_value("topic", "TOPIC", "a magic, a keyword or an error number", nargs="*")],
+        uses="",
+    ),
+]  # fmt: skip
+
+MAGICS = {magic.name: magic for magic in _ALL}
