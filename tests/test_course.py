@@ -14,6 +14,9 @@ import pytest
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
+from tests.jupyter.client import Client
+from tests.jupyter.page import Page
+
 ROOT = Path(__file__).parents[1]
 COURSE = ROOT / "example_notebooks"
 NAMES = sorted(path.stem for path in COURSE.glob("*.ipynb"))
@@ -158,3 +161,18 @@ def test_nbgrader_grades_the_exercise(folder):
     with (folder / "grades.csv").open(encoding="utf-8") as grades:
         points = {row["student_id"]: float(row["score"]) for row in csv.DictReader(grades)}
     assert points == {"right": 8, "warned": 8, "wrong": 5, "hard-coded": 2, "blank": 0}
+
+
+@each_notebook
+def test_run_all_leaves_no_mark_however_often(folder, name):
+    notebook = read(name)
+    client = Client(notebook.metadata.kernelspec.name, folder)
+    try:
+        page = Page(client, *(cell.source for cell in code_cells(notebook)))
+        for _ in range(2):
+            page.run_all()
+            assert set(page.marks().values()) <= {"replaced"}
+            shown = "".join(cell.ran.text + cell.ran.error for cell in page.cells)
+            assert not re.search("out of date|from the page|further down|Error", shown)
+    finally:
+        client.close()
