@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from zimpl_kernel.data.reader import ReadRequest, read
+from zimpl_kernel.data.reader import read
+from zimpl_kernel.data.records import ReadRequest
 from zimpl_kernel.diagnostics import Source, Span
 
 ROUNDS = 5
@@ -32,6 +33,13 @@ def cases(rows):
     yield "decimal comma", towns, "<1s,2s> 3n", {"sep": ";", "decimal": ","}, {"fs": ";"}
 
 
+def all_cases(rows):
+    for name, table, template, style, options in cases(rows):
+        yield name, table, template, style, {"skip": 1, **options}
+        *keys, value = table.columns
+        yield "  by name", table, f"<{','.join(keys)}> {value}", style, {}
+
+
 def seconds(work):
     start = time.process_time()
     work()
@@ -43,15 +51,15 @@ def main():
     span = Span(Source("benchmark", ""), 0, 0)
     print(f"{'file':20} {'read':>7} {'pandas':>7} {'ratio':>6}")
     with tempfile.TemporaryDirectory() as folder:
-        for name, table, template, style, options in cases(rows):
+        for name, table, template, style, options in all_cases(rows):
             text = table.to_csv(index=False, **style)
             dialect = {key: style[key] for key in ("sep", "decimal") if key in style}
             ours, theirs = [], []
             for round_ in range(ROUNDS):
                 # New content, and new names, so that no round profits from an earlier one.
                 path = Path(folder, f"{round_}.csv")
-                path.write_bytes(text.replace("item", f"ite{round_}").encode())
-                request = ReadRequest(str(path), template, span, skip=1, **options)
+                path.write_bytes(text.replace("\nitem", f"\nite{round_}").encode())
+                request = ReadRequest(str(path), template, span, **options)
                 ours.append(seconds(partial(read, request, "parameter", print)))
                 theirs.append(seconds(partial(pd.read_csv, path, **dialect)))
             ratio = np.median(ours) / np.median(theirs)

@@ -1,4 +1,4 @@
-"""The cases of beyond.toml and files.toml, where we must do better than zimpl 3.8.0."""
+"""The cases of the .toml files here, where we must do better than zimpl 3.8.0."""
 
 import re
 import tomllib
@@ -11,7 +11,7 @@ from tests.support import run_command
 
 CASES = {
     name: case
-    for table in ("beyond.toml", "files.toml")
+    for table in ("beyond.toml", "files.toml", "tables.toml")
     for name, case in tomllib.loads(Path(__file__).with_name(table).read_text("utf-8")).items()
 }
 

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from zimpl_kernel.data.reader import ReadRequest, read
+from zimpl_kernel.data.reader import read
+from zimpl_kernel.data.records import ReadRequest
 from zimpl_kernel.diagnostics import Source, Span, ZimplError
 
 STATEMENT = Span(Source("model.zpl", 'read "d.csv"'), 0, 12)

@@ -5,18 +5,25 @@ import os
 import random
 import re
 
+from tests.support import ran
+
 ROUNDS = int(os.environ.get("ZIMPL_FUZZ_ROUNDS", 1500))
 PIECES = [
     *'\n\n\n\n,,,;;::   \t\t"""01259..--+eE#%|\'\r\f\xa0\u2212\ufeff\u0308\x1aö',
     *["a", "New York", "1,234", "12.5", "08:15", "Total", "sep=;\n", '""', "#N/A", "9" * 30],
 ]
 TEMPLATES = ["<1s>", "<1n>", "<1s,2s>", "<1s> 2n", "<2n,1s> 3s", "2n", "<n+>", "<s+>", "n+", "s+"]
+TEMPLATES += ["<2s+>", "2n+", "<a>", "<a> e", "a", "<e,a> total:s", "table"]
 OPTIONS = {
     "skip": [1, 2, 3],
     "use": [1, 3],
     "comment": ["#", "%ö", '"', "\\]"],
     "fs": [";", ",", "\\t", " ", "|", ":", ".", "-", "\\", "]"],
 }
+INDICES = [
+    ran(f"param p[{index}] := default 0;").state.symbols["p"].index.set
+    for index in ['{0 .. 999} * {"a", "e"}', "{1, 2} * {1, 2}", '{"a"} * {0 .. 999} * {1}', "{}"]
+]
 
 
 def noise(rng, pieces, most):
@@ -24,17 +31,20 @@ def noise(rng, pieces, most):
 
 
 def random_content(rng):
+    separator, width = rng.choice(",; \t"), rng.randint(1, 4)
+    header = rng.choice(["", separator.join(["a", "e", "total", "1"][:width]) + "\n"])
     if rng.random() < 0.5:
         text = noise(rng, PIECES, 40)
     else:
-        separator, width = rng.choice(",; \t"), rng.randint(1, 4)
         cells = [str(rng.randint(0, 999)) for _ in range(20)] + [
             noise(rng, PIECES, 2) for _ in range(4)
         ]
         text = "\n".join(
             separator.join(rng.choices(cells, k=width)) for _ in range(rng.randint(1, 6))
         )
-    content = bytearray(text.encode(rng.choice(["utf-8"] * 6 + ["utf-16", "cp1252"]), "replace"))
+    content = bytearray(
+        (header + text).encode(rng.choice(["utf-8"] * 6 + ["utf-16", "cp1252"]), "replace")
+    )
     if rng.random() < 0.05:
         content = bytearray(gzip.compress(content, mtime=0))
     if content and rng.random() < 0.1:
@@ -51,13 +61,15 @@ def test_any_file_gives_records_or_an_error(reading):
         if rng.random() < 0.1:
             options["match"] = noise(rng, "a1.*+?|()[]{},^$\\:=-ö", 6)
         template = rng.choice(TEMPLATES) if rng.random() < 0.97 else noise(rng, "<>,12ns+ -", 7)
+        if template == "table" or rng.random() < 0.3 and not template.endswith(">"):
+            options["index"] = rng.choice(INDICES)
         outcome = reading(random_content(rng), template, **options)
         if outcome.rows:
             successes += 1
             assert outcome.records.describe(len(outcome.rows) - 1).startswith("d.csv, line ")
         else:
             assert outcome.rows == [] or outcome.numbers
-    assert successes > ROUNDS / 5
+    assert successes > ROUNDS / 8
 
 
 def test_splitting_agrees_with_a_regular_expression(reading):

@@ -5,6 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 
 from zimpl_kernel.data.python_values import ScalarData, SetData, from_python
@@ -82,6 +84,25 @@ def plain(value):
         ),
         (pd.DataFrame([[1, 2]], columns=PAIRS), {(0, "b", 2): 1, (0, "a", 1): 2}),
         (pd.DataFrame(), {}),
+        (datetime.date(2024, 3, 1), "2024-03-01"),
+        ([datetime.time(9, 30), datetime.time(9, 30, 5), "late"], ["09:30", "09:30:05", "late"]),
+        (pd.date_range("2024-03-01", periods=2), ["2024-03-01", "2024-03-02"]),
+        (pd.date_range("2024-03-01", periods=2, freq="h"), ["2024-03-01", "2024-03-01 01:00:00"]),
+        (pd.DatetimeIndex(["2024-03-01 08:00"], tz="Europe/Oslo"), ["2024-03-01 08:00:00+01:00"]),
+        (pd.period_range("2024-03", periods=2, freq="M"), ["2024-03", "2024-04"]),
+        (np.array(["2024-03-01"], "M8[ns]"), ["2024-03-01"]),
+        (np.array(["2024-03"], "M8[M]"), ["2024-03"]),
+        (pd.CategoricalIndex(pd.to_datetime(["2024-03-01"])), ["2024-03-01"]),
+        ({("a", pd.Period("2024Q1")): 1}, {("a", "2024Q1"): 1}),
+        (pd.MultiIndex.from_tuples([(1, pd.Timestamp("2024-03-01"))]), [(1, "2024-03-01")]),
+        (
+            pd.DataFrame([[1, 2]], ["a"], pd.period_range("2024", "2025", freq="Y")),
+            {("a", "2024"): 1, ("a", "2025"): 2},
+        ),
+        (pl.Series([datetime.date(2024, 3, 1)]), ["2024-03-01"]),
+        (pl.Series([0.1], dtype=pl.Float32), [TENTH]),
+        (pa.chunked_array([["b"], ["a"]]), ["b", "a"]),
+        (pa.scalar(3), 3),
     ],
 )
 def test_what_a_value_stands_for(value, expected):
@@ -107,16 +128,19 @@ def test_what_a_value_stands_for(value, expected):
         (["a", 7], 1252, "member 7"),
         ([(1, 2), 3], 1252, "member 3"),
         ([()], 1252, "is empty"),
-        (pd.DataFrame({"food": ["a"], "price": [1]}), 1252, "set_index"),
+        (pd.DataFrame({"food": ["a"], "price": [1]}), 1252, "add_table"),
         (["a", "b\nc"], 1253, "'b\\nc'"),
         ({"k": "\t"}, 1253, '<"k">'),
         (pd.CategoricalIndex(["b", "a\"'"]), 1253, "position 1"),
         ("\ud800", 1253, "cannot write"),
         (np.eye(2), 1254, "DataFrame(array"),
         ({"a": {"x": 1}}, 1254, "tuples as the keys"),
-        (pd.date_range("2024-01-01", periods=2), 1254, "astype(str)"),
+        (pd.DatetimeIndex(["2024-01-01", None]), 1250, "position 1"),
+        ([datetime.date(2024, 1, 1), pd.NaT], 1250, "position 1"),
+        ({"a": [1], "b": 2}, 1252, '<"b"> is not a list'),
+        ({"a": [1], "b": [1, 1]}, 1251, 'more than once at <"b">'),
+        ({"a": np.nan}, 1250, "assign("),
         (np.array([1], "m8[ns]"), 1254, "timedelta"),
-        (datetime.date(2024, 1, 1), 1254, "date"),
         (1j, 1254, "complex"),
         (b"a", 1254, "bytes"),
         (range(10**30), 1100, "set_size"),

@@ -64,8 +64,12 @@ def test_splitting(reading, line, fs, fields):
         ("1,250;0,5;1,5E3", "n+", SEMICOLON, [1.25, 0.5, 1500]),
         ("1,234.5;1,000", "n+", SEMICOLON, [1234.5, 1000]),
         ("1.25;0,5", "1n", SEMICOLON, [1.25]),
-        ("1.250;room 1,2", "1n", SEMICOLON, [1.25]),
-        ("1.250;2", "n+", SEMICOLON, [1.25, 2]),
+        ("1.250\troom 1,2", "1n", {"fs": "\\t"}, [1.25]),
+        ("1.250;2.5", "1n", SEMICOLON, [1.25]),
+        ("1.250;0,5", "1n", SEMICOLON, [1250]),
+        ("1,250;1.000.000", "1n", SEMICOLON, [1.25]),
+        ('"1,250",0.5', "1n", {}, [1250]),
+        ('"1,250","0,5"', "1n", {}, [1.25]),
         ('"1,234.5","1,000,000"', "n+", {}, [1234.5, 10**6]),
         ('"1,5",2', "n+", {}, [1.5, 2]),
     ],
@@ -194,7 +198,16 @@ def test_errors_say_what_mends_them(reading, content, template, options, number,
         ("08:15,3\n09:45,4", "<1s> 2n", {}, 1211, "time"),
         ('"1,234"\n950', "1n", {}, 1212, "read as 1234"),
         ("1,250\n3", "1n", SEMICOLON, 1212, "read as 1.25"),
-        ("1.250;0,5", "1n", SEMICOLON, 1212, "read as 1250"),
+        ("1.250;0,5;0.5", "1n", SEMICOLON, 1212, "read as 1250"),
+        ("1.250;2", "n+", SEMICOLON, 1212, "read as 1.25"),
+        ("k,v\na,1,5\nb,2,5", "<1s> 2n", HEADER, 1211, "header"),
+        ("name,v\nLee, Ann,5\nKim, Bo,2", "<1s>", HEADER | COMMA, 1211, "header"),
+        ("name size\nRed Oak 3\nGrey Alder 4", "<1s>", HEADER, 1211, "header"),
+        ("k\tv\na\t5\nb\t2", "<1s>", HEADER | SEMICOLON, 1211, 'fs "\\t"'),
+        ("k,v\n\na,1\nb,2", "<1s> 2n", {"skip": 2}, 1219, "skip 1"),
+        ("# by me\nk,v\na,1\nb,2", "2n", {"skip": 2, "comment": "#"}, 1219, "line 3: a,1"),
+        ("All towns\n\ntown\nUlm\nGraz", "<1s>", {"skip": 3}, 1219, "skip 2"),
+        (",Ulm,Bad Ems", "<2s+>", {}, 1211, 'fs ","'),
         ('"a b', "<1s>", {}, 1213, "not closed"),
         ("sep=;\nname\na", "<1s>", HEADER, 1214, "skip 2"),
         ("a,1\nb,2\nTotal,3", "<1s> 2n", {}, 1216, "use 2"),
@@ -253,8 +266,7 @@ def test_a_record_is_described_by_its_line(reading):
 
 def test_the_path_is_the_file_really_read(reading):
     Path("d.csv.gz").write_bytes(gzip.compress(b"7"))
-    outcome = reading(None, "1n")
-    assert (outcome.rows, outcome.records.path) == ([7], Path("d.csv.gz"))
+    assert reading(None, "1n").records.describe(0) == "d.csv.gz, line 1: 7"
 
 
 def test_a_second_read_sees_edits_and_warns_again(reading):

@@ -1,9 +1,12 @@
 import datetime
 import io
 import random
+import subprocess
+import sys
 import zipfile
 from fractions import Fraction
 
+import openpyxl
 import pytest
 import xlsxwriter
 
@@ -123,3 +126,59 @@ def test_the_limit_on_unpacked_size(reading, monkeypatch):
     content = xlsx({"S": [[1] * 100] * 100})
     monkeypatch.setitem(limits._changed, "file_size", 2 * len(content))
     assert reading(content, "1n").numbers == [1100]
+
+
+def with_cells(cells):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for name, value in {"A1": "k", "B1": "v", "A2": "a", "B2": 1, "A3": "b", **cells}.items():
+        book.active[name] = value
+    book.save(file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(("cell", "words"), [("#N/A", "missing value"), ("=B2*2", "save it again")])
+def test_an_error_or_a_formula_without_result_is_not_an_empty_cell(reading, cell, words):
+    outcome = reading(with_cells({"B3": cell}), "<k> v")
+    assert outcome.numbers == [174]
+    assert " in B3" in outcome.said and words in outcome.said
+
+
+@pytest.mark.parametrize("far", ["XFD5000", "XFD1048575", "XFD1", "D1048576"])
+def test_a_far_cell_does_no_harm(reading, far):
+    content = with_cells({"B3": 2, far: "x"})
+    assert reading(content, "<k> v").rows == [("a", 1), ("b", 2)]
+    assert reading(content, "<1s> 2n", skip=1, use=2).rows == [("a", 1), ("b", 2)]
+
+
+def test_cells_keep_their_places_beside_a_far_one(reading):
+    content = with_cells({"XFA70000": "t", "XFC70000": "u", "XFA70002": "c", "XFC70002": "?"})
+    assert 'is "?" in XFC70002' in reading(content, "<t> u").said
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on memory")
+def test_a_far_cell_under_a_memory_cap(tmp_path):
+    (tmp_path / "d.xlsx").write_bytes(with_cells({"B3": 2, "XFD5000": "x"}))
+    script = """
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (3 << 29, 3 << 29))
+from zimpl_kernel import Session
+Session().run('do print card({ read "d.xlsx" as "<k>" });')"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert done.stdout == b"2\n", done.stderr
+
+
+def test_a_far_cell_of_an_ods_file_is_named(reading):
+    original, file = zipfile.ZipFile(io.BytesIO(ods({"S": [[1]]}))), io.BytesIO()
+    far = (
+        b'<table:table-row table:number-rows-repeated="4998"><table:table-cell/></table:table-row>'
+        b'<table:table-row><table:table-cell table:number-columns-repeated="16383"/>'
+        b'<table:table-cell office:value-type="float" office:value="1"/></table:table-row>'
+    )
+    with zipfile.ZipFile(file, "w") as archive:
+        for name in original.namelist():
+            archive.writestr(
+                name, original.read(name).replace(b"</table:table>", far + b"</table:table>")
+            )
+    outcome = reading(file.getvalue(), "1n")
+    assert outcome.numbers == [1204]
+    assert "XFD5000" in outcome.said

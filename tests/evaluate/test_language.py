@@ -47,7 +47,7 @@ def test_prints(text, printed):
         ('set F := {"a"}; var x[F]; subto c: x[f] <= 3;', 133, "forall <f> in F:"),
         ('set F := {"pie"}; var x[F]; subto c: x["Pie"] <= 3;', 142, 'Did you mean "pie"?'),
         ('var x[{1 .. 3}]; subto c: x["1"] <= 3;', 142, "The quotes make the difference"),
-        ('var x[{1} * {"a"}]; subto c: x["a",1] <= 3;', 142, "wrong order"),
+        ('var x[{1} * {"a"}]; subto c: x["a",1] <= 3;', 142, 'Did you mean x[1,"a"]?'),
         ("var x[{1} * {2}]; subto c: x[1] <= 3;", 142, "takes 2 indices, not 1"),
         ("var x[{1}]; minimize o: sum <i> in {1}: x[i] + i;", 159, "outside its loop"),
         ("var x[{1}]; subto c: x(1) <= 3;", 800, "Did you mean x[1]?"),

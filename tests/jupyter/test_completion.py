@@ -194,3 +194,20 @@ def test_broken_code_never_fails_or_changes_the_model(workspace):
         _, start, end = complete(workspace, code, cursor)
         assert 0 <= start <= end == cursor
     assert workspace.state is state
+
+
+@pytest.mark.parametrize(
+    ("template", "expected"),
+    [
+        ("<", ["<Town", "<'unit price'"]),
+        ("<to", ["<Town"]),
+        ("<Town> u", ["<Town> 'unit price'"]),
+        ("<Town> 'unit p", ["<Town> 'unit price'"]),
+    ],
+)
+def test_column_names(workspace, tmp_path, monkeypatch, template, expected):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "d.csv").write_text("Prices in May;\nTown;unit price\nUlm;3,5\n")
+    code = f'param p[T] := read "d.csv" as "{template}'
+    assert complete(workspace, code, len(code))[0] == expected
+    assert complete(workspace, code.replace("d.csv", "e.csv"), len(code))[0] == []

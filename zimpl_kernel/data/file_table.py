@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from zimpl_kernel.columns.arrays import Ints
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.data import files, sheets
+from zimpl_kernel.data.data_file import DataFile, DataSource, kept_source, open_source
 from zimpl_kernel.data.fields import Fields, separators, split
-from zimpl_kernel.data.lines import FILLER, Lines, counted_lines, declared_separator
+from zimpl_kernel.data.lines import FILLER, Lines, counted_lines
 from zimpl_kernel.data.number_formats import is_numeral
 from zimpl_kernel.data.patterns import matcher
 from zimpl_kernel.diagnostics import Code, Diagnostic, ZimplError
 
 _LARGEST_KEPT = 1 << 26  # bytes of text; its fields take about five times that
+_MOST_MISCOUNTED = 20
 
 
 class LineSelection(NamedTuple):
@@ -25,30 +28,6 @@ class LineSelection(NamedTuple):
     fs: str | None
     skip: int
     use: int | None
-
-
-@dataclass
-class DataFile:
-    """`text` is UTF-8 and ends with a line end. `place` is how a message names one of its lines."""
-
-    text: bytes
-    place: str
-    fs: str | None
-    warnings: list[Diagnostic]
-    sheet_note: str = ""
-
-    @property
-    def is_sheet(self) -> bool:
-        return bool(self.sheet_note)
-
-    @cached_property
-    def _lines(self) -> Lines:
-        return Lines.of(self.text)
-
-    def describe(self, number: int) -> str:
-        start, end = self._lines.starts[number - 1], self._lines.ends[number - 1]
-        line = self.text[start : min(end, start + 1000)].decode(errors="ignore")
-        return f"{self.place} {number}: {files.printable(line)}"
 
 
 @dataclass
@@ -70,58 +49,80 @@ class FileTable:
     def describe(self, row: int) -> str:
         return self.file.describe(int(self.lines.numbers[row]))
 
-    def rows(self, rows: Ints | slice, fs: str | None) -> list[list[str]]:
+    def rows(self, rows: Ints | slice, fs: str | None, most: int = 200) -> list[list[str]]:
         """The fields of a few rows, if `fs` were the separator."""
-        return split(self.lines.take(rows).joined(), fs).rows()
+        return split(self.lines.take(rows).joined(), fs).rows(most)
 
 
-def load_table(path: Path, sheet: str | int | None, selection: LineSelection) -> FileTable:
-    """The last table is kept, since a model commonly reads a file once for each column."""
-    version = files.fingerprint(path)
-    if not isinstance(version, bytes):  # a pipe, say, whose content is not known beforehand
-        version = object()
-    table = _table(path, version, sheet, selection)
-    if len(table.file.text) > _LARGEST_KEPT:
-        _table.cache_clear()
-        _file.cache_clear()
-    return table
+@contextmanager
+def opened(path: Path) -> Iterator[DataSource]:
+    """Its last table is kept for the next read, unless it is large."""
+    source = open_source(path)
+    try:
+        yield source
+    finally:
+        if source.size > _LARGEST_KEPT:
+            for kept in (kept_source, lines_of, selected_table, table_below):
+                kept.cache_clear()
 
 
-def _separator(fs: str | None) -> str | None:
+def separator_of(file: DataFile, fs: str | None) -> str | None:
+    if file.is_sheet or fs is None:
+        return file.fs
     if fs in ("\\t", "tab"):
         return "\t"
-    if fs is None or len(fs) == 1 and fs.isascii() and not fs.isalnum() and fs not in '"\0\n\r':
+    if len(fs) == 1 and fs.isascii() and not fs.isalnum() and fs not in '"\0\n\r':
         return fs
     remedy = 'Write one character, such as fs ";", fs "," or fs "|". A tab is fs "\\t".'
     raise ZimplError(Code.BAD_SEPARATOR, f'"{fs}" cannot be the separator', remedy=remedy)
 
 
 @lru_cache(maxsize=1)
-def _file(path: Path, version: object, sheet: str | int | None) -> DataFile:
-    data = files.read_bytes(path, None)
-    if sheets.is_workbook(data):
-        text, name, note = sheets.sheet_text(data, path, sheet)
-        return DataFile(text, f'{path}, sheet "{name}", row', ",", [], note)
-    if sheet is not None:
-        message = f"{path} is text, and has no sheets"
-        raise ZimplError(Code.NO_SUCH_SHEET, message, remedy="Leave out sheet.")
-    warnings: list[Diagnostic] = []
-    text = files.as_utf8(data, path, warnings.append, None)
-    text += b"" if text.endswith(b"\n") else b"\n"
-    return DataFile(text, f"{path}, line", declared_separator(text), warnings)
+def lines_of(file: DataFile, comment: str | None) -> Lines:
+    return counted_lines(file.text, comment)
+
+
+def _filled(lines: Lines, fs: str | None) -> Ints:
+    return (~lines.made_of(FILLER + b" \t" + separators(fs)[0])).nonzero()[0]
+
+
+def _table(
+    file: DataFile,
+    counted: Lines,
+    used: Ints,
+    above: Lines,
+    fs: str | None,
+    warnings: list[Diagnostic],
+) -> FileTable:
+    contiguous = len(used) and used[-1] - used[0] == len(used) - 1
+    lines = counted.take(slice(used[0], used[-1] + 1) if contiguous else used)
+    text = lines.joined()
+    if not text.isascii():  # else it does not matter how the other lines were decoded
+        warnings = [*file.warnings, *warnings]
+    return FileTable(file, lines, used + 1, above.joined(), fs, split(text, fs), warnings)
 
 
 @lru_cache(maxsize=1)
-def _table(
-    path: Path, version: object, sheet: str | int | None, selection: LineSelection
-) -> FileTable:
+def table_below(file: DataFile, header: int, fs: str, selection: LineSelection) -> FileTable:
+    """The rows under the `header`, which counts from 0 as `skip` does."""
+    warnings: list[Diagnostic] = []
+    counted = lines_of(file, selection.comment)
+    used = _filled(counted, fs)
+    used = used[used >= max(header + 1, selection.skip)]
+    if selection.match:
+        used = used[counted.take(used).passing(matcher(selection.match, warnings.append))]
+    above = counted.take(slice(header, header + 1))
+    return _table(file, counted, used[: selection.use], above, fs, warnings)
+
+
+@lru_cache(maxsize=1)
+def selected_table(file: DataFile, selection: LineSelection) -> FileTable:
     comment, match, fs, skip, use = selection
-    file = _file(path, version, sheet)
-    fs = file.fs if file.is_sheet else _separator(fs) or file.fs
-    warnings = [*file.warnings]
-    test = matcher(match, warnings.append) if match else None
-    counted = counted_lines(file.text, comment, test)
-    filled = (~counted.made_of(FILLER + b" \t" + separators(fs)[0])).nonzero()[0]
+    warnings: list[Diagnostic] = []
+    fs, counted = separator_of(file, fs), lines_of(file, comment)
+    if match:
+        counted = counted.take(counted.passing(matcher(match, warnings.append)))
+    filled = _filled(counted, fs)
     first = skipped = int(filled.searchsorted(skip))
     if skipped < min(skip, len(filled)):
         # `skip` counts rows of separators, but whoever sees the file as a table may not have.
@@ -134,11 +135,28 @@ def _table(
             warnings.append(
                 _separator_line_counted(file, int(counted.numbers[filled[first]]), skip)
             )
-    used = filled[first:][:use]
-    contiguous = len(used) and used[-1] - used[0] == len(used) - 1
-    lines = counted.take(slice(used[0], used[-1] + 1) if contiguous else used)
-    above = counted.take(filled[:first][-1:]).joined()
-    return FileTable(file, lines, used + 1, above, fs, split(lines.joined(), fs), warnings)
+    if not match and use is None:
+        warnings += _data_skipped(file, counted, skip, fs)
+    above = counted.take(filled[:first][-1:])
+    return _table(file, counted, filled[first:][:use], above, fs, warnings)
+
+
+def _data_skipped(file: DataFile, counted: Lines, skip: int, fs: str | None) -> list[Diagnostic]:
+    """Whoever takes `skip` from an editor's line numbers counts empty lines and comments too."""
+    meant = int(counted.numbers.searchsorted(skip, "right"))
+    if not 0 < skip < len(counted) or meant == skip or skip - meant > _MOST_MISCOUNTED:
+        return []
+    rows = split(counted.take(slice(max(meant - 2, 0), skip + 1)).joined(), fs).rows()
+    shapes = [tuple(map(is_numeral, row)) for row in rows]
+    above, data = shapes[: min(meant, 2)], shapes[min(meant, 2) :]
+    # Above words only, a header shows by the title above it.
+    is_header = not above or (above[-1] != data[0] if any(data[0]) else above[0] != data[0])
+    if len(set(data)) > 1 or not is_header or not (above or any(data[0])):
+        return []
+    message = f"skip {skip} leaves out a line that looks like data"
+    remedy = f"skip counts neither empty lines nor comments. If this is data, write skip {meant}."
+    details = [file.describe(int(counted.numbers[meant]))]
+    return [Diagnostic(Code.DATA_SKIPPED, message, None, details, remedy)]
 
 
 def header_size(rows: list[list[str]]) -> int:

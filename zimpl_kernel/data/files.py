@@ -36,9 +36,13 @@ stand_in: ContextVar[Callable[[Path], Path]] = ContextVar("stand_in", default=Pa
 
 
 def read_text(path: Path, warn: Warn, span: Span | None = None) -> str:
-    """The file's text, with LF line ends and composed accents."""
+    """A model's text, with LF line ends and composed accents. Comments may be in any code page."""
     path = locate(path)
-    return as_utf8(read_bytes(path, span), path, warn, span).decode()
+    doubts: list[Diagnostic] = []
+    text = as_utf8(read_bytes(path, span), path, doubts.append, span).decode()
+    if doubts and not re.sub(r"(?m)^([^#\"'\n]*)#.*", r"\1", text).isascii():
+        warn(doubts[0])
+    return text
 
 
 def locate(path: Path) -> Path:

@@ -59,6 +59,14 @@ class Lines:
         only: Mask = past(bytes_of(self.text), self.starts, characters) == self.ends
         return only
 
+    def passing(self, test: Callable[[bytes], object]) -> Mask:
+        passed: list[bool] = []
+        for first in range(0, len(self), _CHUNK):
+            progress.report("matching lines", first / len(self))
+            texts = self.take(slice(first, first + _CHUNK)).joined().splitlines()
+            passed += map(bool, map(test, map(bytes.lstrip, texts)))
+        return np.array(passed, bool)
+
 
 def declared_separator(text: bytes) -> str | None:
     """What a first line such as `sep=;` names."""
@@ -66,21 +74,10 @@ def declared_separator(text: bytes) -> str | None:
     return match[1].decode() if match else None
 
 
-def counted_lines(
-    text: bytes, comment: str | None, test: Callable[[bytes], object] | None
-) -> Lines:
-    """The lines that are left without comments, empty lines and those that fail the test."""
+def counted_lines(text: bytes, comment: str | None) -> Lines:
+    """The lines that are left without comments and empty lines."""
     lines = Lines.of(_tidied(text, comment))
-    if (empty := lines.made_of(b" \t")).any():
-        lines = lines.take(~empty)
-    if not test:
-        return lines
-    passed: list[bool] = []
-    for first in range(0, len(lines), _CHUNK):
-        progress.report("matching lines", first / len(lines))
-        texts = lines.take(slice(first, first + _CHUNK)).joined().splitlines()
-        passed += map(bool, map(test, map(bytes.lstrip, texts)))
-    return lines.take(np.array(passed, bool))
+    return lines.take(~empty) if (empty := lines.made_of(b" \t")).any() else lines
 
 
 def _tidied(text: bytes, comment: str | None) -> bytes:

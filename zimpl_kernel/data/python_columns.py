@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import re
 import sys
 import unicodedata
@@ -13,19 +14,26 @@ from typing import Any, SupportsInt
 import numpy as np
 
 from zimpl_kernel import progress
-from zimpl_kernel.columns.arrays import NO_INTS, Array, Floats, Ints, inverse_of
+from zimpl_kernel.columns.arrays import NO_INTS, Array, Floats, Ints, Mask, inverse_of
 from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.decoding import parse_numbers
 from zimpl_kernel.columns.numbers import LIMIT, Numbers
 from zimpl_kernel.columns.strings import Strings
+from zimpl_kernel.data.cell_text import cell_text
 from zimpl_kernel.data.lines import Lines
 from zimpl_kernel.data.scanning import bytes_of
 from zimpl_kernel.diagnostics import Code
+from zimpl_kernel.diagnostics.remedies import NO_LIMIT
 
 _CHUNK = 1 << 16
 _UNSPELLABLE = re.compile("[\0\t\n\r\ud800-\udfff]")
-_MISSING = "is missing", "Fill it in or leave it out; in pandas, with fillna or dropna."
-_INFINITE = "is infinite", "Use a large number, or leave it out."
+_MISSING = (
+    "is missing",
+    "Fill it in or leave it out; in pandas, with fillna or dropna.\n"
+    "For values with gaps, use assign(name, value, default=0), or add_table.",
+)
+_INFINITE = "is infinite", f"{NO_LIMIT}\nIn pandas: cap.replace(math.inf, -1)"
+_TIMES = (datetime.date, datetime.time, np.datetime64)
 
 
 class InvalidValue(Exception):
@@ -49,6 +57,9 @@ def to_column(values: Any) -> Column:
         _refuse_missing(np.asarray(values.isna()))
         if values.dtype == "category":
             return coded_column(values.array.categories, values.array.codes)
+        if values.dtype.kind == "M" or values.dtype.name.startswith("period"):
+            codes, levels = values.factorize()
+            return _objects(list(levels)).take(codes)
         values = values.to_numpy()
     if isinstance(values, np.ndarray):
         _refuse_missing(np.ma.getmaskarray(values))
@@ -111,6 +122,8 @@ def _parsed(texts: Iterable[str]) -> Numbers:
 
 def _objects(values: list[Any]) -> Column:
     kinds = list(dict.fromkeys(map(type, values)))
+    if any(issubclass(kind, _TIMES) or kind.__name__ == "Period" for kind in kinds):
+        return _objects([_time_text(value) if _is_time(value) else value for value in values])
     if all(issubclass(kind, str) for kind in kinds):
         return _strings(values)
     if len(kinds) == 1:
@@ -135,6 +148,26 @@ def _objects(values: list[Any]) -> Column:
     return Numbers.concatenate(parts).take(inverse_of(np.concatenate(groups)))
 
 
+def _is_time(value: object) -> bool:
+    return isinstance(value, _TIMES) or is_pandas(value, "Period")
+
+
+def _time_text(value: Any) -> str | None:
+    """As it would come from a workbook."""
+    if value != value:  # noqa: PLR0124 (NaT)
+        return None
+    if isinstance(value, np.datetime64) and np.datetime_data(value.dtype)[0] not in "YM":
+        value = value.astype("datetime64[us]").item()
+    return cell_text(value)
+
+
+def missing_among(values: Any) -> Mask:
+    """None, NaN and their like, in a list or a Series."""
+    import pandas as pd
+
+    return np.asarray(pd.Series(values, dtype=object if isinstance(values, list) else None).isna())
+
+
 def _numbers_of_one_type(values: list[Any]) -> Numbers:
     first = values[0]
     if first is None or type(first).__name__ in ("NAType", "NaTType"):
@@ -149,7 +182,7 @@ def _numbers_of_one_type(values: list[Any]) -> Numbers:
     if isinstance(first, Rational | np.bool_) and not isinstance(first, np.timedelta64):
         array = np.array(values)
         return _whole_numbers(array) if array.dtype.kind in "biu" else Numbers.of(values)
-    remedy = "Convert it to a number or a string; in pandas, astype(str) does so for dates."
+    remedy = "Convert it to a number or a string; in pandas, with astype."
     if isinstance(first, dict):
         remedy = "Use tuples as the keys of one dict, or make a DataFrame."
     raise InvalidValue(

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import re
 
+from zimpl_kernel.data.cell_text import cell_name
 from zimpl_kernel.data.file_table import FileTable, is_name
 from zimpl_kernel.data.files import printable
 from zimpl_kernel.data.number_formats import is_numeral
-from zimpl_kernel.data.templates import Template
 from zimpl_kernel.diagnostics import Code, ZimplError, counted
+from zimpl_kernel.diagnostics.remedies import NO_LIMIT
+from zimpl_kernel.syntax.templates import Template
 
 _LONGEST_HEADER = 30
 _REMEDIES = {
     r"": "Fill in the number, or leave out the line and give the parameter a default.",
     r"(?i:#.*[A!?0]|n/?a|nan|null|none|[-–?])": (
-        "Put a number in place of the missing value, or leave out the line."
+        "Put a number in place of the missing value, or leave out that entry."
     ),
+    r"#NOT CALCULATED": "The formula has no saved result. Open the workbook, and save it again.",
+    r"(?i:[-+]?(inf|infinity|∞|unlimited))": NO_LIMIT,
     r".*%": "Write a percentage as a plain number: 5% is 0.05, or 5.",
     r"\d{4}-\d\d-\d\d.*|\d\d?([-/.])\d\d?\1\d\d.*|\d+:\d\d.*": (
-        "To read a date or a time, make it a string: s in the template."
+        "To read a date or a time, make it a string: 2s by number, or day:s by name."
     ),
     r"-?\d+/\d+": "Write the decimal, or give numerator and denominator a field each.",
     r"\([\d.,]+\)|[\d.,]+-|[–—][\d.,]+": "Write a negative number with - in front.",
@@ -67,12 +71,30 @@ def too_few_fields(table: FileTable, template: Template, row: int, position: int
 def not_a_number(table: FileTable, template: Template, row: int, field: int) -> ZimplError:
     text = table.fields.field(int(table.fields.firsts[row]) + field)
     found = f'"{printable(text, 40)}"' if text else "empty"
-    remedies = (remedy for shape, remedy in _REMEDIES.items() if re.fullmatch(shape, text[:100]))
-    remedy = next(remedies, "To read it as a string, write s for n in the template.")
-    if table.file.is_sheet and not text:
-        found += ", or shows an error such as #N/A"
+    remedy = _remedy_for(text) or "To read it as a string, write s for n in the template."
     message = f"field {field + 1} should be a number, but is {found}"
     return _error(Code.NOT_A_NUMBER, message, table, template, row, text, remedy)
+
+
+def bad_cell(table: FileTable, row: int, column: int, subject: str, remedy: str) -> ZimplError:
+    """For a cell under a header. `remedy` serves if its text suggests no better one."""
+    text = table.fields.field(int(table.fields.firsts[row]) + column)
+    place = f" in {cell_name(int(table.lines.numbers[row]), column + 1)}" * table.file.is_sheet
+    message = f'{subject} should be a number, but is "{printable(text, 40)}"{place}'
+    own = _remedy_for(text) or remedy
+    return ZimplError(Code.NOT_A_NUMBER, message, None, [table.describe(row)], own)
+
+
+def empty_key(table: FileTable, row: int, subject: str) -> ZimplError:
+    remedy = "Fill it in. Of merged cells only the first holds the value."
+    if row == len(table) - 1:
+        remedy += f"\nIf this last line is a total, add use {row} to the read."
+    message = f"{subject} is empty in a line that has data"
+    return ZimplError(Code.ROW_UNLIKE_HEADER, message, None, [table.describe(row)], remedy)
+
+
+def _remedy_for(text: str) -> str | None:
+    return next((own for shape, own in _REMEDIES.items() if re.fullmatch(shape, text[:100])), None)
 
 
 def _error(
@@ -88,13 +110,26 @@ def _error(
     fields = table.rows(slice(row, row + 1), table.fs)[0]
     details = [table.describe(row), f"Its fields are {listed(fields)}"]
     details += [table.file.sheet_note] * table.file.is_sheet
-    if not fits(fields, template) and (advice := _separator_advice(table, template, row)):
+    if _is_grid(table, template, row):
+        remedy = 'For a grid with labels on two sides, write "table" as the template, and no skip.'
+    elif not fits(fields, template) and (advice := _separator_advice(table, template, row)):
         remedy = advice
     elif not re.match(r"\W{0,3}\d", text) and (
         advice := _layout_advice(table, template, row, fields)
     ):
         remedy = f"{advice}\nIf not, {remedy[0].lower()}{remedy[1:]}"
     return ZimplError(number, message, None, details, remedy)
+
+
+def _is_grid(table: FileTable, template: Template, row: int) -> bool:
+    """Whether the last rows have a label, and then numbers."""
+    if not (template.is_stream and template.has_value) or row > 2:
+        return False
+    rows = table.rows(slice(max(len(table) - 2, min(1, len(table) - 1)), None), table.fs)
+    return all(
+        len(own) > 2 and is_name(own[0]) and all(is_numeral(cell) for cell in own[1:] if cell)
+        for own in rows
+    )
 
 
 def _separator_advice(table: FileTable, template: Template, row: int) -> str | None:

@@ -8,62 +8,62 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import zip_longest
 
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Ints
+from zimpl_kernel.columns.column import number_text
+from zimpl_kernel.columns.numbers import Rational
 from zimpl_kernel.data.fields import split
 from zimpl_kernel.data.file_table import FileTable, header_size, is_name
 from zimpl_kernel.data.files import printable
+from zimpl_kernel.data.header_warnings import Sample, against_header
 from zimpl_kernel.data.number_formats import is_numeral, read_numbers
 from zimpl_kernel.data.read_errors import fits, fs_option, listed
-from zimpl_kernel.data.templates import Template
 from zimpl_kernel.diagnostics import Code, Diagnostic
+from zimpl_kernel.syntax.templates import Template
 
 _SAMPLE = 40
 _WHOLE_LINE = "\0"  # as a separator: one that no file holds
 _TIME = re.compile(r"(?:.*[ T])?([0-2]?\d):([0-5]\d)(?::[0-5]\d)?")
 _DECIMAL_COMMA = re.compile(r"[-+\u2212]?[\d.\xa0\u202f]+,\d+(?:[eE][-+]?\d+)?")
 _THOUSANDS = re.compile(r"(?<![\w.])[1-9]\d{0,2}(?:,\d{3})+(?!\d)")
-_TOTAL = re.compile(r"(?:grand )?totals?|sum|summe|gesamt|totale|somme|suma", re.IGNORECASE)
-
-
-@dataclass
-class _Sample:
-    """`rows[k]` are the fields of the table's row `places[k]`."""
-
-    table: FileTable
-    template: Template
-    places: Ints
-    rows: list[list[str]]
-
-    def taken(self, fields: list[str]) -> tuple[str, ...]:
-        slots = self.template.slots_for(len(fields))
-        return tuple(fields[slot.field] if slot.field < len(fields) else "" for slot in slots)
-
-    def warning(self, number: Code, k: int, message: str, remedy: str) -> Diagnostic:
-        details = [self.table.describe(self.places[k]), f"Its fields are {listed(self.rows[k])}"]
-        return Diagnostic(number, message, None, details, remedy)
+TOTAL = re.compile(r"(?:grand )?totals?|sum|summe|gesamt|totale|somme|suma", re.IGNORECASE)
 
 
 def read_warnings(table: FileTable, template: Template) -> Iterator[Diagnostic]:
     if not len(table):
         return
+    yield from open_quote(table)
+    widths = table.fields.widths
+    unlike = ((widths != width).nonzero()[0][:_SAMPLE] for width in widths[[0, -1]])
+    places = np.array(sorted({*range(min(len(table), _SAMPLE)), *np.concatenate([*unlike])}))
+    sample = Sample(table, template, places, table.rows(places, table.fs))
+    split_doubt = _split(sample) or against_header(sample)
+    total = total_row(table, np.arange(len(table)), range(int(widths.min())))
+    yield from filter(None, [_header(sample), split_doubt, _empty_key(table, template), total])
+
+
+def open_quote(table: FileTable) -> Iterator[Diagnostic]:
     for row in table.fields.unclosed[:1]:
         remedy = "Close the quote. A comment character ends a line even within quotes."
         message = "a quote is not closed, so its field runs to the end of the line"
         yield Diagnostic(Code.OPEN_QUOTE, message, None, [table.describe(row)], remedy)
-    widths = table.fields.widths
-    unlike = ((widths != width).nonzero()[0][:_SAMPLE] for width in widths[[0, -1]])
-    places = np.array(sorted({*range(min(len(table), _SAMPLE)), *np.concatenate([*unlike])}))
-    sample = _Sample(table, template, places, table.rows(places, table.fs))
-    found = [_header(sample), _split(sample), _empty_key(table, template), _total(table)]
-    yield from filter(None, found)
 
 
-def _header(sample: _Sample) -> Diagnostic | None:
+def doubtful_mark(table: FileTable, row: int, field: int, value: Rational) -> Diagnostic:
+    text = table.fields.field(field)
+    mark = "comma" if "," in text else "point"
+    message = (
+        f"{text} is read as {number_text(value)}, but the file does not show "
+        f"whether that is a decimal {mark} or a thousands separator"
+    )
+    remedy = "Save the numbers without thousands separators, and with other than three decimals."
+    return Diagnostic(Code.DOUBTFUL_NUMBER, message, None, [table.describe(row)], remedy)
+
+
+def _header(sample: Sample) -> Diagnostic | None:
     size = header_size(sample.rows)
     if not size or len(sample.rows) < size + 2 or sample.template.is_stream:
         return None
@@ -73,7 +73,7 @@ def _header(sample: _Sample) -> Diagnostic | None:
     )
 
 
-def _split(sample: _Sample) -> Diagnostic | None:
+def _split(sample: Sample) -> Diagnostic | None:
     """Compare with each separator that could be the file's only one."""
     if sample.table.fs:
         return _extra_field(sample)
@@ -88,7 +88,7 @@ def _split(sample: _Sample) -> Diagnostic | None:
 class _OtherSplit:
     """The sample as it would be read with `fs`."""
 
-    def __init__(self, sample: _Sample, fs: str, rows: list[list[str]]) -> None:
+    def __init__(self, sample: Sample, fs: str, rows: list[list[str]]) -> None:
         self.sample, self.fs, self.rows = sample, fs, rows
         ours, theirs = list(map(sample.taken, sample.rows)), list(map(sample.taken, rows))
         self.differing = [k for k in range(len(rows)) if ours[k] != theirs[k]]
@@ -149,7 +149,7 @@ class _OtherSplit:
         return is_name(words[-1]) or self.keeps_apart and is_name(words[0]) and len(words) == 2
 
 
-def _extra_field(sample: _Sample) -> Diagnostic | None:
+def _extra_field(sample: Sample) -> Diagnostic | None:
     """In a file of commas, a comma within a number or a name makes its line too long."""
     table, rows = sample.table, sample.rows
     if table.fs not in (None, ",") or table.file.is_sheet or sample.template.is_stream:
@@ -173,12 +173,13 @@ def _extra_field(sample: _Sample) -> Diagnostic | None:
         cause = "a decimal comma, or a comma in a name"
     else:
         return None
-    message = f"a line has {cells[long]} fields where others have {width}: it may hold {cause}"
+    others = "the header has" if has_header else "others have"
+    message = f"a line has {cells[long]} fields where {others} {width}: it may hold {cause}"
     remedy = 'Put such fields in double quotes, or separate by ; and add fs ";" to the read.'
     return sample.warning(Code.DOUBTFUL_SPLIT, long, message, remedy)
 
 
-def _blank_in_name(sample: _Sample) -> Diagnostic | None:
+def _blank_in_name(sample: Sample) -> Diagnostic | None:
     """Lines that all end in the same number of numbers, after more or fewer words."""
     shapes = ["".join("sn"[is_numeral(text)] for text in row) for row in sample.rows]
     words = [len(shape.rstrip("n")) for shape in shapes]
@@ -205,15 +206,19 @@ def _empty_key(table: FileTable, template: Template) -> Diagnostic | None:
     return None
 
 
-def _total(table: FileTable) -> Diagnostic | None:
-    """A last line that is called a total, and is one."""
-    fields, last = table.fields, len(table) - 1
-    if last < 2 or not _TOTAL.fullmatch(fields.field(fields.firsts[last])):
+def total_row(table: FileTable, rows: Ints, columns: range) -> Diagnostic | None:
+    """A last row that is called a total, and is one."""
+    fields = table.fields
+    if len(rows) < 3:
         return None
-    for field in range(1, min(fields.widths.min(), _SAMPLE)):
-        column = read_numbers(fields, fields.firsts[:-1] + field, table.fs)
-        values = column.numbers.to_floats().tolist()
-        if column.valid.all() and values[-1] and math.isclose(sum(values[:-1]), values[-1]):
+    last = int(rows[-1])
+    cells = table.rows(slice(last, last + 1), table.fs, columns.stop)[0][columns.start :]
+    if not any(map(TOTAL.fullmatch, cells)):
+        return None
+    for field in columns[:_SAMPLE]:
+        picked = (fields.firsts[rows] + field)[field < fields.widths[rows]]
+        values = read_numbers(fields, picked, table.fs).numbers.to_floats().tolist()
+        if values and values[-1] and math.isclose(sum(values[:-1]), values[-1]):
             remedy = f"If it is not data, delete it or add use {last} to the read."
             message = "the last line is the sum of the others, and is read as data"
             return Diagnostic(Code.TOTAL_AS_DATA, message, None, [table.describe(last)], remedy)

@@ -2,89 +2,102 @@
 
 from __future__ import annotations
 
-import datetime
 import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from io import BytesIO, StringIO
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from zimpl_kernel import limits, progress
+from zimpl_kernel.data.cell_text import cell_text
 from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
 
-if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
-
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_BREAKS = str.maketrans("\r\n\0", "   ")
+_WIDEST_PADDING = 256
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
-def sheet_text(data: bytes, path: Path, sheet: str | int | None) -> tuple[bytes, str, str]:
-    """The text, the sheet's name, and a note for errors. Line 1 is row 1."""
-    import csv
+class Workbook:
+    """`names` are those of all sheets, and `shown` those of the visible ones."""
 
-    name, names, rows = _cells(data, path, sheet)
-    note = "Field 1 is column A."
-    if sheet is None and len(names) > 1:
-        other = next(other for other in names if other != name)
-        note += f' This is the first sheet; to read another, add sheet "{other}".'
-    text = StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    for number, row in enumerate(rows):
-        progress.report(f"reading {path.name}", number / len(rows))
-        cells = list(map(_cell_text, row))
-        writer.writerow(cells if any(cells) else ["", ""])
-    return unicodedata.normalize("NFC", text.getvalue()).encode(), name, note
+    def __init__(self, data: bytes, path: Path) -> None:
+        from zipfile import ZipFile
+
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+        from zimpl_kernel.data.workbook_xml import prepared_ods
+
+        self.path = path
+        with self._explained():
+            self._archive = archive = ZipFile(BytesIO(data)) if data.startswith(_ZIP) else None
+            if archive:
+                size = sum(member.file_size for member in archive.infolist())
+                limits.check("file_size", size, f"the file {path}")
+                data = prepared_ods(archive, path) or data
+            self._data, sheets = data, CalamineWorkbook.from_filelike(BytesIO(data)).sheets_metadata
+        self.names = [sheet.name for sheet in sheets]
+        self.shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        self.charts = [sheet.name for sheet in sheets if sheet.typ != SheetTypeEnum.WorkSheet]
+
+    def name_of(self, sheet: str | int) -> str:
+        choices: dict[str | int, str] = dict(enumerate(self.shown, 1))
+        choices |= {unicodedata.normalize("NFC", name): name for name in self.names}
+        if sheet in choices:
+            return choices[sheet]
+        listing = ", ".join(f'{number} "{name}"' for number, name in enumerate(self.shown, 1))
+        remedy = did_you_mean(f'"{sheet}"', [f'"{name}"' for name in self.names])
+        wanted = f'"{sheet}"' if isinstance(sheet, str) else sheet
+        message, details = f"{self.path} has no sheet {wanted}", [f"Its sheets are {listing}."]
+        raise ZimplError(Code.NO_SUCH_SHEET, message, details=details, remedy=remedy)
+
+    def text(self, name: str) -> bytes:
+        """Line 1 is row 1, and field 1 is column A."""
+        import csv
+
+        from python_calamine import CalamineWorkbook
+
+        from zimpl_kernel.data.workbook_xml import Prepared, prepared_sheet
+
+        with self._explained():
+            own = prepared_sheet(self._archive, self.path, name) if self._archive else Prepared()
+            book = CalamineWorkbook.from_filelike(BytesIO(own.data or self._data))
+            cells = book.get_sheet_by_name(name)
+            last_row, last_column = cells.end or (0, 0)
+            limits.check("set_size", (last_row + 1) * (last_column + 1), f'the sheet "{name}"')
+            rows = cells.to_python(skip_empty_area=False)
+        text, done = StringIO(), 0
+        writer = csv.writer(text, lineterminator="\n")
+        is_spread = own.columns and own.columns[-1] > len(own.columns)
+        for number, row in zip(own.rows or range(1, len(rows) + 1), rows):
+            progress.report(f"reading {self.path.name}", done / (own.rows or [len(rows)])[-1])
+            texts = list(map(cell_text, row))
+            text.write(",\n" * (number - done - 1))
+            if is_spread:
+                texts = _spread(texts, own.columns)
+                limits.check("set_size", text.tell(), f'the sheet "{name}"')
+            writer.writerow(texts if any(texts) else ["", ""])
+            done = number
+        return unicodedata.normalize("NFC", text.getvalue()).encode()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (ZimplError, KeyboardInterrupt, SystemExit, MemoryError):
+            raise
+        except BaseException as fault:  # a panic in calamine's Rust is not an Exception
+            remedy = "Save it as .xlsx, .ods or CSV, without a password. Unpack a .zip first."
+            message = f"{self.path} is not a workbook that can be read"
+            raise ZimplError(Code.BAD_WORKBOOK, message, None, [str(fault)], remedy) from None
 
 
-def _cells(data: bytes, path: Path, sheet: str | int | None) -> tuple[str, list[str], list[Any]]:
-    from zipfile import ZipFile
-
-    from python_calamine import CalamineWorkbook
-
-    try:
-        if data.startswith(_ZIP):
-            size = sum(member.file_size for member in ZipFile(BytesIO(data)).infolist())
-            limits.check("file_size", size, f"the file {path}")
-        workbook = CalamineWorkbook.from_filelike(BytesIO(data))
-        name = _sheet_name(workbook, path, sheet)
-        cells = workbook.get_sheet_by_name(name)
-        last_row, last_column = cells.end or (0, 0)
-        limits.check("set_size", (last_row + 1) * (last_column + 1), f'the sheet "{name}"')
-        return name, workbook.sheet_names, cells.to_python(skip_empty_area=False)
-    except (ZimplError, KeyboardInterrupt, SystemExit, MemoryError):
-        raise
-    except BaseException as fault:  # a panic in calamine's Rust is not an Exception
-        remedy = "Save it as .xlsx, .ods or CSV, without a password. Unpack a .zip first."
-        message = f"{path} is not a workbook that can be read"
-        raise ZimplError(Code.BAD_WORKBOOK, message, details=[str(fault)], remedy=remedy) from None
-
-
-def _sheet_name(workbook: CalamineWorkbook, path: Path, sheet: str | int | None) -> str:
-    from python_calamine import SheetVisibleEnum
-
-    names, visible = workbook.sheet_names, SheetVisibleEnum.Visible
-    shown = [each.name for each in workbook.sheets_metadata if each.visible == visible]
-    choices: dict[str | int | None, str] = dict(enumerate(shown, 1))
-    choices |= {unicodedata.normalize("NFC", name): name for name in names}
-    wanted = 1 if sheet is None else sheet
-    if wanted in choices:
-        return choices[wanted]
-    listing = ", ".join(f'{number} "{name}"' for number, name in enumerate(shown, 1))
-    remedy = did_you_mean(f'"{sheet}"', [f'"{name}"' for name in names])
-    message = f"{path} has no sheet " + (f'"{sheet}"' if isinstance(sheet, str) else f"{wanted}")
-    details = [f"Its sheets are {listing}."]
-    raise ZimplError(Code.NO_SUCH_SHEET, message, details=details, remedy=remedy)
-
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
-    if isinstance(cell, bool):
-        return str(cell).upper()
-    if isinstance(cell, datetime.time) and not cell.second:
-        return f"{cell:%H:%M}"
-    return str(cell).translate(_BREAKS).strip()
+def _spread(texts: list[str], columns: Sequence[int]) -> list[str]:
+    """The cells in their own columns. A cell that is far out lengthens only its own row."""
+    kept = [(at, text) for at, text in zip(columns, texts) if text or at <= _WIDEST_PADDING]
+    row = [""] * (kept[-1][0] if kept else 0)
+    for at, text in kept:
+        row[at - 1] = text
+    return row

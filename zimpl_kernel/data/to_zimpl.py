@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from zimpl_kernel import progress
+from zimpl_kernel.columns.arrays import Ints
 from zimpl_kernel.columns.column import Column, whole_text
 from zimpl_kernel.columns.numbers import Numbers, Rational
 from zimpl_kernel.columns.strings import Strings
@@ -22,22 +24,35 @@ def set_text(columns: Sequence[Column]) -> str:
 
 
 def entries_text(keys: Sequence[Column], values: Column) -> str:
-    """What follows `:=`. ZIMPL has no empty list of entries, so none is spelt as a default."""
-    return _listing(keys, values) if len(values) else "default 0"
+    return _listing(keys, values)
+
+
+def family_text(keys: Sequence[Column], owners: Ints, members: Sequence[Column]) -> str:
+    """The entries of an indexed set."""
+    texts = _items(members, None)
+    ends = owners.searchsorted(np.arange(len(keys[0]) + 1)).tolist()
+    return f",{_NEXT_LINE}".join(
+        f"{key} {{ {', '.join(texts[start:end])} }}"
+        for key, (start, end) in zip(_items(keys, None), pairwise(ends))
+    )
 
 
 def scalar_text(column: Column) -> str:
     return _texts(column)[0]
 
 
-def _listing(keys: Sequence[Column], values: Column | None) -> str:
+def _items(keys: Sequence[Column], values: Column | None, rows: slice = slice(None)) -> list[str]:
     form = f"<{','.join(['%s'] * len(keys))}>" + ("" if values is None else " %s")
-    columns, count = [*keys] if values is None else [*keys, values], len(keys[0])
+    columns = [*keys] if values is None else [*keys, values]
+    return list(map(form.__mod__, zip(*(_texts(column.take(rows)) for column in columns))))
+
+
+def _listing(keys: Sequence[Column], values: Column | None) -> str:
+    count = len(keys[0])
     lines: list[str] = []
     for first in range(0, count, _CHUNK):
         progress.report("writing data", first / count)
-        texts = (_texts(column.take(slice(first, first + _CHUNK))) for column in columns)
-        items = list(map(form.__mod__, zip(*texts)))
+        items = _items(keys, values, slice(first, first + _CHUNK))
         per_line = max(1, _LINE_WIDTH // (max(map(len, items)) + 2))
         lines += (", ".join(items[k : k + per_line]) for k in range(0, len(items), per_line))
     return f",{_NEXT_LINE}".join(lines)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from zimpl_kernel.evaluate.symbols import Index
 from zimpl_kernel.semantics.sort_errors import brief
 from zimpl_kernel.syntax import tree
 
-_MOST_COMPARED = 5000
+_MOST_COMPARED, _MOST_SWAPPED = 5000, 4
 _NOUNS = {Numbers: "a number", Strings: "a string"}
 MIND_THE_QUOTES = 'The quotes make the difference: 1 is a number and "1" is a string.'
 _FILL_THE_SET = "Check the data behind it, and any with condition: do print card(...);"
@@ -126,6 +127,32 @@ def _component_note(sets: Sets, values: Sequence[Column]) -> tuple[str | None, s
     return None, None
 
 
+def _is_outside_a_factor(sets: Sets, key: Sequence[Column]) -> bool:
+    return isinstance(sets, Products) and _component_note(sets, key)[0] is not None
+
+
+def with_neighbour_remedy(
+    error: ZimplError, node: tree.Subscript, index: Index | None
+) -> ZimplError:
+    """For stock[t - 1], where t is a string such as a date."""
+    if not index or error.diagnostic.number != Code.WRONG_TYPE:
+        return error
+    factors, written = index.text.split(" * "), list(map(brief, node.indices))
+    for at, (part, kind) in enumerate(zip(node.indices, index.set.kinds)):
+        is_step = isinstance(part, tree.Addition) and isinstance(part.operands[-1], tree.Number)
+        if is_step and kind is Strings:
+            own = factors[at] if len(factors) == index.set.dimension else "T"
+            now, before = (
+                f"{node.name}[{', '.join([*written[:at], member, *written[at + 1 :]])}]"
+                for member in (f"ord({own}, k, 1)", f"ord({own}, k - 1, 1)")
+            )
+            error.diagnostic.remedy = (
+                "Strings have no arithmetic. To reach the previous member, loop over positions:\n"
+                f"  forall <k> in {{ 2 .. card({own}) }}: {now} == {before} ..."
+            )
+    return error
+
+
 def outside_index(
     number: Code,
     name: str,
@@ -133,6 +160,7 @@ def outside_index(
     key: Sequence[Column],
     span: Span,
     usual_remedy: str | None,
+    written: Sequence[str] = (),
 ) -> ZimplError:
     """`key`, of one row, is not in the index set. `usual_remedy` serves if no cause is seen."""
     sets = index.set
@@ -149,7 +177,14 @@ def outside_index(
     elif sets.size:
         detail, remedy = _component_note(sets, key)
         details += [detail] if detail else []
-        if len(key) == 2 and kinds[0] is kinds[1] and sets.contains(key[::-1])[0]:
-            details.append(f"It does have {tuple_text(key[::-1], 0)}, in the other order.")
+    if sets.size and 1 < len(key) == sets.dimension <= _MOST_SWAPPED:
+        for order in permutations(range(len(key))):
+            other = [key[k] for k in order]
+            if tuple(map(type, other)) == sets.kinds and sets.contains(other)[0]:
+                details.append(f"It does have {tuple_text(other, 0)}, in another order.")
+                # Within one set, as for the arcs of a network, the order may well be meant.
+                if written and (kinds != sets.kinds or _is_outside_a_factor(sets, key)):
+                    remedy = f"Did you mean {name}[{','.join(written[k] for k in order)}]?"
+                break
     message = f"{name} has no index {tuple_text(key, 0)}"
     return ZimplError(number, message, span, details, remedy or usual_remedy)

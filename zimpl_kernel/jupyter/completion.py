@@ -21,8 +21,11 @@ from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.syntax.keywords import RESERVED, STATEMENT_KEYWORDS
 from zimpl_kernel.syntax.parse_tables import tables
 from zimpl_kernel.syntax.recognizer import acceptable, read_ahead
+from zimpl_kernel.syntax.templates import written_name
 
 MOST_MATCHES = 200
+_READ = re.compile(r"""read\s*(?:(["'])(?P<file>[^\n]*)\1|(?P<name>\w+))\s*as\Z""")
+_SHEET = re.compile(r'[^;]*?\bsheet\s*(?:"([^"]+)"|([0-9]{1,5}))')
 _LAST_ARGUMENT = re.compile(r"""(?:(?:"[^"]*"|[^\s"])*\s+)*+(?:--\S*=|-D)?(?P<quote>"?)""")
 
 
@@ -98,8 +101,28 @@ def _in_string(workspace: Workspace, place: Cursor) -> list[str]:
     closing = "" if place.is_closed else quote
     if place.words[-1:] in (["read"], ["include"]):
         return [name if name.endswith("/") else name + closing for name in _files(typed)]
+    if place.words[-1:] == ["as"]:
+        return _column_names(workspace, place)
     strings = _matching(typed, Elements(workspace.state.symbols, place).strings())
     return [text + closing for text in strings if quote not in text]
+
+
+def _column_names(workspace: Workspace, place: Cursor) -> list[str]:
+    """In a template. Each match is the whole text so far, with its last name completed."""
+    from zimpl_kernel.data.headers import column_names
+
+    before, typed = place.code[: place.start].rstrip(), place.typed[1:]
+    if not (read := _READ.search(before[-1000:])):
+        return []
+    path, symbol = read["file"], workspace.state.symbols.get(read["name"] or "")
+    if isinstance(symbol, ParameterSymbol) and not symbol.index and len(symbol.values):
+        path = str(symbol.values.value(0))
+    sheet = _SHEET.match(place.code, place.place)
+    names = column_names(Path(path), sheet and (sheet[1] or int(sheet[2]))) if path else []
+    done = re.match(r"(?:(?:'[^']*'|[^<>,\s'])*+[<>,\s])*+", typed)
+    head = done[0] if done else ""
+    written = {name: written_name(name) for name in names if place.quote not in written_name(name)}
+    return [head + written[name] for name in _matching(typed[len(head) :].lstrip("'"), written)]
 
 
 def _files(typed: str) -> list[str]:

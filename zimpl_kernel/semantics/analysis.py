@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from zimpl_kernel.diagnostics import Code, Diagnostic, Span, Warn, ZimplError, counted, did_you_mean
+from zimpl_kernel.diagnostics.remedies import NO_LIMIT
 from zimpl_kernel.semantics.scopes import pattern_of
 from zimpl_kernel.semantics.sort_errors import brief, undeclared_remedy, wrong_sort
 from zimpl_kernel.semantics.sorts import (
@@ -21,6 +22,7 @@ from zimpl_kernel.syntax import parse_warnings, tree
 VALUE, TERM, SET, TRUTH = Sort.VALUE, Sort.TERM, Sort.SET, Sort.TRUTH
 CONDITION, TUPLE, FAMILY = Sort.CONDITION, Sort.TUPLE, Sort.FAMILY
 
+_Chain = tree.Addition | tree.Multiplication
 _SET_OPERATORS = frozenset(["union", "without", "inter", "symdiff", "cross"])
 _OF_TERMS = {"sqrt", "log", "ln", "exp", "sin", "cos", "tan", "abs", "sgn", "pow", "sgnpow"}
 # The result, then the arguments; the last of them repeats. Others map values to a value.
@@ -94,8 +96,11 @@ class Analysis:
         info = self.infos[node]
         if info.sort in sorts:
             return
-        if isinstance(node, tree.Name) and info.symbol is None and SET in sorts:
-            raise self.unknown(Code.SYNTAX, node)
+        if SET in sorts:
+            # Unknown names count as values, and so does their product.
+            for part in node.operands if isinstance(node, _Chain) else [node]:
+                if isinstance(part, tree.Name) and self.infos[part].symbol is None:
+                    raise self.unknown(Code.SYNTAX, part)
         raise wrong_sort(node, sorts, self.infos)
 
     def _combined(self, sort: Sort, parts: Iterable[NodeInfo], traits: int = 0) -> NodeInfo:
@@ -193,8 +198,7 @@ class Analysis:
             case tree.FlatTerms():
                 return NodeInfo(TERM)
         message = "infinity can only be a variable's bound"
-        remedy = "Leave out a limit that does not hold, or use a large number."
-        raise ZimplError(Code.SYNTAX, message, node.span, remedy=remedy)
+        raise ZimplError(Code.SYNTAX, message, node.span, remedy=NO_LIMIT)
 
     def read(self, read: tree.Read) -> NodeInfo:
         values = [read.file, read.template, *(option.value for option in read.options)]
@@ -242,7 +246,7 @@ class Analysis:
         info = self._combined(function.call.sort, [function.call, *arguments], COSTLY)
         return info._replace(symbol=function)
 
-    def _chain(self, node: tree.Addition | tree.Multiplication) -> NodeInfo:
+    def _chain(self, node: _Chain) -> NodeInfo:
         parts = [self.expect(operand, VALUE, TERM, SET) for operand in node.operands]
         sorts = {part.sort for part in parts}
         if SET in sorts or not _SET_OPERATORS.isdisjoint(node.operators):

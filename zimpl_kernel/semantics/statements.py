@@ -79,8 +79,9 @@ def _set(analysis: Analysis, node: tree.SetDeclaration) -> None:
         sorts = [Sort.SET] * (bool(node.index) or not node.indexed) + [Sort.FAMILY] * node.indexed
         analysis.expect(value, *sorts)
     for entry in node.entries:
-        analysis.expect(entry.key, Sort.TUPLE)
-        analysis.expect(entry.value, Sort.SET)
+        if isinstance(entry, tree.Entry):
+            analysis.expect(entry.key, Sort.TUPLE)
+            analysis.expect(entry.value, Sort.SET)
 
 
 def _parameter(analysis: Analysis, node: tree.ParameterDeclaration) -> None:

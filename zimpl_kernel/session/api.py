@@ -13,7 +13,7 @@ from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol
 from zimpl_kernel.session import exporting, queries, values
 from zimpl_kernel.session.change import Change
-from zimpl_kernel.session.external_values import from_value
+from zimpl_kernel.session.external_values import from_table, from_value
 from zimpl_kernel.session.script import normalized
 from zimpl_kernel.session.workspace import Workspace
 
@@ -96,6 +96,14 @@ class Result:
             return result_frames.constraint_frame(result, name, self._point)
         raise _unknown(name, [*variables, *constraints], "a variable or constraint of this model")
 
+    def __iter__(self) -> Iterator[str]:
+        """The names of the variables, and then those of the constraints."""
+        from zimpl_kernel.solve.result_frames import constraint_names, variable_names
+
+        problem = self._result.problem
+        names = [*variable_names(problem), *constraint_names(problem)]
+        return iter(dict.fromkeys(names if self._result.solutions else ()))
+
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {float(self.objective):.10g}"
         return f"<Result: {self.status}{objective}>"
@@ -166,7 +174,23 @@ class Session:
 
     def __setitem__(self, name: str, value: Any) -> None:
         """Declare a parameter (Series, dict, DataFrame, number, str) or set (list, Index)."""
-        self._workspace.assign({name: value})
+        self.assign(name, value)
+
+    def assign(self, name: str, value: Any, over: Any = None, default: Any = None) -> None:
+        """As `session[name] = value`, for a value with gaps.
+
+        `over` is the index set as it is written in a model, such as "Plant * Town". Missing values,
+        and members of that set which are no keys, take the `default`; without one they stay absent.
+        """
+        self._workspace.declare([from_value(name, value, over, default)])
+
+    def add_table(self, name: str, frame: Any, index: Any = None) -> None:
+        """Declare the set `name` of a table's keys, and a parameter for each other column.
+
+        `index` names the key columns; by default the keys are the frame's own index. A missing
+        value is an absent entry. The table may be one of pandas, Polars or Arrow.
+        """
+        self._workspace.declare(from_table(name, frame, index))
 
     def __delitem__(self, name: str) -> None:
         """Forget a declaration, as %drop does."""

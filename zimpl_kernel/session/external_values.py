@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
-from zimpl_kernel.columns.column import Column
 from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, Warn, ZimplError
 from zimpl_kernel.session.model_statement import OUTSIDE, ModelStatement
-from zimpl_kernel.syntax import tree
 from zimpl_kernel.syntax.keywords import RESERVED
 from zimpl_kernel.syntax.parser import parse_statement
 
@@ -44,40 +41,36 @@ def from_definition(definition: str, warn: Warn) -> ModelStatement | None:
     return _from_text(name, re.sub(r"\.(?![0-9])", "", value))
 
 
-def _listing(span: Span, columns: Sequence[Column]) -> tree.Listing:
-    has_members = columns and len(columns[0])
-    return tree.Listing(span, None, [tree.Literals(span, [*columns], None)] if has_members else [])
-
-
-def from_value(name: str, value: Any) -> ModelStatement:
-    """A set or parameter. Its text is written only when someone asks for it."""
-    from zimpl_kernel.data import python_values, to_zimpl
-
+def _check_name(name: object, remedy: str = "") -> None:
     if not _is_name(name):
-        remedy = "A name has letters, digits and _, starts with no digit, and is no keyword."
+        remedy = (
+            f"A name has letters, digits and _, starts with no digit, and is no keyword.{remedy}"
+        )
         raise ZimplError(Code.BAD_NAME, f"{name!r} cannot be a name in ZIMPL", remedy=remedy)
-    data = python_values.from_python(value)
-    if isinstance(data, python_values.ScalarData):
+
+
+def from_value(name: str, value: Any, over: Any = None, default: Any = None) -> ModelStatement:
+    from zimpl_kernel.data import python_values, to_zimpl
+    from zimpl_kernel.session import python_declarations
+
+    _check_name(name)
+    has_index_set = over is not None
+    data = python_values.from_python(value, has_index_set or default is not None, has_index_set)
+    if isinstance(data, python_values.ScalarData) and not has_index_set and default is None:
         return _from_text(name, to_zimpl.scalar_text(data.value))
-    keyword = "set" if isinstance(data, python_values.SetData) else "param"
-    text = f"{keyword} {name} := (a value from Python);"
-    span = Span(Source(OUTSIDE, text), 0, len(text))
-    node: tree.Declaration
-    if isinstance(data, python_values.SetData):
-        node = tree.SetDeclaration(span, name, span, False, None, _listing(span, data.columns), [])
+    return python_declarations.declaration(name, data, over, default)
 
-        def spell() -> str:
-            return f"set {name} := {to_zimpl.set_text(data.columns)};"
-    else:
-        written = Source(OUTSIDE, f"indexset({name})")  # how messages name its keys
-        keys = _listing(Span(written, 0, len(written.text)), data.keys)
-        index = tree.Loop(span, None, keys, None)
-        entries = tree.Literals(span, data.keys, data.values)
-        node = tree.ParameterDeclaration(span, name, span, index, None, [entries], None)
 
-        def spell() -> str:
-            values = to_zimpl.entries_text(data.keys, data.values) if data.values else "default 0"
-            return f"param {name}[{to_zimpl.set_text(data.keys)}] :=\n{values};"
+def from_table(name: str, table: Any, index: Any) -> list[ModelStatement]:
+    """The set of a table's keys, and a parameter over it for each other column."""
+    from zimpl_kernel.data import python_tables
+    from zimpl_kernel.session.python_declarations import declaration
 
-    headings = [str(label) for label in data.names] if data.names and all(data.names) else None
-    return ModelStatement(keyword, [name], node, span, spell=spell, headings=headings)
+    _check_name(name)
+    keys, parameters = python_tables.from_table(table, index)
+    for column in parameters:
+        _check_name(column, "\nRename the column, or leave it out.")
+    if name in parameters:
+        message, remedy = f"the set and a column are both called {name}", "Rename one of them."
+        raise ZimplError(Code.BAD_NAME, message, remedy=remedy)
+    return [declaration(name, keys), *(declaration(*each, name) for each in parameters.items())]

@@ -131,6 +131,14 @@ class Script:
             entry.warnings = [warning for warning in entry.warnings if warning in kept]
         return self
 
+    def drop_known_warnings(self, model: Iterable[ModelStatement]) -> None:
+        """It is enough to hear once that a form makes the model not portable."""
+        if own := [entry for entry in self.entries if entry.warnings]:
+            warnings = (warning for entry in model for warning in entry.warnings)
+            known = {w.message for w in warnings if w.number == Code.NOT_PORTABLE}
+            for entry in own:
+                entry.warnings = [w for w in entry.warnings if w.message not in known]
+
     def _add_flat(self, node: tree.Declaration, pieces: Sequence[tuple[Span, Span]]) -> bool:
         """False if the statements must be taken one by one, as they repeat a name."""
         keyword = splitter.head(pieces[0][0])[0]

@@ -202,6 +202,8 @@ class Pass:
             # A dependant does not repeat what it has said before.
             before = () if is_own else self._candidates(entry)
             said = {warning.number for old in before for warning in old.warnings}
+            if entry.spell:  # an empty dict has no loop that its author could see
+                said.add(Code.EMPTY_LOOP)
             for warning in [*(entry.warnings if is_own else ()), *effect.warnings]:
                 if warning.number not in said:
                     self._warn(warning)

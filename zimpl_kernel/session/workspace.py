@@ -172,7 +172,9 @@ class Workspace:
             entry.run, entry.ordinal = self._runs, ordinal
         kept = part_of_model(script.entries, self.state.symbols)
         known = self.state.symbols
-        change = self._commit(self._base().with_run(kept), script)
+        base = self._base()
+        script.drop_known_warnings(base.places)
+        change = self._commit(base.with_run(kept), script)
         if any(e.kind == "variable" and e.names[0] in known for e in kept):
             # A notebook that runs from the top must not start from its last run's answers.
             self.warm = WarmStart()
@@ -201,9 +203,12 @@ class Workspace:
         """Declare sets and parameters from Python values, in one step."""
         from zimpl_kernel.session.external_values import from_value
 
+        return self.declare([from_value(name, value) for name, value in values.items()])
+
+    def declare(self, entries: Iterable[ModelStatement]) -> Change:
         script = Script(self.warn)
-        for name, value in values.items():
-            script.add_given(from_value(name, value))
+        for entry in entries:
+            script.add_given(entry)
         return self.run_script(script)
 
     def drop(self, names: Sequence[str]) -> Change:

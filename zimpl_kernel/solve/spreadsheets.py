@@ -24,6 +24,8 @@ _LONGEST_SHEET_NAME = 31
 _CHUNK = 50_000
 _FIGURES = ["value", "reduced_cost", "activity", "slack", "dual"]
 _FORMULA_START = r"^(?=\s*[=+\-@]|[\t\r])"
+_INNER_FORMULA = r'[;\t|:\s]["\s]*[=+\-@]'  # a formula if the file is split at another separator
+_FORCES_QUOTES = "\n\n"  # no string has this, and pandas cannot quote single fields
 
 
 def write_solution(
@@ -57,7 +59,8 @@ def _write_csv(result: SolveResult, file: BinaryIO) -> None:
         for first in range(0, len(table), _CHUNK):
             progress.report("writing the solution")
             chunk = table.iloc[first : first + _CHUNK].apply(_defused).reindex(columns=headings)
-            file.write(chunk.to_csv(header=False, index=False, lineterminator="\r\n").encode())
+            text = chunk.to_csv(header=False, index=False, lineterminator="\r\n")
+            file.write(text.replace(_FORCES_QUOTES, "").encode())
 
 
 def _long_tables(result: SolveResult, point: int) -> Iterator[pd.DataFrame]:
@@ -80,7 +83,8 @@ def _defused(column: pd.Series[Any]) -> pd.Series[Any]:
     """A spreadsheet takes text that begins like a formula as text only after an apostrophe."""
     if pd.api.types.is_numeric_dtype(column):
         return column
-    return column.astype(object).replace(re.compile(_FORMULA_START), "'", regex=True)
+    column = column.astype(object).replace(re.compile(_FORMULA_START), "'", regex=True)
+    return column.replace(re.compile(_INNER_FORMULA), rf"\g<0>{_FORCES_QUOTES}", regex=True)
 
 
 def _write_workbook(result: SolveResult, file: BinaryIO) -> None:

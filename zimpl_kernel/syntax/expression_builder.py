@@ -12,6 +12,7 @@ from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError, counted
 from zimpl_kernel.syntax import pasted, tree
 from zimpl_kernel.syntax.keywords import FUNCTIONS
 from zimpl_kernel.syntax.parse_warnings import brief, not_portable
+from zimpl_kernel.syntax.templates import portability_warning
 from zimpl_kernel.syntax.tree import Expression, Loop
 
 Relation = tuple[str, Span]
@@ -295,6 +296,10 @@ class ExpressionBuilder:
     def read(
         self, span: Span, file: Expression, template: Expression, options: list[tree.ReadOption]
     ) -> tree.Read:
+        if isinstance(template, tree.String) and (
+            warning := portability_warning(template.value, template.span)
+        ):
+            self.warnings.append(warning)
         return tree.Read(span, file, template, options)
 
     def read_option(self, span: Span, name: str, value: Expression) -> tree.ReadOption:

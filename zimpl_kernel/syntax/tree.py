@@ -248,6 +248,15 @@ class Literals(Expression):
 
 
 @node
+class SetLiterals(Node):
+    """Many entries of an indexed set. Member k belongs to the key `owners[k]`."""
+
+    keys: list[Column]
+    owners: Ints
+    members: list[Column]
+
+
+@node
 class FlatTerms(Expression):
     """Long written sums. Term k belongs to sum `owners[k]`, and has `names[which[k]]` in it.
 
@@ -358,7 +367,7 @@ class SetDeclaration(Declaration):
     indexed: bool
     index: Loop | None
     value: Expression | None
-    entries: list[Entry]
+    entries: list[Entry] | list[SetLiterals]
 
 
 @node

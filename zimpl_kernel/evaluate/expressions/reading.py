@@ -6,14 +6,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from zimpl_kernel.columns.column import Column
+from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator, whole_numbers
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.templates import portability_warning
 
 if TYPE_CHECKING:
-    from zimpl_kernel.data.reader import Records
+    from zimpl_kernel.data.records import Records
 
 # The error for a count that is not whole, the error for one that is too small, and the least.
 _COUNTS = {
@@ -51,16 +53,19 @@ def read(
     node: tree.Read,
     frame: Frame,
     purpose: Literal["set", "parameter", "scalar"],
+    index: Sets | None = None,
 ) -> Records:
-    from zimpl_kernel.data import files, reader
+    from zimpl_kernel.data import files, reader, records
 
     path = _single(evaluator.strings(node.file, frame))
     if (folder := evaluator.output.folder) not in (None, Path.cwd()):
         path = str(folder / path)
     template = _single(evaluator.strings(node.template, frame))
+    if not isinstance(node.template, tree.String):  # else the parser has said it
+        frame.scope.warnings += filter(None, [portability_warning(template, node.template.span)])
     options = {option.name: _option(evaluator, option, frame) for option in node.options}
     # Noted before the read, so that a file that is missing or changes meanwhile counts too.
     output, actual = evaluator.output, files.locate(Path(path)).absolute()
     output.files[actual] = files.fingerprint(actual) if output.live else None
-    request = reader.ReadRequest(path, template, node.span, **options)
+    request = records.ReadRequest(path, template, node.span, **options, index=index)
     return reader.read(request, purpose, frame.scope.warnings.append)

@@ -61,7 +61,10 @@ def _positions(
             f"Write {name}[...] for one of them, or run over them with sum or forall."
             + f" Their number is card(indexset({name}))." * isinstance(symbol, SetSymbol),
         )
-    key = evaluator.values(node.indices, frame)
+    try:
+        key = evaluator.values(node.indices, frame)
+    except ZimplError as error:
+        raise value_errors.with_neighbour_remedy(error, node, index) from None
     if index is None:
         message = f"{name} has no index {tuple_text(key, 0)}"
         details = [f"The {symbol.kind} {name} was declared without an index set."]
@@ -78,8 +81,9 @@ def _positions(
             keys = f"indexset({name})" if "..." in index.text else index.text
             usual_remedy = f"To leave that case out, add to the loop: with <{written}> in {keys}"
         raise value_errors.outside_index(
-            Code.UNKNOWN_INDEX, name, index, _row(key, positions < 0), node.span, usual_remedy
-        )
+            Code.UNKNOWN_INDEX, name, index, _row(key, positions < 0), node.span, usual_remedy,
+            list(map(brief, node.indices)),
+        )  # fmt: skip
     return positions, key
 
 

@@ -94,20 +94,33 @@ def _table(evaluator: Evaluator, table: tree.Table, root: Frame) -> list[_Parame
 
 
 def _read(
-    evaluator: Evaluator, node: tree.Read, root: Frame, name: str, index: Index
+    evaluator: Evaluator,
+    node: tree.ParameterDeclaration,
+    read: tree.Read,
+    root: Frame,
+    index: Index,
 ) -> list[_ParameterEntries]:
-    records = reading.read(evaluator, node, root, "parameter")
-    keys, values = records.keys, records.values
+    records = reading.read(evaluator, read, root, "parameter", index.set)
+    keys, values, size = records.keys, records.values, index.set.size
     if not values:
         return []
     if not keys:
-        size = min(index.set.size, len(values))
-        if size < len(values):
-            extra = counted(len(values) - size, "more value")
-            message = f"the file has {extra} than {name} has indices; the rest is ignored"
-            evaluator.warn(root, None, Code.SURPLUS_VALUES, message, node.span)
-        keys, values = index.set.members(np.arange(size)), values.take(slice(size))
-    return [_ParameterEntries(keys, values, node.span, records.describe)] if len(values) else []
+        places = np.arange(len(values)) if records.places is None else records.places
+        if extra := int((places >= size).sum()):
+            more = counted(extra, "more value")
+            message = f"the file has {more} than {node.name} has indices; the rest is ignored"
+            evaluator.warn(root, None, Code.SURPLUS_VALUES, message, read.span)
+        cells = records.cells or len(values)
+        is_meant = len(node.entries) > 1 or any(option.name == "use" for option in read.options)
+        if cells < size and not is_meant:
+            message = (
+                f"the file has {counted(cells, 'value')}, but {node.name} has {size:,} indices"
+            )
+            remedy = "Values are dealt out in order, so one that is missing shifts all later ones."
+            evaluator.warn(root, None, Code.TOO_FEW_VALUES, message, read.span, remedy)
+        kept = slice(len(places) - extra)
+        keys, values = index.set.members(places[kept]), values.take(kept)
+    return [_ParameterEntries(keys, values, read.span, records.describe)] if len(values) else []
 
 
 def _entries(
@@ -121,7 +134,7 @@ def _entries(
         elif isinstance(entry, tree.Table):
             groups.append(_table(evaluator, entry, root))
         elif isinstance(entry, tree.Read):
-            groups.append(_read(evaluator, entry, root, node.name, index))
+            groups.append(_read(evaluator, node, entry, root, index))
         elif entry.values:
             groups.append([_ParameterEntries(entry.keys, entry.values, entry.span)])
     return [entries for group in groups[::-1] for entries in group]

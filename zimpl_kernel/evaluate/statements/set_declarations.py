@@ -46,12 +46,7 @@ def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) ->
     if value and indexing and evaluator.infos[value].sort is Sort.SET:
         parts = indexing.each(lambda frame: (evaluator.sets(value, frame), frame.size))
         return _indexed(evaluator, node, indexing.index, parts, None)
-    entries = [
-        _SetEntries(
-            tuple_of(evaluator, entry.key, root), evaluator.sets(entry.value, root), entry.key.span
-        )
-        for entry in node.entries[::-1]
-    ][::-1]
+    entries = [_entry(evaluator, entry, root) for entry in node.entries[::-1]][::-1]
     if isinstance(value, tree.Builtin):
         subsets = family(evaluator, value, root)
         if not index and not entries:
@@ -60,6 +55,14 @@ def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) ->
         numbers = np.arange(len(subsets))[::-1]  # entries after a family turn its order round
         entries.insert(0, _SetEntries([Numbers(numbers)], subsets.pick(numbers), value.span))
     return _from_entries(evaluator, node, root, index, entries)
+
+
+def _entry(evaluator: Evaluator, entry: tree.Entry | tree.SetLiterals, root: Frame) -> _SetEntries:
+    if isinstance(entry, tree.SetLiterals):
+        sets = ordering.ranked(entry.owners, entry.members, len(entry.keys[0]))
+        return _SetEntries(entry.keys, sets, entry.span)
+    key = tuple_of(evaluator, entry.key, root)
+    return _SetEntries(key, evaluator.sets(entry.value, root), entry.key.span)
 
 
 def _from_entries(
@@ -88,7 +91,7 @@ def _from_entries(
     for row in np.delete(np.arange(len(owners)), firsts)[:1]:
         message = f"{node.name} has two sets for {tuple_text(columns, row)}; the first stays"
         evaluator.warn(root, None, Code.DUPLICATE_ENTRY, message, span_of(row))
-    # Only a family has several sets in one entry, and it stands first.
+    # An entry with several sets stands first, and repeats no key.
     kept = [entry for entry, is_new in zip(entries, np.isin(starts, firsts)) if is_new]
     parts = [(entry.sets, len(entry.keys[0])) for entry in kept]
     return _indexed(evaluator, node, index, parts, positions[firsts])

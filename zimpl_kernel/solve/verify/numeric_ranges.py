@@ -9,6 +9,7 @@ import numpy as np
 
 from zimpl_kernel.columns.arrays import NO_INTS, Floats, Ints, Mask
 from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError
+from zimpl_kernel.diagnostics.remedies import NO_LIMIT
 from zimpl_kernel.problem.blocks import Sense
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label, row_label
@@ -91,7 +92,8 @@ def _entries(model: SolverModel) -> Floats:
 def _too_large(what: str, value: float, label: str, span: Span) -> ZimplError:
     message = f"the {what} {value:g} of {label} is too large for the solver"
     details = ["No change of units brings it near the numbers around it."]
-    return ZimplError(Code.TOO_LARGE_FOR_SOLVER, message, span, details, _REMEDY)
+    remedy = _REMEDY if what in ("constant", "coefficient") else f"{_REMEDY}\n{NO_LIMIT}"
+    return ZimplError(Code.TOO_LARGE_FOR_SOLVER, message, span, details, remedy)
 
 
 def _too_small(value: float, label: str, span: Span) -> tuple[Code, str, Span, list[str], str]:
