@@ -1,4 +1,4 @@
-"""Time `read` against pandas.read_csv on files of a million rows: reading.py [ROWS]."""
+"""Time `read` against pandas.read_csv on files of a million rows: reading.py [ROWS] [--arrow]."""
 
 import sys
 import tempfile
@@ -47,7 +47,9 @@ def seconds(work):
 
 
 def main():
-    rows, worst = int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000, 0.0
+    rows, worst = int(next(filter(str.isdigit, sys.argv[1:]), 1_000_000)), 0.0
+    if "--arrow" not in sys.argv:  # as it is installed with this package
+        pd.set_option("mode.string_storage", "python")
     span = Span(Source("benchmark", ""), 0, 0)
     print(f"{'file':20} {'read':>7} {'pandas':>7} {'ratio':>6}")
     with tempfile.TemporaryDirectory() as folder:

@@ -24,7 +24,9 @@ class Outcome(NamedTuple):
 
     @property
     def numbers(self):
-        found = re.findall(r"^(?:\*\*\* Error|--- Warning) (\d+):", self.messages, re.MULTILINE)
+        """Without the warning that every example of reading by name gives."""
+        pattern = r"^(?:\*\*\* Error|--- Warning) (\d+):(?!.*rejects templates)"
+        found = re.findall(pattern, self.messages, re.MULTILINE)
         return [int(number) for number in found]
 
 

@@ -57,7 +57,7 @@ def test_examples(notebook, page):
             notebook.restart()
         outcome = notebook.run(f"%%python\n{body}" if language == "python" else body)
         if following and following[1] == ["output"]:
-            seen = outcome.printed + outcome.messages or outcome.shown
+            seen = outcome.printed + outcome.messages * bool(outcome.numbers) or outcome.shown
             assert lines_of(seen) == lines_of(following[2]), where
         else:
             assert outcome.messages == "", where

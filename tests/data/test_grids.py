@@ -42,6 +42,7 @@ def values(tmp_path, monkeypatch):
             "1000.5 0 3 4",
         ),
         ('   Ulm "Bad Ems"\nN    1   2\nS    3   4', PLACES, "1 2 3 4"),
+        (",ULM,bad  ems\nn,1,2\nS,3,4", PLACES, "1 2 3 4"),
         ("Ulm,Bad Ems\nN,1,2\nS,3,4", PLACES, "1 2 3 4"),
         (",N,S\nUlm,1,3\nBad Ems,2,4", PLACES, "1 2 3 4"),
         (",name,Ulm,Bad Ems,Total\nN,north,1,2,3\nS,south,3,4,7\nTotal,,4,6,10", PLACES, "1 2 3 4"),

@@ -101,6 +101,15 @@ AB = [("a", 1), ("b", 2)]
         ("| k | v |\n|---|---|\n| a | 1 |\n| b | 2 |", "<k> v", {}, AB),
         ("sep=;\nk;v\na;1\nb;2", "<k> v", {}, AB),
         ("k:v\na:1\nb:2", "<k> v", {"fs": ":"}, AB),
+        ("k,v\na,1\nb,2\nTotal,3", "<k> v", {}, AB),
+        (
+            "k,v\nSource,\nA,3\nB,4\nSt. Johann i. T.,",
+            "<k>",
+            {},
+            ["Source", "A", "B", "St. Johann i. T."],
+        ),
+        ("k\nA\nB\nsource\n(blank)", "<k>", {}, ["A", "B", "source", "(blank)"]),
+        ("k,v\n" + "a,1\n" * 300 + "Shift: late,2", "<k>", {}, ["a", "Shift: late"]),
         ("k,v\n,kg\na,1\nb,2", "<k> v", {}, AB),
         ("k,v\r\r\na,1\r\r\nb,2\r\r\nc,\r\r\n", "<k>", {}, ["a", "b", "c"]),
         ('k,"v\nin kg"\na,1\nb,2', "<k> 'v in kg'", {}, AB),
@@ -172,7 +181,7 @@ def test_what_is_read(reading, content, template, options, rows):
         ("k,v\na,1", "<k> unit price", 151, "single quotes"),
         ("k,v\na,1", "<k> 2n", 152, "number them all"),
         ("k,v\na,1", "<k> 'v", 152, "quote"),
-        ("k,v\na,1\nb,2\nTotal,3", "<k> v", 1216, "use 2"),
+        ("k,v\na,1\nb,2\nTotal,4", "<k> v", 1216, "use 2"),
         ("k,v\nLee, Ann,x\nb,2", "<k>", 1211, "3 fields"),
         ("k;v\na;1.200\nb;35", "<k> v", 1212, "read as 1200"),
         ("k,v\na,1\n\nb,", "<k>", 1220, "left out"),
@@ -211,3 +220,8 @@ def test_a_key_follows_its_index_set():
 def test_a_template_that_is_computed_is_not_portable_either():
     workspace = ran('param t := "<id>"; set S := { read "d.csv" as t };')
     assert [warning.number for warning in workspace.warnings] == [1001]
+
+
+def test_a_second_header_far_down_is_seen(reading):
+    rows = "1,2\n" * 30_000
+    assert reading(f"k,v\n{rows}K,V\n3,4", "<k>").numbers == [1208]

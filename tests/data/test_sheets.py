@@ -7,6 +7,7 @@ import zipfile
 from fractions import Fraction
 
 import openpyxl
+import pandas as pd
 import pytest
 import xlsxwriter
 
@@ -182,3 +183,10 @@ def test_a_far_cell_of_an_ods_file_is_named(reading):
     outcome = reading(file.getvalue(), "1n")
     assert outcome.numbers == [1204]
     assert "XFD5000" in outcome.said
+
+
+def test_cells_merged_down_a_column_share_their_value(reading):
+    rows, file = [("a", 1, 5, 1), ("a", 1, 6, 2), ("a", 2, 5, 3), ("b", 2, 5, 4)], io.BytesIO()
+    pd.DataFrame(rows, columns=[*"kmnv"]).set_index([*"kmn"]).to_excel(file)
+    assert reading(file.getvalue(), "<k,m,n> v").rows == rows
+    assert reading(None, "<v> m").rows == [(1, 1), (2, 1), (3, 2), (4, 2)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -13,7 +14,10 @@ from zimpl_kernel.diagnostics import Code, Diagnostic, ZimplError
 
 @dataclass(eq=False)
 class DataFile:
-    """`text` is UTF-8 and ends with a line end. `sheet_note` is for errors in a workbook."""
+    """`text` is UTF-8 and ends with a line end. `sheet_note` is for errors in a workbook.
+
+    `merged` has the field, first line and last line of cells that are merged down a column.
+    """
 
     text: bytes
     path: Path
@@ -21,6 +25,7 @@ class DataFile:
     warnings: list[Diagnostic]
     sheet: str | None = None
     sheet_note: str = ""
+    merged: Sequence[tuple[int, int, int]] = ()
 
     @staticmethod
     def of_text(data: bytes, path: Path) -> DataFile:
@@ -70,7 +75,8 @@ class DataSource:
             if len(book.names) > 1 and [name] == book.shown[:1]:
                 other = next(other for other in book.names if other != name)
                 note += f' This is the first sheet; to read another, add sheet "{other}".'
-            self._files[name] = DataFile(book.text(name), self.path, ",", [], name, note)
+            text, merged = book.text(name)
+            self._files[name] = DataFile(text, self.path, ",", [], name, note, merged)
         return self._files[name]
 
     def searched(self, sheet: str | int | None) -> list[DataFile]:

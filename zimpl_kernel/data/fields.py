@@ -35,10 +35,14 @@ class Fields:
     def widths(self) -> Ints:
         return np.diff(self.firsts)
 
+    @cached_property
+    def _has_doubled_quotes(self) -> bool:
+        return QUOTE in self.text and b'""' in self.text
+
     def strings(self, chosen: Ints) -> Strings:
         starts, ends = self.starts.take(chosen), self.ends.take(chosen)
         strings = parse_strings(bytes_of(self.text), starts, ends)
-        if QUOTE not in self.text or b'""' not in self.text:
+        if not self._has_doubled_quotes:
             return strings
         texts, places = strings.distinct()
         return Strings.of([text.replace('""', '"') for text in texts]).take(places)
@@ -97,7 +101,9 @@ def _split_block(text: bytes, fs: str | None) -> Fields:
     starts, cuts = np.append(-1, ends[:-1]) + 1, buffer.take(ends)
     lasts = (cuts == NEWLINE).nonzero()[0]
     if not soft:
-        starts, ends = _trimmed(buffer, starts, ends, _BLANKS.replace(hard, b""))
+        if blanks := bytes(byte for byte in _BLANKS.replace(hard, b"") if byte in text):
+            starts = past(buffer, starts, blanks)
+            ends = np.maximum(past(buffer, ends - 1, blanks, -1) + 1, starts)
     elif (empty := starts == ends).any():
         kept = _real_fields(empty, cuts, soft)
         starts, ends, lasts = starts[kept], ends[kept], kept.searchsorted(lasts, "right") - 1
@@ -105,13 +111,6 @@ def _split_block(text: bytes, fs: str | None) -> Fields:
         quoted = buffer.take(starts) == QUOTE
         starts, ends = starts + quoted, ends - quoted
     return Fields(text, starts, ends, np.append(0, lasts + 1), unclosed)
-
-
-def _trimmed(buffer: Array, starts: Ints, ends: Ints, blanks: bytes) -> tuple[Ints, Ints]:
-    if not among(buffer, blanks).any():
-        return starts, ends
-    starts = past(buffer, starts, blanks)
-    return starts, np.maximum(past(buffer, ends - 1, blanks, -1) + 1, starts)
 
 
 def _real_fields(empty: Mask, cuts: Array, soft: bytes) -> Ints:

@@ -32,16 +32,29 @@ _LINES_SEARCHED, _ROWS_TRIED = 1000, 6
 
 
 class _Labels:
-    """The values of one component of the index set. Case is left to the set to judge."""
+    """The values of one component of the index set. Case and padding do not matter."""
 
     def __init__(self, column: Column) -> None:
         self.column = column = column.take(distinct([column.keys()])[0])
         self.is_number = isinstance(column, Numbers)
-        self._known = set(
+        self._known: set[object] = set(
             column.to_floats().tolist()
             if isinstance(column, Numbers)
             else map(folded, column.to_list())
         )
+
+    def matched(self, found: Column) -> Column:
+        """Each label as the set spells it, where only one member can be meant."""
+        if not isinstance(found, Strings) or not isinstance(self.column, Strings):
+            return found
+        if np.isin(found.codes, self.column.codes).all():
+            return found
+        members: dict[str, list[str]] = {}
+        for member in self.column.to_list():
+            members.setdefault(folded(member), []).append(member)
+        spelt = {key: own[0] for key, own in members.items() if len(own) == 1}
+        texts, places = found.distinct()
+        return Strings.of([spelt.get(folded(text), text) for text in texts]).take(places)
 
     def __contains__(self, text: str) -> bool:
         if not self.is_number:
@@ -93,6 +106,7 @@ def read_grid(source: DataSource, request: ReadRequest, template: Template, warn
         for k, own in enumerate(down)
     ]
     keys.insert(across, _column_labels(header, columns, labels[across]).take(column_of))
+    keys = list(map(_Labels.matched, labels, keys))
     values = body.values(
         picked[filled],
         bool(template.slots[0].is_number),

@@ -78,8 +78,17 @@ def _rows_with(counted: Lines, names: Sequence[str]) -> Ints:
     if not words:
         return np.arange(min(len(counted), _MOST_CANDIDATES))
     is_ascii = all(name.isascii() for name in names)
-    text = counted.text.lower() if is_ascii else counted.text.decode().casefold().encode()
-    top = text[:50_000]
+    text = counted.text
+    if is_ascii:
+        # If one of their letters is only at the top, so is the header. That search is quick.
+        end, letters = text.find(b"\n", _HEAD) + 1, sorted({*"".join(words)}, key=str.isdigit)
+        rest = ((letter.encode(), letter.upper().encode()) for letter in letters)
+        if end and any(all(text.find(case, end) < 0 for case in cases) for cases in rest):
+            text = text[:end]
+        text = text.lower()
+    else:
+        text = text.decode().casefold().encode()
+    top = text[:_HEAD]
     word = min((word.encode() for word in sorted(words)), key=lambda w: (top.count(w), -len(w)))
     found = re.finditer(re.escape(word) + rb"(?![a-z0-9])", text)
     places = [match.start() for match in islice(found, _MOST_CANDIDATES)]
@@ -147,6 +156,9 @@ def no_such_column(
     header = likeliest_header(files, selection, names)
     missing = next((name for name in names if not (header and header.columns_named(name))), None)
     message = f"{files[0].path} has no column {written_name(missing or names[0])}"
+    if swapped := re.fullmatch(r"([sn])([0-9]+)", missing or ""):
+        remedy = f"For a field by its number, write {swapped[2]}{swapped[1]}."
+        return ZimplError(Code.TEMPLATE_FIELD, message, remedy=remedy)
     if not header:
         return ZimplError(Code.NO_HEADER, message, details=["It is empty."])
     columns = {folded(cell): printable(written_name(cell.strip()), 60) for cell in header.filled}

@@ -18,7 +18,7 @@ from zimpl_kernel.data.file_table import FileTable, table_below
 from zimpl_kernel.data.headers import Header, headers_with, no_such_column, two_headers
 from zimpl_kernel.data.number_formats import is_numeral
 from zimpl_kernel.data.read_errors import empty_key
-from zimpl_kernel.data.read_warnings import total_row
+from zimpl_kernel.data.read_warnings import is_called_total, is_sum, total_as_data
 from zimpl_kernel.data.records import ReadRequest, Records
 from zimpl_kernel.data.scanning import bytes_of
 from zimpl_kernel.data.table_body import TableBody
@@ -40,12 +40,15 @@ def read_named(source: DataSource, request: ReadRequest, template: Template, war
     body.check_widths(len(header.cells))
     has_keys = len(names) > template.has_value
     rows = _complete_rows(body, template, columns) if has_keys else body.rows
-    if has_keys and (warning := total_row(table, rows, body.columns)):
-        warn(warning)
+    if is_called_total(table, rows, body.columns):
+        if is_sum(table, rows, body.columns):
+            rows = rows[:-1]
+        else:
+            warn(total_as_data(table, int(rows[-1]), "is called a total"))
     all_rows, places = rows, None
     if template.has_value:
         places = body.cells(rows, columns[-1])[1].nonzero()[0]
-        rows = rows[places]
+        rows = rows[places] if len(places) < len(rows) else rows
     limits.check("set_size", len(rows), f"the data in {source.path}")
     picks = [body.cells(rows, column)[0] for column in columns]
     values = [_values(body, request, template, k, picked) for k, picked in enumerate(picks)]
@@ -99,13 +102,13 @@ def _complete_rows(body: TableBody, template: Template, columns: Sequence[int]) 
     filled = np.array([body.cells(rows, column)[1] for column in columns])
     is_complete = np.logical_and.reduce(filled[:count])
     is_faulty: Mask = ~is_complete & (filled[-1] if template.has_value else filled.any(axis=0))
-    if is_faulty[:1].any() and not filled[:count, 0].any():  # units under the names
+    if is_faulty[:1].any() and not filled[0, 0]:  # units under the names
         is_faulty[0] = any(map(is_numeral, body.texts(rows[0])))
     if is_faulty.any():
         at = int(is_faulty.argmax())
         name = template.slots[int(filled[:, at].argmin())].name
         raise empty_key(body.table, int(rows[at]), written_name(name))
-    return rows[is_complete]
+    return rows if is_complete.all() else rows[is_complete]
 
 
 def _values(
@@ -113,7 +116,7 @@ def _values(
 ) -> Column:
     slot, kinds = template.slots[position], request.index.kinds if request.index else ()
     name, is_number = written_name(slot.name), slot.is_number
-    remedy = f"To read the column as strings, write {name}:s in the template."
+    remedy = f"Put in the number, or leave the cell empty. For a column of strings, write {name}:s."
     if is_number is None:
         if template.has_value and position == len(template.slots) - 1:
             is_number = True
@@ -131,7 +134,7 @@ def _holds_numbers(body: TableBody, picked: Ints) -> bool:
     if not len(picked) or not is_numeral(fields.field(picked[0])):
         return False
     buffer, starts = bytes_of(fields.text), fields.starts[picked]
-    is_code = (buffer[starts] == ord("0")) & (buffer[starts + 1] - ord("0") < 10)
+    is_code = buffer.take(starts[buffer.take(starts) == ord("0")] + 1) - ord("0") < 10
     return not is_code.any() and bool(body.numbers(picked).valid.all())
 
 

@@ -51,7 +51,11 @@ def read_numbers(
     If it fits both, as 1,200 does, the other columns decide. In a sheet they say nothing about
     a cell that holds text. Without `is_named`, the last resort is what files have always meant.
     """
-    buffer, starts, ends = bytes_of(fields.text), fields.starts[chosen], fields.ends[chosen]
+    buffer, starts, ends = (
+        bytes_of(fields.text),
+        fields.starts.take(chosen),
+        fields.ends.take(chosen),
+    )
     comma_is_free = fs not in (None, ",")
     if (plain := Reading(*parse_numbers(buffer, starts, ends))).valid.all() and not (
         comma_is_free and _may_be_grouped(buffer, starts, ends)

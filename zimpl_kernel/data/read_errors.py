@@ -86,7 +86,7 @@ def bad_cell(table: FileTable, row: int, column: int, subject: str, remedy: str)
 
 
 def empty_key(table: FileTable, row: int, subject: str) -> ZimplError:
-    remedy = "Fill it in. Of merged cells only the first holds the value."
+    remedy = "Fill it in, even if it is the same as in the line above."
     if row == len(table) - 1:
         remedy += f"\nIf this last line is a total, add use {row} to the read."
     message = f"{subject} is empty in a line that has data"

@@ -41,8 +41,10 @@ def read_warnings(table: FileTable, template: Template) -> Iterator[Diagnostic]:
     places = np.array(sorted({*range(min(len(table), _SAMPLE)), *np.concatenate([*unlike])}))
     sample = Sample(table, template, places, table.rows(places, table.fs))
     split_doubt = _split(sample) or against_header(sample)
-    total = total_row(table, np.arange(len(table)), range(int(widths.min())))
-    yield from filter(None, [_header(sample), split_doubt, _empty_key(table, template), total])
+    yield from filter(None, [_header(sample), split_doubt, _empty_key(table, template)])
+    rows, columns = np.arange(len(table)), range(int(widths.min()))
+    if is_called_total(table, rows, columns) and is_sum(table, rows, columns):
+        yield total_as_data(table, len(table) - 1, "is the sum of the others")
 
 
 def open_quote(table: FileTable) -> Iterator[Diagnostic]:
@@ -206,20 +208,24 @@ def _empty_key(table: FileTable, template: Template) -> Diagnostic | None:
     return None
 
 
-def total_row(table: FileTable, rows: Ints, columns: range) -> Diagnostic | None:
-    """A last row that is called a total, and is one."""
+def is_called_total(table: FileTable, rows: Ints, columns: range) -> bool:
+    """Of the last of these rows."""
+    last = table.rows(rows[-1:], table.fs, columns.stop) if len(rows) > 2 else [[]]
+    return any(map(TOTAL.fullmatch, last[0][columns.start :]))
+
+
+def is_sum(table: FileTable, rows: Ints, columns: range) -> bool:
+    """Whether the last row has the sum of the others in some column."""
     fields = table.fields
-    if len(rows) < 3:
-        return None
-    last = int(rows[-1])
-    cells = table.rows(slice(last, last + 1), table.fs, columns.stop)[0][columns.start :]
-    if not any(map(TOTAL.fullmatch, cells)):
-        return None
     for field in columns[:_SAMPLE]:
         picked = (fields.firsts[rows] + field)[field < fields.widths[rows]]
         values = read_numbers(fields, picked, table.fs).numbers.to_floats().tolist()
         if values and values[-1] and math.isclose(sum(values[:-1]), values[-1]):
-            remedy = f"If it is not data, delete it or add use {last} to the read."
-            message = "the last line is the sum of the others, and is read as data"
-            return Diagnostic(Code.TOTAL_AS_DATA, message, None, [table.describe(last)], remedy)
-    return None
+            return True
+    return False
+
+
+def total_as_data(table: FileTable, row: int, sign: str) -> Diagnostic:
+    remedy = f"If it is not data, delete it or add use {row} to the read."
+    message = f"the last line {sign}, and is read as data"
+    return Diagnostic(Code.TOTAL_AS_DATA, message, None, [table.describe(row)], remedy)

@@ -14,8 +14,8 @@ def bytes_of(text: bytes) -> Array:
 
 
 def among(buffer: Array, characters: bytes) -> Mask:
-    mask = np.zeros(len(buffer), bool)
-    for character in characters:
+    mask: Mask = buffer == characters[0] if characters else np.zeros(len(buffer), bool)
+    for character in characters[1:]:
         mask |= buffer == character
     return mask
 

@@ -53,8 +53,8 @@ class Workbook:
         message, details = f"{self.path} has no sheet {wanted}", [f"Its sheets are {listing}."]
         raise ZimplError(Code.NO_SUCH_SHEET, message, details=details, remedy=remedy)
 
-    def text(self, name: str) -> bytes:
-        """Line 1 is row 1, and field 1 is column A."""
+    def text(self, name: str) -> tuple[bytes, list[tuple[int, int, int]]]:
+        """Line 1 is row 1, and field 1 is column A. Also gives `DataFile.merged`."""
         import csv
 
         from python_calamine import CalamineWorkbook
@@ -68,6 +68,7 @@ class Workbook:
             last_row, last_column = cells.end or (0, 0)
             limits.check("set_size", (last_row + 1) * (last_column + 1), f'the sheet "{name}"')
             rows = cells.to_python(skip_empty_area=False)
+            ranges = cells.merged_cell_ranges or ()
         text, done = StringIO(), 0
         writer = csv.writer(text, lineterminator="\n")
         is_spread = own.columns and own.columns[-1] > len(own.columns)
@@ -80,7 +81,8 @@ class Workbook:
                 limits.check("set_size", text.tell(), f'the sheet "{name}"')
             writer.writerow(texts if any(texts) else ["", ""])
             done = number
-        return unicodedata.normalize("NFC", text.getvalue()).encode()
+        merged = [(at, top + 1, end + 1) for (top, at), (end, right) in ranges if at == right]
+        return unicodedata.normalize("NFC", text.getvalue()).encode(), merged
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

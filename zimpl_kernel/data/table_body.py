@@ -20,8 +20,8 @@ from zimpl_kernel.diagnostics import Code, Diagnostic, Warn, ZimplError, counted
 
 _SAMPLE, _LONGEST_FOOTER, _MOST_GAPS = 200, 30, 1000
 _NOTE = re.compile(
-    r"(?im)^(?:[*#(†©%]|//|[-=_:+]{3,}$|(?:notes?|sources?|generated|exported|end of)\b"
-    r"|[^:\n]*+:(?: |$)|(?:\S++ ){2,}+\S*\.$)"
+    r"(?m)^(?:(?:[*#(†©%]|//)(?=.* )|[-=_:+`]{3,}$|(?i:generated|exported|end of) "
+    r"|[^:\n]*+:(?: |$)|(?:\S++ ){2,}+(?:[a-z]{3,}|\d+)\.$)"
 )
 
 
@@ -37,12 +37,20 @@ class TableBody:
             warn(warning)
         fields = table.fields
         self._filled = fields.starts < fields.ends
-        self._before: Ints = np.append(0, self._filled.cumsum())
-        self._counts = self._filled_before(columns.stop) - self._filled_before(columns.start)
+        self._is_full = self._filled.all() and (fields.widths >= columns.stop).all()
+        self._counts = np.broadcast_to(len(columns), len(table))
+        if not self._is_full:
+            self._counts = self._filled_before(columns.stop) - self._filled_before(columns.start)
+        self._last_read: tuple[Ints, Reading] | None = None
         self.rows, self.end = (self._counts > 0).nonzero()[0], len(table)
         if len(self.rows):
             self._end_at_next_table()
             self._leave_out_notes()
+
+    @cached_property
+    def _before(self) -> Ints:
+        """For each field, how many filled ones come before it."""
+        return np.append(0, self._filled.cumsum())
 
     def _filled_before(self, column: int) -> Ints:
         firsts = self.table.fields.firsts
@@ -51,9 +59,25 @@ class TableBody:
 
     def cells(self, rows: Ints, column: Ints | int) -> tuple[Ints, Mask]:
         """Their fields, and which of them are filled."""
-        fields = self.table.fields
-        picked: Ints = fields.firsts[rows] + column
+        fields, rows = self.table.fields, self._first_of_merged(rows, column)
+        picked: Ints = fields.firsts.take(rows) + column
+        if self._is_full:
+            return picked, np.ones(len(picked), bool)
         return picked, (column < fields.widths[rows]) & self._filled.take(picked, mode="clip")
+
+    def _first_of_merged(self, rows: Ints, column: Ints | int) -> Ints:
+        """Cells that are merged down a column all have the value of the first."""
+        numbers = self.table.lines.numbers
+        merged = [own for own in self.table.file.merged if own[1] > self.header.number]
+        if not merged or not len(rows):
+            return rows
+        at, first, last = np.array(sorted(merged)).T
+        height = int(max(numbers[-1], last.max())) + 1
+        cells = column * height + numbers[rows]
+        which = (at * height + first).searchsorted(cells, "right") - 1
+        top = numbers.searchsorted(first[which]).clip(max=len(numbers) - 1)
+        is_covered = (which >= 0) & (cells <= (at * height + last)[which])
+        return np.where(is_covered & (numbers[top] == first[which]), top, rows)
 
     def texts(self, row: int) -> list[str]:
         first, last = self.table.fields.firsts[row : row + 2].tolist()
@@ -61,8 +85,17 @@ class TableBody:
         return [self.table.fields.field(k) if k < last else "" for k in own]
 
     def numbers(self, picked: Ints) -> Reading:
-        table = self.table
-        return read_numbers(table.fields, picked, table.fs, table.file.is_sheet, is_named=True)
+        if not self._last_read or self._last_read[0] is not picked:
+            table, is_sheet = self.table, self.table.file.is_sheet
+            if table.file.merged:  # fields are read in order, and once
+                own, places = np.unique(picked, return_inverse=True)
+                numbers, valid, doubtful = read_numbers(table.fields, own, table.fs, True, True)
+                at = None if doubtful is None else int((places == doubtful).argmax())
+                reading = Reading(numbers.take(places), valid[places], at)
+            else:
+                reading = read_numbers(table.fields, picked, table.fs, is_sheet, True)
+            self._last_read = picked, reading
+        return self._last_read[1]
 
     def values(
         self, picked: Ints, is_number: bool, remedy: str, subject: Callable[[int], str]
@@ -84,7 +117,7 @@ class TableBody:
     def check_widths(self, width: int) -> None:
         """Refuse rows whose fields may not stand under their names, of which there are `width`."""
         table, rows = self.table, self.rows
-        if table.file.is_sheet:
+        if table.file.is_sheet or (table.fields.widths == width).all():
             return
         is_long = (self._before[table.fields.firsts[1:]] > self._filled_before(width))[rows]
         if table.fs == " ":
@@ -106,11 +139,11 @@ class TableBody:
     @cached_property
     def _follows_gap(self) -> Mask:
         """For each row of the table. Empty lines between all rows mean nothing."""
-        gaps = np.zeros(len(self.table), bool)
-        gaps[self.rows[1:]] = np.diff(self.table.lines.numbers[self.rows]) > 1
-        is_spaced = len(self.rows) > 2 and gaps[self.rows[1:3]].all()
-        if is_spaced and self.table.lines.numbers[self.rows[0]] > self.header.number + 1:
-            gaps[self.rows[1:]] = np.diff(self.table.lines.numbers[self.rows]) > 2
+        gaps, numbers = np.zeros(len(self.table), bool), self.table.lines.numbers
+        if numbers[self.rows[-1]] - numbers[self.rows[0]] < len(self.rows):
+            return gaps
+        steps = np.diff(numbers[self.rows], prepend=self.header.number)
+        gaps[self.rows[1:]] = steps[1:] > 1 + (len(steps) > 2 and steps[:3].min() > 1)
         return gaps
 
     @cached_property
@@ -179,12 +212,12 @@ class TableBody:
         if self._is_sentence(row):
             text = self.table.lines.take(slice(row, row + 1)).joined().decode().strip(", \n")
         others, words = self._sample[at], len(text.split())
+        if any(is_numeral(cells[k]) for k in self._numeric) and not text.endswith(":"):
+            return None
         if _NOTE.match(text) and not any(map(_NOTE.match, others)):
             return 2
         if self.table.fs == " ":
-            return None if any(is_numeral(cells[k]) for k in self._numeric) else 1
-        if any(is_numeral(cells[k]) for k in self._numeric):
-            return None
+            return 1
         if at in self._numeric and self._counts[row] == 1 and is_name(text):
             is_code = words == 1 and (len(cells) == 1 or any(map(str.isdigit, text)))
             return 0 if is_code else 2

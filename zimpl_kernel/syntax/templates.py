@@ -58,7 +58,9 @@ def portability_warning(text: str, span: Span) -> Diagnostic | None:
     stream = _STREAM.fullmatch(text)
     words = (word[0] for word in _WORD.finditer(text))
     if stream["first"] if stream else not all(map(_NUMBERED.match, words)):
-        remedy = 'It takes fields by their numbers, as in "<1s> 2n". This matters only there.'
+        remedy = (
+            'It takes fields by their numbers, as in "<1s> 2n". If you never use it, all is well.'
+        )
         return not_portable(span, "templates for names and labels", remedy)
     return None
 
