@@ -103,10 +103,10 @@ AB = [("a", 1), ("b", 2)]
         ("k:v\na:1\nb:2", "<k> v", {"fs": ":"}, AB),
         ("k,v\na,1\nb,2\nTotal,3", "<k> v", {}, AB),
         (
-            "k,v\nSource,\nA,3\nB,4\nSt. Johann i. T.,",
+            "k,v\nSource,\nA,3\nB,4\nAcme Ltd.,",
             "<k>",
             {},
-            ["Source", "A", "B", "St. Johann i. T."],
+            ["Source", "A", "B", "Acme Ltd."],
         ),
         ("k\nA\nB\nsource\n(blank)", "<k>", {}, ["A", "B", "source", "(blank)"]),
         ("k,v\n" + "a,1\n" * 300 + "Shift: late,2", "<k>", {}, ["a", "Shift: late"]),
