@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from zimpl_kernel.diagnostics import ZimplError
-    from zimpl_kernel.session.api import Result, Session
+    from zimpl_kernel.session.api import Session
+    from zimpl_kernel.session.result import Result
 
 __version__ = "0.1.0"
 __all__ = ["Result", "Session", "ZimplError"]

@@ -13,6 +13,7 @@ from zimpl_kernel.diagnostics import Code, Span, ZimplError, did_you_mean
 from zimpl_kernel.diagnostics.front_end import worded
 
 _ASSUMED_MEMORY = 8 << 30
+_CGROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def _physical_memory() -> int:
@@ -26,12 +27,36 @@ def _physical_memory() -> int:
         return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 
 
-def _usable_memory() -> int:
+def _cgroup_files(controller: str, names: tuple[str, str]) -> Iterator[Path]:
+    """Those of this process's group and the groups above it; `names` are for version 2 and 1."""
+    groups = ["/"]
+    with suppress(OSError):
+        groups += [line.split(":", 2)[-1] for line in _OWN_GROUPS.read_text("utf-8").splitlines()]
+    for group in map(Path, set(groups)):
+        for own in (group, *group.parents):
+            folder = str(own).lstrip("/")
+            yield from (_CGROUPS / folder / names[0], _CGROUPS / controller / folder / names[1])
+
+
+def usable_cores() -> int:
+    """The machine's cores, or the share that a container or a batch system grants."""
+    cores = [
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    ]
+    for path in _cgroup_files("cpu", ("cpu.max", "cpu.cfs_quota_us")):
+        with suppress(OSError, ValueError):
+            quota, *period = path.read_bytes().split()
+            period = period or [path.with_name("cpu.cfs_period_us").read_bytes()]
+            cores += [max(round(int(quota) / int(period[0])), 1)] * (int(quota) > 0)
+    return min(cores)
+
+
+def usable_memory() -> int:
     """The machine's memory, or the share that a container or `ulimit -v` grants."""
     caps = [_physical_memory()]
-    for cap_file in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+    for path in _cgroup_files("memory", ("memory.max", "memory.limit_in_bytes")):
         with suppress(OSError, ValueError):
-            caps.append(int(Path(cap_file).read_bytes()))
+            caps.append(int(path.read_bytes()))
     if sys.platform != "win32":
         import resource
 
@@ -39,7 +64,7 @@ def _usable_memory() -> int:
     return min(cap for cap in caps if cap > 0)
 
 
-_MEMORY = _usable_memory()
+_MEMORY = usable_memory()
 
 DEFAULTS = {
     "set_size": _MEMORY // 128,

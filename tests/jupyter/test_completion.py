@@ -135,7 +135,7 @@ def test_many_elements_are_cut():
 @pytest.mark.parametrize(
     ("marked", "expected"),
     [
-        ("%so$", ["%solve"]),
+        ("%sol$", ["%solve"]),
         ("var y;\n  %%ex$", ["%%export"]),
         ("%rep$", ["%%report"]),
         ("%solve --sol$", ["--solver", "--solutions"]),
@@ -182,7 +182,7 @@ def test_files(workspace, tmp_path, monkeypatch, marked, expected):
 
 def test_the_replaced_text_is_what_was_typed(workspace):
     assert complete(workspace, 'do print price["Apple p', 23) == (['Apple pie"'], 16, 23)
-    assert complete(workspace, "%so", 3) == (["%solve"], 0, 3)
+    assert complete(workspace, "%sol", 4) == (["%solve"], 0, 4)
 
 
 def test_broken_code_never_fails_or_changes_the_model(workspace):

@@ -19,8 +19,8 @@ def slider_of(ran):
     return next(c["comm_id"] for c in opened if "min" in c["data"]["state"])
 
 
-def move(client, slider, value):
-    data = {"method": "update", "state": {"value": value}, "buffer_paths": []}
+def move(client, slider, value, trait="value"):
+    data = {"method": "update", "state": {trait: value}, "buffer_paths": []}
     request = client.channels.session.msg("comm_msg", {"comm_id": slider, "data": data})
     client.channels.shell_channel.send(request)
 
@@ -75,3 +75,17 @@ def test_pictures_leave_pyplot_alone(client):
         assert "Error 1665" in client.fail(f"%plot {line}")
     assert "has not been solved" in client.fail("oats + 1")
     assert client.run("%%python\nimport sys\n'matplotlib.pyplot' in sys.modules").value == "False"
+
+
+def test_a_plot_follows_an_element_and_a_menu(client):
+    model = """param cap[{"a", "b c"}] := default 2; param case := "a";
+        var x[<k> in indexset(cap)] <= cap[k];
+        maximize o: x["b c"] + length(case) * x["a"];"""
+    shown = client.run(f'%reset\n{model}\n%interact cap["b c"] = 0..9 case=a,"d, e" --plot x')
+    assert "[bars] x" in shown.text and "o = 4" in shown.text
+    move(client, slider_of(shown), 7)
+    assert "<img" in views_until(client, "o = 9")[-1]
+    states = (m["content"] for m in shown.messages if m["msg_type"] == "comm_open")
+    menu = next(c["comm_id"] for c in states if "_options_labels" in c["data"]["state"])
+    move(client, menu, 1, "index")
+    assert "<img" in views_until(client, "o = 15")[-1]

@@ -5,17 +5,22 @@ from tests.solve.models import WORKSHOP, no_warning, solved, sum_text
 from tests.support import problem_of
 from zimpl_kernel.solve.analysis import iis
 from zimpl_kernel.solve.analysis.explain import explain
+from zimpl_kernel.solve.options import SolveOptions
 
 
 def explained(text, **options):
-    return explain(problem_of(text), no_warning, **options)
+    return explain(problem_of(text), no_warning, SolveOptions(**options))
 
 
 def test_the_text_of_a_conflict():
     result = explained(WORKSHOP + 'subto order: make["table"] >= 8;')
     name = result.items[0].span.source.name
-    assert str(result).split("\n")[:4] == [
+    assert str(result).split("\n")[:8] == [
         "The model is infeasible, because these cannot all hold:",
+        "  supply allows 14 at most, in one of its rows",
+        "  order needs 8 or more",
+        "  the bounds of make",
+        "In detail:",
         f'  supply["wood"]: make["stool"] + 2 * make["table"] <= 14   ({name} line 9)',
         f'  order: make["table"] >= 8   ({name} line 10)',
         f'  make["stool"] >= 0   ({name} line 7)',

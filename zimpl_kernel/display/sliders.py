@@ -5,21 +5,22 @@ from __future__ import annotations
 import asyncio
 import signal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
 import ipywidgets
 
-from zimpl_kernel.diagnostics import Diagnostic, ZimplError, internal_fault
+from zimpl_kernel.diagnostics import Code, Diagnostic, ZimplError, internal_fault
 from zimpl_kernel.display.cell_output import CellOutput, code, in_doubt, message, stacked
 from zimpl_kernel.display.live import LiveView
 from zimpl_kernel.display.plots import region
+from zimpl_kernel.display.plots.canvas import Picture
 from zimpl_kernel.display.solutions import result_output
-from zimpl_kernel.session.sweep.axes import Scale, plain
+from zimpl_kernel.session.sweep.axes import Choice, Scale, plain
 from zimpl_kernel.session.sweep.trial import SweepPoint, problem_at
 from zimpl_kernel.session.workspace import Workspace
-from zimpl_kernel.solve.solver import SolveOptions, solve
+from zimpl_kernel.solve.solver import SolveOptions, SolveResult, solve
 
 _SECONDS_AT_REST = 0.1
 
@@ -34,10 +35,12 @@ class Sliders(LiveView):
     def __init__(
         self,
         workspace: Workspace,
-        scales: Sequence[Scale],
+        scales: Sequence[Scale | Choice],
         options: SolveOptions,
         is_in_doubt: bool = False,
+        draw: Callable[[Workspace], Picture | CellOutput] | None = None,
     ) -> None:
+        self._draw = draw
         self._trial, self._is_in_doubt = workspace.fork(), is_in_doubt
         self._ranges: list[region.Range] = []
         self._scales, self._options = scales, options
@@ -73,7 +76,10 @@ class Sliders(LiveView):
 
     def _outcome(self) -> CellOutput:
         positions = zip(self._scales, self.sliders)
-        point: SweepPoint = {scale.name: scale.nearest(slider.value) for scale, slider in positions}
+        point: SweepPoint = {
+            scale.name: scale.nearest(own.value) if isinstance(scale, Scale) else own.value
+            for scale, own in positions
+        }
         setting = message(", ".join(f"{k} = {plain(v)}" for k, v in point.items()), "quiet")
         warnings: list[Diagnostic] = []
         try:
@@ -89,23 +95,39 @@ class Sliders(LiveView):
             else message(f"Status: {result.status}", "bad")
         )
         words = stacked([setting, *doubts, in_doubt(summary) if self._is_in_doubt else summary])
-        if region.refusal(result.problem):
+        if not (picture := self._picture(result)):
             return words
-        picture = region.region_picture(result, self._ranges)
         html = f"<div>{words.html}</div><div>{picture.html}</div>"
         side_by_side = f'<div style="display:flex;flex-wrap:wrap;gap:2em">{html}</div>'
         return CellOutput(f"{words.text}\n{picture.text}", side_by_side)
 
+    def _picture(self, result: SolveResult) -> Picture | CellOutput | None:
+        if not self._draw:
+            is_drawn = not region.refusal(result.problem)
+            return region.region_picture(result, self._ranges) if is_drawn else None
+        self._trial.result = result
+        try:
+            return self._draw(self._trial)
+        except ZimplError as error:
+            return None if error.number == Code.NOT_SOLVED else code(str(error), "bad")
 
-def _slider(scale: Scale) -> Any:
-    name, low, high, step, now = scale
+
+def _slider(scale: Scale | Choice) -> Any:
+    looks = {
+        "description": scale.name,
+        "style": {"description_width": "initial"},
+        "layout": {"width": "32em", "max_width": "95%"},
+    }
+    if isinstance(scale, Choice):
+        options = [(str(plain(value)), value) for value in scale.values]
+        return ipywidgets.Dropdown(options=options, value=scale.now, **looks)
+    _, low, high, step, now = scale
     is_whole = low.denominator == step.denominator == 1
     kind, number = (ipywidgets.IntSlider, int) if is_whole else (ipywidgets.FloatSlider, float)
     places = next((k for k in range(12) if (low * 10**k) % 1 == (step * 10**k) % 1 == 0), 6)
     return kind(
         number(scale.nearest(now)), min=number(low), max=number(high), step=number(step),
-        description=name, readout_format=f".{places}f", style={"description_width": "initial"},
-        layout={"width": "32em", "max_width": "95%"},
+        readout_format=f".{places}f", **looks,
     )  # fmt: skip
 
 

@@ -35,26 +35,28 @@ def gap_text(gap: float) -> str:
     return f"{gap:.2%}" if gap < 100 else "∞"
 
 
-def status_output(result: SolveResult) -> CellOutput:
-    """The status and the objective."""
+def status_output(result: SolveResult, points_on: bool = True) -> CellOutput:
+    """The status and the objective. It `points_on` to a magic only for the notebook's own model."""
     lines, goal = [f"Status: {result.status}"], result.problem.goal
-    if result.solutions and (goal or result.problem.penalties):
+    if result.solutions and (several := result.solutions[0].objectives):
+        lines += [f"Objective: {name} = {cell_text(value)}" for name, value in several.items()]
+    elif result.solutions and (goal or result.problem.penalties):
         name = f"{goal.name} = " if goal else ""
         lines.append(f"Objective: {name}{cell_text(result.solutions[0].shown.objective)}")
     if result.gap:
         lines.append(f"Bound: {cell_text(result.bound)}, a gap of {gap_text(result.gap)}")
-    if result.status in ("infeasible", "unbounded"):
+    if result.status in ("infeasible", "unbounded") and points_on:
         lines.append("%explain says why.")
     return message("\n".join([*lines, *result.notes]), _TONES.get(result.status, "warning"))
 
 
-def result_output(result: SolveResult) -> CellOutput:
+def result_output(result: SolveResult, status: CellOutput | None = None) -> CellOutput:
     problem = result.problem
     effort = (
         f"{SOLVERS[result.solver].title}, {result.seconds:.2f} s, "
         f"{counted(problem.columns.count, 'variable')}, {counted(problem.rows.count, 'row')}"
     )
-    parts = [status_output(result), message(effort, "quiet")]
+    parts = [status or status_output(result), message(effort, "quiet")]
     if len(result.solutions) > 1:
         found = pd.DataFrame({"objective": [point.objective for point in result.solutions]})
         found.index = pd.RangeIndex(1, len(found) + 1, name="solution")
@@ -126,14 +128,18 @@ def constraint_listing(result: SolveResult, name: str) -> LazyTable:
     )
 
 
-def explanation_output(explanation: Explanation) -> CellOutput:
+def explanation_output(explanation: Explanation, points_on: bool = True) -> CellOutput:
     tone = _TONES.get(explanation.status, "plain")
     lines = [f"  {shortened(str(item), 600)}" for item in explanation.items[:_MOST_ITEMS]]
     if len(explanation.items) > _MOST_ITEMS:
         lines.append(f"  … and {len(explanation.items) - _MOST_ITEMS:,} more")
-    parts = [message(explanation.headline, tone)]
+    parts = [message("\n  ".join([explanation.headline, *explanation.summary]), tone)]
+    parts += [message("In detail:", "quiet")] if explanation.summary else []
     parts += [code("\n".join(lines), tone)] if lines else []
-    return stacked([*parts, *(message(note, tone) for note in explanation.notes)])
+    parts += [message(note, tone) for note in explanation.notes]
+    if explanation.status == "infeasible" and points_on:
+        parts.append(message("%soften finds the least change that makes the model feasible."))
+    return stacked(parts)
 
 
 def sensitivity_listings(report: Sensitivity) -> list[LazyTable]:

@@ -25,10 +25,10 @@ class RandomStream:
 
     def at(self, positions: Ints) -> Ints:
         needed = int(positions.max()) + 1
-        if needed > len(self._outputs):
+        if needed > len(outputs := self._outputs):  # copies on other threads share the stream
             generator = np.random.RandomState(self.seed)
-            self._outputs = generator.randint(0, 2**32, max(2 * needed, 1024), np.uint32)
-        return self._outputs.take(positions).astype(np.int64)
+            self._outputs = outputs = generator.randint(0, 2**32, max(2 * needed, 1024), np.uint32)
+        return outputs.take(positions).astype(np.int64)
 
 
 class Draws:

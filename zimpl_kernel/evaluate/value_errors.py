@@ -158,7 +158,7 @@ def outside_index(
     name: str,
     index: Index,
     key: Sequence[Column],
-    span: Span,
+    span: Span | None,
     usual_remedy: str | None,
     written: Sequence[str] = (),
 ) -> ZimplError:

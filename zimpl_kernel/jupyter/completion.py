@@ -177,7 +177,16 @@ def _choices(workspace: Workspace, place: Cursor, magic: Magic, metavar: str) ->
     if metavar.startswith("NAME="):
         symbols = workspace.state.symbols.values()
         scalars = (s.name for s in symbols if isinstance(s, ParameterSymbol) and not s.index)
-        return (f"{name}=" for name in (limits.DEFAULTS if magic.name == "limit" else scalars))
+        if magic.name == "limit":
+            return (f"{name}=" for name in limits.DEFAULTS)
+        indexed = (s.name for s in symbols if isinstance(s, ParameterSymbol) and s.index)
+        return [
+            *(f"{name}=" for name in scalars),
+            *(f"{name}[" for name in indexed if magic.name != "run"),
+        ]
+    if magic.name == "soften" and metavar == "NAME":
+        entries = workspace.state.entries
+        return [name for e in entries if e.kind in ("constraint", "variable") for name in e.names]
     match metavar:
         case "NAME" | "COORDINATE":
             return _all_names(workspace, place)

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import argparse
 import re
-from typing import NoReturn
+from dataclasses import fields
+from typing import TYPE_CHECKING, NoReturn
 
 from zimpl_kernel.diagnostics import Code, Span, ZimplError, did_you_mean
+
+if TYPE_CHECKING:
+    from zimpl_kernel.solve.options import SolveOptions
 
 # Backslashes are ordinary, for Windows paths. So is a quote without a partner, as in O'Hare.
 _QUOTED = re.compile(r""""([^"]*)"|(?<!\w)'([^']*)'""")
@@ -31,6 +35,17 @@ class MagicArguments(argparse.Namespace):
     words: list[str]
     span: Span
     body: Span | None
+
+    @property
+    def solving(self) -> SolveOptions:
+        from zimpl_kernel.solve.options import SolveOptions
+
+        names = (own.name for own in fields(SolveOptions))
+        return SolveOptions(**{name: getattr(self, name) for name in names if name in self})
+
+    def as_written(self, arguments: list[str]) -> list[str]:
+        """With their quotes, which keep a comma inside a string."""
+        return [word for word in self.words if unquoted(word) in arguments]
 
 
 class Parser(argparse.ArgumentParser):

@@ -63,18 +63,23 @@ _SOLVING = [
     _value("--gap", "G", "stop this close to the bound: 0.01 is 1%%", type=float),
     _switch("--relax", "let integer variables take fractional values"),
 ]
+_SOLUTIONS = _value("--solutions", "N", "find the N best solutions", type=int, default=1)
+_DETAILS = [
+    _switch("--log", "show the solver's own log"),
+    _switch("--exact", "for an LP: fractions, proved in exact arithmetic"),
+]
 _PICTURES = ("bars", "line", "heat", "board", "network")
+_DRAWING = [
+    _value("--kind", "|".join(_PICTURES), "by default, what suits", choices=_PICTURES),
+    _value("--at", "COORDINATE", "two parameters, X and Y, that place the nodes", nargs=2),
+]
+_AIMS = "maximize money: 3 * oats + 5 * rye;\nminimize work: oats + 4 * rye;"
 
 _ALL = [
     Magic(
         "solve", "solving", "Solve the model, and show the objective and the variables.",
         f"{_MODEL}%solve --time-limit 10",
-        [
-            *_SOLVING,
-            _value("--solutions", "N", "find the N best solutions", type=int, default=1),
-            _switch("--log", "show the solver's own log"),
-            _switch("--exact", "for an LP: fractions, proved in exact arithmetic"),
-        ],
+        [*_SOLVING, _SOLUTIONS, *_DETAILS],
     ),
     Magic(
         "export", "run_export", "Write the model or its solution to a file.",
@@ -119,7 +124,41 @@ _ALL = [
     Magic(
         "explain", "solving", "Say why the model is infeasible or unbounded.",
         f"{_MODEL}subto order: oats + rye >= 9;\n%explain",
-        [_value("--time-limit", "S", "search this long; 60 by default", type=float, default=60)],
+        [
+            _value("--time-limit", "S", "search this long; 60 by default", type=float),
+            *(own for own in _SOLVING if own[0] in ("--solver", "--relax")),
+        ],
+    ),
+    Magic(
+        "soften", "questions", "Find the least violation that makes the model feasible.",
+        f"{_MODEL}subto order: oats + rye >= 9;\n%soften order field=10",
+        [
+            _value("names", "NAME", "what may give; NAME=WEIGHT sets its price", nargs="*"),
+            *_SOLVING, _SOLUTIONS, *_DETAILS,
+        ],
+    ),
+    Magic(
+        "whatif", "questions", "Solve a copy with these statements, and show what changes.",
+        f"{_MODEL}%solve\n%%whatif\nsubto wish: oats >= 5;",
+        [*_SOLVING, _SOLUTIONS, *_DETAILS], marks=("%%",),
+    ),
+    Magic(
+        "lexicographic", "questions", "Solve for several objectives, in their order of rank.",
+        f"{_MODEL}%%lexicographic --slack 0.1\n{_AIMS}",
+        [
+            _value("--slack", "F", "each may lose this share: 0.1 is 10%%", type=float, default=0),
+            *_SOLVING, _SOLUTIONS, *_DETAILS,
+        ],
+        marks=("%%",),
+    ),
+    Magic(
+        "pareto", "questions", "Show the trade-off between two objectives.",
+        f"{_MODEL}%%pareto --points 9\n{_AIMS}",
+        [
+            _value("--points", "N", "at most so many; 20 by default", type=int, default=20),
+            *_SOLVING, *_DETAILS,
+        ],
+        marks=("%%",),
     ),
     Magic(
         "sensitivity", "solving", "Show shadow prices, reduced costs and their ranges.",
@@ -135,7 +174,7 @@ _ALL = [
         "sweep", "sweep", "Solve for every combination of some parameters' values.",
         f"{_MODEL}%sweep land=4..12:2",
         [
-            _value("ranges", "NAME=VALUES", "VALUES is 1,2,5 or 0..100:10", nargs="+"),
+            _value("ranges", "NAME=VALUES", 'as in a=1,2,5 or b["x"]=0..100:10', nargs="+"),
             _value("--scheduler", "ADDRESS", "solve on this Dask cluster"),
             *_SOLVING,
         ],
@@ -143,7 +182,9 @@ _ALL = [
     Magic(
         "interact", "interact", "Show sliders that solve again.", f"{_MODEL}%interact land=0..12",
         [
-            _value("ranges", "NAME=LOW..HIGH", "a parameter's range; :STEP may follow", nargs="+"),
+            _value("ranges", "NAME=LOW..HIGH", "a range, with :STEP, or a list", nargs="+"),
+            _value("--plot", "NAME", "draw this too, as %%plot does"),
+            *_DRAWING,
             *_SOLVING,
         ],
     ),
@@ -161,8 +202,7 @@ _ALL = [
             _value("name", "NAME", "a set, a parameter or a solved variable", nargs="?"),
             _switch("--region", "the feasible region of a model with two variables"),
             _switch("--matrix", "the non-zeros of the constraints"),
-            _value("--kind", "|".join(_PICTURES), "by default, what suits", choices=_PICTURES),
-            _value("--at", "COORDINATE", "two parameters, X and Y, that place the nodes", nargs=2),
+            *_DRAWING,
         ],
     ),
     Magic(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from zimpl_kernel import progress
 from zimpl_kernel.display import changes
-from zimpl_kernel.display.cell_output import message, stacked
+from zimpl_kernel.display.cell_output import CellOutput, message, stacked
 from zimpl_kernel.display.meters import progress_bar
 from zimpl_kernel.jupyter import protocol
 from zimpl_kernel.jupyter.outputs import Outputs
@@ -20,10 +20,13 @@ from zimpl_kernel.jupyter.views import OutputSlot
 from zimpl_kernel.session.api import Session, workspace_of
 from zimpl_kernel.session.change import Change
 from zimpl_kernel.session.model_statement import ModelStatement
+from zimpl_kernel.session.state import State
 from zimpl_kernel.solve.worker.process import start_early
 
 if TYPE_CHECKING:
     from IPython.core.interactiveshell import InteractiveShell
+
+    from zimpl_kernel.session.last_plan import PlanCheck
 
 
 class Notebook:
@@ -38,6 +41,7 @@ class Notebook:
         self.reads_zimpl = False
         self._reported, self._own = self.workspace.state, set[ModelStatement]()
         self._has_offered_reset = False
+        self._plan: PlanCheck | None = None
         start_early()
 
     @property
@@ -120,10 +124,26 @@ class Notebook:
         old, new = self._reported, self.workspace.state
         if new is not old:
             news = changes.consequences(old, new, self._own, self._has_offered_reset)
-            if news.outputs:
-                self.outputs.tell(stacked(news.outputs))
+            if outputs := [*news.outputs, *self._last_plan(old)]:
+                self.outputs.tell(stacked(outputs))
             self._has_offered_reset = bool(new.broken) and news.has_offered_reset
             self._reported, self._own = new, set()
+
+    def _last_plan(self, old: State) -> list[CellOutput]:
+        """What the edit does to the last solution."""
+        workspace, result = self.workspace, self.workspace.result
+        if not result or not result.solutions or result.relaxed or workspace.state.broken:
+            self._plan = None
+            return []
+        if workspace.state.blocks == old.blocks or workspace.is_current(result):
+            return []
+        from zimpl_kernel.display.questions import last_plan_output
+        from zimpl_kernel.session.last_plan import PlanCheck
+
+        if not self._plan or self._plan.result is not result:
+            self._plan = PlanCheck(result)
+        verdict = self._plan.verdict(workspace)
+        return [last_plan_output(verdict)] if verdict else []
 
     @contextmanager
     def watched(self) -> Iterator[None]:

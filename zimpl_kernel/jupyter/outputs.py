@@ -22,7 +22,7 @@ from zimpl_kernel.jupyter.views import View, Views
 from zimpl_kernel.session.change import Change
 from zimpl_kernel.session.model_statement import key_of
 from zimpl_kernel.session.state import State
-from zimpl_kernel.session.workspace import Workspace
+from zimpl_kernel.session.workspace import WHOLE_MODEL, Workspace
 from zimpl_kernel.syntax import tree
 
 if TYPE_CHECKING:
@@ -93,6 +93,8 @@ class Outputs:
     def note_read(self, text: str) -> None:
         """Python has asked for the value of this."""
         self._read = self.scope_of(text, self._read or Scope())
+        if text == WHOLE_MODEL:
+            self._read = SOLVED._replace(keys=SOLVED.keys | self._read.keys)
 
     def scope_of(self, text: str, scope: Scope | None = None) -> Scope:
         """For the value of an expression. That of a variable or row comes from the solution."""

@@ -226,6 +226,18 @@ class Problem:
         return algebra.polynomial_of(algebra.joined(parts), constant)
 
     @cached_property
+    def whole_goal(self) -> Objective | None:
+        """The goal with its penalties, as one block."""
+        if not self.penalties:
+            return self.goal
+        source = self.goal or self.penalties[0]
+        return Objective(source.name, source.span, self.maximize, self._objective_by_id)
+
+    @property
+    def without_goal(self) -> list[Block]:
+        return [block for block in self.blocks if not isinstance(block, Objective | Penalty)]
+
+    @cached_property
     def objective(self) -> Polynomial:
         """The goal with its penalties, over column numbers, its linear terms in column order."""
         variables, coefficients, products, constant = self._objective_by_id

@@ -44,6 +44,12 @@ def column_label(problem: Problem, column: int) -> str:
     return _label(block.names.value(position), [value_text(own.value(0)) for own in members])
 
 
+def column_labels(problem: Problem, columns: Ints) -> list[str]:
+    if len(columns) < _SMALL_BLOCK:
+        return [column_label(problem, column) for column in columns.tolist()]
+    return column_names(problem.columns, as_labels=True).texts.take(columns).to_list()
+
+
 def row_label(table: RowTable, row: int) -> str:
     """The statement's name with the row's loop values: need["Energy"]."""
     block, position = table.place(row)

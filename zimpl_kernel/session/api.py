@@ -4,109 +4,31 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from zimpl_kernel.diagnostics import Code, Diagnostic, Source, ZimplError, did_you_mean
+import numpy as np
+
+from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, ZimplError
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol
 from zimpl_kernel.session import exporting, queries, values
 from zimpl_kernel.session.change import Change
 from zimpl_kernel.session.external_values import from_table, from_value
+from zimpl_kernel.session.result import Result, unknown_name, warn
 from zimpl_kernel.session.script import normalized
-from zimpl_kernel.session.workspace import Workspace
+from zimpl_kernel.session.workspace import WHOLE_MODEL, Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zimpl_kernel.solve.solver import SolveResult
-
-
-class UnknownName(ZimplError, KeyError):  # noqa: N818
-    """Square brackets fail with a KeyError everywhere else in Python."""
-
-
-def _unknown(name: object, known: list[str], what: str) -> UnknownName:
-    return UnknownName(
-        Code.UNDECLARED, f"{name} is not {what}", remedy=did_you_mean(str(name), known)
-    )
+    from zimpl_kernel.solve.analysis.stages import Stages
 
 
 def _print(text: str) -> None:
     sys.stdout.write(text)
-
-
-def _warn(warning: Diagnostic) -> None:
-    print(warning.as_warning(), file=sys.stderr)
-
-
-class Result:
-    """What `Session.solve` found. It stays as it is when the model changes.
-
-    `result["x"]` is a DataFrame by the variable's indices, with `value`, and `reduced_cost` for an
-    LP. `result["need"]` is one by a constraint's `forall` values, with `activity` and `slack`, and
-    `dual` for an LP.
-    """
-
-    def __init__(self, result: SolveResult, point: int = 0) -> None:
-        self._result, self._point = result, point
-
-    @property
-    def status(self) -> str:
-        """optimal, infeasible, unbounded, time limit, interrupted, feasible or failed."""
-        return self._result.status
-
-    @property
-    def objective(self) -> Any:
-        """A float, a Fraction after an exact solve, or None if there is no solution."""
-        points = self._result.solutions
-        return points[self._point].shown.objective if points else None
-
-    @property
-    def bound(self) -> Any:
-        """No solution is better than this. It is of the same type as the objective."""
-        points = self._result.solutions
-        return points[0].exact.objective if points and points[0].exact else self._result.bound
-
-    @property
-    def gap(self) -> float | None:
-        """The distance from the best objective to the bound, as a fraction of the objective."""
-        return self._result.gap
-
-    @property
-    def solver(self) -> str:
-        return self._result.solver
-
-    @property
-    def solutions(self) -> list[Result]:
-        """A result for each solution that was found, best first."""
-        return [Result(self._result, point) for point in range(len(self._result.solutions))]
-
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        from zimpl_kernel.solve import result_frames
-
-        result = self._result
-        if not result.solutions:
-            message = f"{name} has no values: the solve ended as {result.status}"
-            raise ZimplError(Code.NOT_SOLVED, message)
-        if name in (variables := result_frames.variable_names(result.problem)):
-            return result_frames.variable_frame(result, name, self._point)
-        if name in (constraints := result_frames.constraint_names(result.problem)):
-            return result_frames.constraint_frame(result, name, self._point)
-        raise _unknown(name, [*variables, *constraints], "a variable or constraint of this model")
-
-    def __iter__(self) -> Iterator[str]:
-        """The names of the variables, and then those of the constraints."""
-        from zimpl_kernel.solve.result_frames import constraint_names, variable_names
-
-        problem = self._result.problem
-        names = [*variable_names(problem), *constraint_names(problem)]
-        return iter(dict.fromkeys(names if self._result.solutions else ()))
-
-    def __repr__(self) -> str:
-        objective = "" if self.objective is None else f", objective {float(self.objective):.10g}"
-        return f"<Result: {self.status}{objective}>"
 
 
 class Session:
@@ -120,7 +42,7 @@ class Session:
     def __init__(self, seed: int = DEFAULT_SEED) -> None:
         if isinstance(seed, bool) or not hasattr(seed, "__index__"):
             raise ZimplError(Code.BAD_SEED, f"the seed must be a whole number, not {seed!r}")
-        self._workspace = Workspace(_print, _warn, int(seed))
+        self._workspace = Workspace(_print, warn, int(seed))
         self._workspace.on_change = self._warn_of_broken
         self._reported: set[object] = set()
 
@@ -170,7 +92,7 @@ class Session:
                 raise ZimplError(Code.UNDECLARED, message, remedy=f'Call it: run("{name}(1)")')
             result = Result(queries.current_result(workspace))
             return result.objective if entry.kind == "objective" else result[name]
-        raise _unknown(name, list(self), "declared")
+        raise unknown_name(name, list(self), "declared")
 
     def __setitem__(self, name: str, value: Any) -> None:
         """Declare a parameter (Series, dict, DataFrame, number, str) or set (list, Index)."""
@@ -195,7 +117,7 @@ class Session:
     def __delitem__(self, name: str) -> None:
         """Forget a declaration, as %drop does."""
         if name not in self:
-            raise _unknown(name, list(self), "declared")
+            raise unknown_name(name, list(self), "declared")
         self._workspace.drop([name])
 
     def __iter__(self) -> Iterator[str]:
@@ -229,6 +151,101 @@ class Session:
         options = SolveOptions(solver, time_limit, gap, relax, solutions, log, exact=exact)
         return Result(self._workspace.solve(options, on_log=print))
 
+    def explain(self, **options: Any) -> pd.DataFrame:
+        """A row for each member of a conflict or a ray; none if the model has an optimum.
+
+        The columns are `name`, its declaration, and `kind`, `label` and `text`. This and the other
+        questions take the options of `solve`, and leave the model as it is.
+        """
+        from zimpl_kernel.solve.analysis.explain import explain
+
+        explanation = explain(self._workspace.problem(), warn, self._stages(options).options)
+        if explanation.status != "solvable" and not (explanation.items and explanation.is_minimal):
+            print("--- Note:", explanation.headline, *explanation.notes[-1:], file=sys.stderr)
+        return explanation.frame()
+
+    def soften(self, /, *names: str, **weights: Any) -> Result:
+        """The least weighted violation, and with it the best objective.
+
+        The named constraints may give, and the bounds of named variables; without names, all
+        constraints. `Result.violation` is the total, and their tables have a column `violation`.
+        """
+        from zimpl_kernel.session.soften import soften, weights_of
+        from zimpl_kernel.solve.options import SolveOptions
+
+        options = {
+            own.name: weights.pop(own.name) for own in fields(SolveOptions) if own.name in weights
+        }
+        for name in options.keys() & {
+            n
+            for e in self._workspace.state.entries
+            if e.kind in ("constraint", "variable")
+            for n in e.names
+        }:
+            message = f"{name} is both an option of the solve and a name in the model"
+            remedy = f'For a weight, write soften("{name}={options[name]}").'
+            raise ZimplError(Code.CANNOT_SOFTEN, message, remedy=remedy)
+        return Result(soften(self._workspace, self._stages(options), weights_of(names, weights)))
+
+    def what_if(self, text: str, **options: Any) -> Result:
+        """Solve with these statements added or replaced, as near to the present plan as may be."""
+        from zimpl_kernel.session.questions import what_if
+
+        return Result(what_if(self._workspace, self._stages(options), _span(text)).after)
+
+    def lexicographic(self, text: str, slack: float = 0, **options: Any) -> Result:
+        """Solve for these objectives by rank. Each may lose the share `slack` to later ones."""
+        from zimpl_kernel.session.questions import lexicographic
+
+        return Result(lexicographic(self._workspace, self._stages(options), _span(text), slack))
+
+    def pareto(self, text: str, points: int = 20, **options: Any) -> pd.DataFrame:
+        """Up to so many points of the front of two objectives: their values, and each `result`."""
+        from zimpl_kernel.session.questions import pareto
+
+        front = pareto(self._workspace, self._stages(options), _span(text), points)
+        return front.frame().assign(result=np.fromiter(map(Result, front.points), object))
+
+    def sweep(
+        self, values: Mapping[str, Iterable[Any]], scheduler: str | None = None, **options: Any
+    ) -> pd.DataFrame:
+        """Solve for every combination. A key is a parameter, or an element such as 'gain["rye"]'.
+
+        There is a column for each key, and `status` and `objective`. An interrupt keeps the rows
+        that are finished. `scheduler` is the address of a Dask cluster.
+        """
+        from zimpl_kernel.session.sweep.axes import axes_from_python
+        from zimpl_kernel.session.sweep.driver import sweep
+
+        axes = axes_from_python(self._workspace, values)
+        result = sweep(self._workspace, axes, self._stages(options).options, scheduler)
+        if isinstance(result.stopped_by, ZimplError):
+            raise result.stopped_by
+        if result.stopped_by:
+            print(f"--- Note: interrupted after {len(result.rows):,} points", file=sys.stderr)
+        return result.frame().rename_axis(list(values)).reset_index(allow_duplicates=True)
+
+    def _stages(self, options: dict[str, Any]) -> Stages:
+        from zimpl_kernel.solve.analysis.stages import Stages
+        from zimpl_kernel.solve.options import SolveOptions
+
+        self._workspace.refresh()
+        self._workspace.on_read(WHOLE_MODEL)
+        return Stages(SolveOptions(**options), self._workspace.warn, print)
+
+    def copy(self) -> Session:
+        """An independent session with the same model, and its last solution."""
+        twin = Session()
+        twin._workspace, twin._reported = self._workspace.copied(), set(self._reported)
+        twin._workspace.on_change = twin._warn_of_broken
+        self._workspace.on_read(WHOLE_MODEL)
+        return twin
+
+    __copy__ = copy
+
+    def __deepcopy__(self, memo: object) -> Session:
+        return self.copy()
+
     def export(
         self, path: str | os.PathLike[str], format: str | None = None, *, fixed: bool = False
     ) -> None:
@@ -242,6 +259,11 @@ class Session:
     def source(self) -> str:
         """The model as one plain .zpl file."""
         return exporting.source_of(self._workspace)
+
+
+def _span(text: str) -> Span:
+    source = Source("<text>", normalized(text))
+    return Span(source, 0, len(source.text))
 
 
 def workspace_of(session: Session) -> Workspace:

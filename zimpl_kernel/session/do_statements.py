@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from zimpl_kernel.diagnostics import Code, Warn
 from zimpl_kernel.evaluate.execute import Effect, execute
@@ -48,6 +49,15 @@ class Checks:
 
     def __init__(self) -> None:
         self._watching: dict[str, tuple[ModelStatement, Effect]] = {}
+
+    def copied(self) -> Checks:
+        twin = Checks()
+        twin._watching = {
+            k: (replace(e, cell=None), own)
+            for k, (e, own) in self._watching.items()
+            if e.cell != OFF_PAGE
+        }
+        return twin
 
     def forget(self, cells: Collection[str | None]) -> None:
         self._watching = {

@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from zimpl_kernel.diagnostics import Diagnostic, Span
+from zimpl_kernel.evaluate.execute import Effect
 from zimpl_kernel.semantics.scopes import Mentions, mentions
 from zimpl_kernel.syntax import tree
 from zimpl_kernel.syntax.parser import parse_statement
@@ -63,6 +64,7 @@ class ModelStatement:
     ordinal: int = 0
     resolved: frozenset[str] = frozenset()
     folder: Path | None = None
+    adjust: Callable[[Effect], Effect] | None = None  # in a copy of the model, for a question
 
     @property
     def kind(self) -> str:
@@ -120,3 +122,14 @@ class ModelStatement:
     @cached_property
     def mentions(self) -> Mentions:
         return mentions(self.node)
+
+    @cached_property
+    def rests_on_bounds(self) -> bool:
+        """Whether it has a vif or vabs, whose rows are made from the bounds of variables."""
+        waiting: list[tree.Node] = [self.node] if self.kind in ("constraint", "objective") else []
+        while waiting:
+            node = waiting.pop()
+            if isinstance(node, tree.Vif) or isinstance(node, tree.Builtin) and node.name == "vabs":
+                return True
+            waiting += node.children()
+        return False

@@ -18,6 +18,7 @@ from zimpl_kernel.diagnostics import (
     ZimplError,
     without_repeats,
 )
+from zimpl_kernel.diagnostics.front_end import worded
 from zimpl_kernel.session.model_statement import OBJECTIVE, OUTSIDE, ModelStatement, key_of
 from zimpl_kernel.syntax import flat, splitter, tree
 from zimpl_kernel.syntax.parser import parse_statement
@@ -171,7 +172,14 @@ class Script:
         if earlier and isinstance(node, tree.Declaration):
             if key == OBJECTIVE:
                 message = f"a model has one objective, so {name} replaces {earlier.name}"
-                warnings.append(Diagnostic(Code.SECOND_OBJECTIVE, message, node.name_span))
+                remedy = worded(
+                    python="To rank them, use lexicographic(). For their trade-off, use pareto().",
+                    notebook="%%lexicographic ranks them, and %%pareto shows their trade-off.",
+                    command="A notebook can rank them, with %%lexicographic or %%pareto.",
+                )
+                warnings.append(
+                    Diagnostic(Code.SECOND_OBJECTIVE, message, node.name_span, (), remedy)
+                )
             elif key == name:
                 remedy = "Give one of them another name."
                 message = f"the name {name} is taken by a {earlier.kind}"

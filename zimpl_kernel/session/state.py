@@ -225,6 +225,8 @@ class Pass:
             environment = replace(environment, printer=lambda text: None, folder=entry.folder)
         effect = execute(entry.node, environment)
         self.environment.first_id += effect.new_ids
+        if entry.adjust and not effect.error:
+            effect = entry.adjust(effect)
         if entry.headings:
             effect.symbols = [_with_headings(symbol, entry.headings) for symbol in effect.symbols]
         return effect

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
@@ -15,7 +15,7 @@ from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, Warn, Zimpl
 from zimpl_kernel.diagnostics.front_end import worded
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching
-from zimpl_kernel.evaluate.execute import Environment
+from zimpl_kernel.evaluate.execute import Effect, Environment
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.session.arrangement import Arrangement, Moves
 from zimpl_kernel.session.change import Change
@@ -29,6 +29,7 @@ from zimpl_kernel.solve.warm_start import WarmStart
 if TYPE_CHECKING:
     from zimpl_kernel.solve.solver import Incumbent, SolveOptions, SolveResult
 
+WHOLE_MODEL = "*"  # for `on_read`
 _folder = lru_cache(1)(Path)  # statements share it
 
 
@@ -67,6 +68,12 @@ class Workspace:
         twin.on_change, twin.on_read, twin.printer, twin.warn = (lambda _: None,) * 4
         twin.model_files, twin.warm = set(self.model_files), WarmStart()
         twin._transaction, twin._checks = CellTransaction(), Checks()
+        return twin
+
+    def copied(self) -> Workspace:
+        """A fork that is a model in its own right, with the checks that keep watch."""
+        twin = self.fork()
+        twin.printer, twin.warn, twin._checks = self.printer, self.warn, self._checks.copied()
         return twin
 
     def begin_cell(
@@ -210,6 +217,18 @@ class Workspace:
         for entry in entries:
             script.add_given(entry)
         return self.run_script(script)
+
+    def adjust(self, changes: Mapping[str, Callable[[Effect], Effect]]) -> Change:
+        """For a fork: from now on, change what the declarations of these names give."""
+        base = self._base()
+        for name in changes:
+            base = base.split_at({name})
+        live = set(base.live)
+        places = [
+            replace(e, adjust=changes[e.keys[0]]) if e.keys[0] in changes and e in live else e
+            for e in base.places
+        ]
+        return self._commit(replace(base, places=places))
 
     def drop(self, names: Sequence[str]) -> Change:
         """The name `do` stands for the commands that are kept because they draw."""

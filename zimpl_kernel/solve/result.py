@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from zimpl_kernel.columns.arrays import Array, Floats
 from zimpl_kernel.problem.model import Problem
@@ -26,10 +26,19 @@ class ExactSolution(NamedTuple):
 
     objective: Fraction
     values: Array
-    reduced_costs: Array
-    duals: Array
+    reduced_costs: Array | None
+    duals: Array | None
     activity: Array
     slack: Array
+
+
+class Violations(NamedTuple):
+    """By how much each row and each column's bounds are missed. Only those `named` may be."""
+
+    total: Any
+    rows: Array
+    columns: Array
+    named: frozenset[tuple[str, str]]  # "variable" or "constraint", and the name
 
 
 @dataclass(eq=False, repr=False)
@@ -44,6 +53,8 @@ class Solution:
     reduced_costs: Floats | None = None
     duals: Floats | None = None
     exact: ExactSolution | None = None
+    violations: Violations | None = None  # after softening
+    objectives: dict[str, Any] | None = None  # if there were several
 
     @property
     def shown(self) -> Solution | ExactSolution:

@@ -70,7 +70,10 @@ def variable_frame(
         index = to_index(block.index.members(columns - first), block.index_names)
     else:
         index = pd.Index([name] * len(columns))
-    return pd.DataFrame(_variable_data(solution_of(result, point), columns), index)
+    data = _variable_data(solution := solution_of(result, point), columns)
+    if solution.violations and ("variable", name) in solution.violations.named:
+        data["violation"] = solution.violations.columns[columns]
+    return pd.DataFrame(data, index)
 
 
 def constraint_frame(
@@ -83,9 +86,10 @@ def constraint_frame(
     """
     own = _user_rows(result.problem, name)
     chosen = np.arange(len(own))[slice(None) if rows is None else rows]
-    data = _row_data(
-        result.problem, solution_of(result, point), own.rows[chosen], own.scales[chosen]
-    )
+    solution = solution_of(result, point)
+    data = _row_data(result.problem, solution, own.rows[chosen], own.scales[chosen])
+    if solution.violations and ("constraint", name) in solution.violations.named:
+        data["violation"] = solution.violations.rows[own.rows[chosen]]
     return pd.DataFrame(data, _row_index(own, chosen, name))
 
 
@@ -176,7 +180,8 @@ def _row_data(problem: Problem, point: Solution, rows: Ints, scales: Floats) -> 
             scale = block.scales and block.scales.value(position) or 1
             factors[k] = Fraction(*map(int, scale.as_integer_ratio()))
         activity, slack = exact.activity[rows] / factors, exact.slack[rows] / factors
-        return {"activity": activity, "slack": slack, "dual": exact.duals[rows] * factors}
+        duals = {} if exact.duals is None else {"dual": exact.duals[rows] * factors}
+        return {"activity": activity, "slack": slack, **duals}
     sums = activity_at(Matrix.of(table).take(rows), point.values)
     if products := table.products:
         curved = product_values(products, point.values)

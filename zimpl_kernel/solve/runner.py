@@ -54,6 +54,7 @@ class Runner:
         self._began = time.monotonic()
         self._limit = math.inf if time_limit is None else time_limit
         self.interrupted, self._threads = False, threads
+        self.preferred: str | None = None  # the solver that is tried first, where it is able
         self._on_progress, self._on_log, self._task = on_progress, on_log, task
         self._shown: tuple[float | None, float | None] | None = None
         self._report_due = progress.SECONDS_BETWEEN

@@ -118,12 +118,17 @@ def user_rows(table: RowTable) -> list[UserRows]:
     return [UserRows(block, first) for block, first in zip(table.blocks, table.offsets.tolist())]
 
 
-def gathered(parts: Sequence[UserRows]) -> tuple[Ints, Floats, Array]:
-    """The rows, scales and labels of them all."""
+def gathered(parts: Sequence[UserRows], wanted: Mask | None = None) -> tuple[Ints, Floats, Array]:
+    """The rows, scales and labels of them all, or of those `wanted` among the table's rows."""
+    picks = [
+        (own, chosen)
+        for own in parts
+        if len(chosen := np.arange(len(own)) if wanted is None else wanted[own.rows].nonzero()[0])
+    ]
     return (
-        np.concatenate([NO_INTS, *(own.rows for own in parts)]),
-        np.concatenate([[], *(own.scales for own in parts)]),
-        np.concatenate([np.zeros(0, object), *(own.labels(slice(None)) for own in parts)]),
+        np.concatenate([NO_INTS, *(own.rows[chosen] for own, chosen in picks)]),
+        np.concatenate([[], *(own.scales[chosen] for own, chosen in picks)]),
+        np.concatenate([np.zeros(0, object), *(own.labels(chosen) for own, chosen in picks)]),
     )
 
 

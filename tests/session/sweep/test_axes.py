@@ -44,7 +44,7 @@ def test_values(line, values):
         ("a=1 a=2", 1650, "twice"),
         ("rat=1", 1651, "Did you mean rate?"),
         ("p=1", 1651, "p is indexed"),
-        ("p[1]=1", 1651, "is indexed"),
+        ("p[9]=1", 1651, "no index <9>"),
         ("x=1", 1651, "x is a variable"),
         ("I=1", 1651, "I is a set"),
         ("a=1,,2", 1652, "one comma"),
@@ -90,9 +90,7 @@ def test_the_stops_of_a_slider(word, expected):
     assert [scale.low, scale.high, scale.step, scale.nearest(scale.now)] == numbers(expected)
 
 
-@pytest.mark.parametrize(
-    "word", ["a=1,2", "a=3..3", "a=5..1", "a=0..1:2", "a=0..1:-1", "town=0..1"]
-)
+@pytest.mark.parametrize("word", ["a=1", "a=3..3", "a=5..1", "a=0..1:2", "a=0..1:-1", "town=0..1"])
 def test_what_a_slider_refuses(word):
     with pytest.raises(ZimplError) as caught:
         scales_of(ran(MODEL), [word])

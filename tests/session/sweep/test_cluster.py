@@ -1,9 +1,11 @@
 """Against a real scheduler and two workers, whose working folder is not ours."""
 
 import gzip
+import signal
 import socket
 import subprocess
 import sys
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
@@ -24,9 +26,9 @@ from zimpl_kernel.data import files
 from zimpl_kernel.session.sweep import cluster
 
 
-@pytest.fixture(scope="module")
-def dask(tmp_path_factory):
-    folder, processes = tmp_path_factory.mktemp("dask"), []
+@contextmanager
+def started(folder):
+    processes = []
 
     def start(role, *arguments):
         command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *arguments]
@@ -40,13 +42,18 @@ def dask(tmp_path_factory):
             start("worker", "--no-nanny", "--nthreads", threads)
         with Client(scheduler_file=folder / "scheduler.json", set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-            yield SimpleNamespace(
-                address=client.scheduler.address, client=client, processes=processes
-            )
+            address = client.scheduler.address
+            yield SimpleNamespace(address=address, client=client, processes=processes, start=start)
     finally:
         for process in processes:
             process.kill()
             process.wait()
+
+
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    with started(tmp_path_factory.mktemp("dask")) as own:
+        yield own
 
 
 def test_files_travel_with_the_model(dask, tmp_path, monkeypatch):
@@ -102,11 +109,47 @@ def test_a_worker_is_lost_midway(dask):
     assert len(dask.client.nthreads()) == 1
 
 
-def test_the_scheduler_is_lost_midway(dask):
+def test_four_deaths_fail_no_sound_point(tmp_path):
+    with started(tmp_path) as dask:
+        alive, marks = dask.processes[1:], [0.1, 0.3, 0.5, 0.7]
+
+        def listener(task, fraction):
+            if marks and fraction and fraction > marks[0]:
+                marks.pop(0)
+                alive.pop(0).kill()
+                dask.start("worker", "--no-nanny", "--nthreads", "1")
+                alive.append(dask.processes[-1])
+
+        result = swept(ran(SWITCHED), "hard=1 bonus=1..30", listener, 0.2, scheduler=dask.address)
+    assert not marks
+    assert [status for status, _ in outcomes(result)] == ["time limit"] * 30
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
+@pytest.mark.parametrize("is_interrupted", [True, False])
+def test_a_frozen_scheduler(dask, monkeypatch, is_interrupted):
+    def listener(task, fraction):
+        if fraction:
+            dask.processes[0].send_signal(signal.SIGSTOP)
+            monkeypatch.setattr(cluster, "SECONDS_OF_SILENCE", 2)
+        if is_interrupted and "waiting for the scheduler" in task and fraction:
+            interrupt()
+
+    try:
+        result = swept(ran(SWITCHED), "hard=1 bonus=1..50", listener, 0.2, scheduler=dask.address)
+    finally:
+        dask.processes[0].send_signal(signal.SIGCONT)
+    assert isinstance(result.stopped_by, KeyboardInterrupt) == is_interrupted
+    assert is_interrupted or "does not answer" in str(result.stopped_by)
+    assert result.rows
+
+
+def test_the_scheduler_is_lost_midway(dask, caplog):
     listener = once(lambda fraction: fraction > 0, dask.processes[0].kill)
     result = swept(ran(SWITCHED), "hard=1 bonus=1..50", listener, 0.3, scheduler=dask.address)
     assert result.stopped_by.number == 1656
     assert 0 < len(result.rows) < 50
+    assert not [record for record in caplog.records if record.exc_info]
 
 
 def test_nobody_answers(monkeypatch):

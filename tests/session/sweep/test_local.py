@@ -153,3 +153,29 @@ def test_files_that_were_read_in_another_folder_keep_the_sweep_here(tmp_path, mo
     monkeypatch.setattr(local._WorkerPool, "add_worker", lambda pool, delay: pytest.fail("started"))
     result = swept(workspace, "a=10,20", processes=2)
     assert outcomes(result) == redeclared(workspace, result.points)
+
+
+@pytest.mark.parametrize(
+    ("files", "workers"),
+    [
+        ({"memory.max": str(2 << 30), "cpu.max": "max 100000"}, 6),
+        ({"job/cpu.max": "300000 100000", "job/step/cpu.max": "max 100000"}, 3),
+        ({"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
+    ],
+)
+def test_workers_fit_the_container(tmp_path, monkeypatch, files, workers):
+    for name, text in {**files, "own": "0::/job/step"}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(limits, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(limits, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(limits, "_physical_memory", lambda: 1 << 40)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    assert local.affordable_processes(ran(FARM)) == workers
+
+
+def test_workers_vary_an_element():
+    workspace = ran(f"{SWITCHED} param extra[I] := default 0; subto e: over[1] >= extra[2];")
+    result = swept(workspace, "hard=1,0 extra[2]=1000,2000", time_limit=1, processes=2)
+    assert [objective // 1000 for _, objective in outcomes(result)[2:]] == [2, 4]

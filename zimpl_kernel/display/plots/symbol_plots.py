@@ -55,7 +55,7 @@ def symbol_picture(
 
 def _series(workspace: Workspace, name: str) -> pd.Series[Any]:
     """Floats or strings by the symbol's indices. A set has a 1 for each member."""
-    symbol = _drawable(workspace, name)
+    symbol = drawable(workspace, name)
     if isinstance(symbol, SetSymbol):
         _check_size(name, values.row_count(symbol))
         members = values.set_frame(symbol)
@@ -73,7 +73,7 @@ def _series(workspace: Workspace, name: str) -> pd.Series[Any]:
     return solved.round(9).rename(name) + 0.0
 
 
-def _drawable(workspace: Workspace, name: str) -> Symbol:
+def drawable(workspace: Workspace, name: str) -> Symbol:
     state = workspace.state
     symbol = state.symbols.get(name)
     if symbol and (symbol.index or isinstance(symbol, SetSymbol)):

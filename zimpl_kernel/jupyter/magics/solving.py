@@ -15,7 +15,6 @@ from zimpl_kernel.jupyter.magics.show import last_line
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.views import OutputSlot
 from zimpl_kernel.session import queries
-from zimpl_kernel.solve.options import SolveOptions
 from zimpl_kernel.solve.result import Incumbent
 
 
@@ -46,18 +45,9 @@ class _Meter:
 
 
 def run_solve(notebook: Notebook, options: MagicArguments) -> None:
-    wanted = SolveOptions(
-        options.solver,
-        options.time_limit,
-        options.gap,
-        options.relax,
-        options.solutions,
-        options.log,
-        exact=options.exact,
-    )
     meter, last = _Meter(), None
     try:
-        result = notebook.workspace.solve(wanted, meter.update, print)
+        result = notebook.workspace.solve(options.solving, meter.update, print)
         last = Incumbent(result.seconds, result.objective, result.bound, result.gap)
     finally:
         meter.close(last)
@@ -76,7 +66,7 @@ def run_explain(notebook: Notebook, options: MagicArguments) -> None:
     from zimpl_kernel.solve.analysis.explain import explain
 
     workspace = notebook.workspace
-    explanation = explain(workspace.problem(), workspace.warn, options.time_limit)
+    explanation = explain(workspace.problem(), workspace.warn, options.solving)
     notebook.show(solutions.explanation_output(explanation))
 
 

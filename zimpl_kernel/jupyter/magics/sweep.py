@@ -9,21 +9,17 @@ from zimpl_kernel.display import dataframes
 from zimpl_kernel.display.cell_output import stacked
 from zimpl_kernel.display.pager import paged_table
 from zimpl_kernel.display.plots.sweeps import sweep_picture
-from zimpl_kernel.jupyter.magic_arguments import MagicArguments, unquoted
+from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.session.sweep.axes import axes_of
 from zimpl_kernel.session.sweep.driver import Sweep, sweep
-from zimpl_kernel.solve.options import SolveOptions
 
 _MOST_ROWS_AT_ONCE = 125
 
 
 def run_sweep(notebook: Notebook, options: MagicArguments) -> None:
-    solving = SolveOptions(options.solver, options.time_limit, options.gap, options.relax)
-    # With their quotes, which keep a comma inside a string.
-    words = [word for word in options.words if unquoted(word) in options.ranges]
-    axes = axes_of(notebook.workspace, words)
-    result = sweep(notebook.workspace, axes, solving, options.scheduler)
+    axes = axes_of(notebook.workspace, options.as_written(options.ranges))
+    result = sweep(notebook.workspace, axes, options.solving, options.scheduler)
     if result.rows:
         notebook.show(_table(result))
     if picture := sweep_picture(result):

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from itertools import islice
+from typing import Any, NamedTuple
 
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
-from zimpl_kernel.evaluate.symbols import ParameterSymbol, Symbol
+from zimpl_kernel.diagnostics import Code, ZimplError
+from zimpl_kernel.session.sweep.targets import Target, Value, exact, scalar_names, targets_of
 from zimpl_kernel.session.workspace import Workspace
-
-Value: TypeAlias = Fraction | str
 
 MOST_POINTS = 100_000
 _MOST_STOPS = 10**9
@@ -23,11 +22,20 @@ _DECIMAL = rf"(?:{_DIGITS}(?:\.{_DIGITS})?|\.{_DIGITS})(?:[eE][-+]?[0-9][0-9]?)?
 _NUMBER = rf"[-+]?(?:{_DIGITS}/(?=0*[1-9]){_DIGITS}|{_DECIMAL})"
 _RANGE = re.compile(rf"({_NUMBER})\.\.({_NUMBER})(?::({_NUMBER}))?")
 _ITEM = r""""[^"]*"|'[^']*'|[^,"'][^,"]*"""
+_PAIR = re.compile(r"""((?:"[^"]*"|'[^']*'|[^=])++)=(.+)""")
 
 
 class Axis(NamedTuple):
     name: str
     values: Sequence[Value]
+
+
+class Choice(NamedTuple):
+    """The values of a menu. It starts at `now`."""
+
+    name: str
+    values: Sequence[Value]
+    now: Value
 
 
 class Scale(NamedTuple):
@@ -52,29 +60,61 @@ def plain(value: Value) -> int | float | str:
 
 
 def axes_of(workspace: Workspace, words: Sequence[str]) -> list[Axis]:
-    axes: list[Axis] = []
-    for symbol, text in _assignments(workspace, words, "1,2,5 or {}=0..100:10"):
-        if not re.fullmatch(rf"(?:{_ITEM})(?:,(?:{_ITEM}))*", text):
-            remedy = "Put one comma between values, and close every quote."
-            message = f"{symbol.name}={text} is not a list of values"
-            raise ZimplError(Code.BAD_SWEEP_VALUES, message, remedy=remedy)
-        values = [value for item in re.findall(_ITEM, text) for value in _values(symbol, item)]
-        axes.append(Axis(symbol.name, list(dict.fromkeys(values))))
+    pairs = _assignments(workspace, words, "1,2,5 or {}=0..100:10")
+    return _checked([_listed(target, text) for target, text in pairs])
+
+
+def axes_from_python(workspace: Workspace, given: Mapping[str, Iterable[Any]]) -> list[Axis]:
+    from zimpl_kernel.data.python_columns import InvalidValue, to_column
+
+    if not isinstance(given, Mapping) or not given:
+        remedy = 'Write sweep({"land": [4, 8]}).'
+        raise ZimplError(Code.NOT_NAME_VALUES, "a sweep needs names with values", remedy=remedy)
+    axes = []
+    for target, own in zip(targets_of(workspace, list(map(str, given))), given.values()):
+        is_one = isinstance(own, str) or not isinstance(own, Iterable)
+        try:
+            column = to_column([own] if is_one else list(islice(own, MOST_POINTS + 1)))
+        except InvalidValue as invalid:
+            message = f"a value for {target.name} {invalid.fault}"
+            raise ZimplError(Code.BAD_SWEEP_VALUES, message) from None
+        if not len(column) or isinstance(column, Strings) != target.is_string:
+            message = (
+                f"{target.name} needs one or more {'strings' if target.is_string else 'numbers'}"
+            )
+            raise ZimplError(Code.BAD_SWEEP_VALUES, message)
+        axes.append(Axis(target.name, list(dict.fromkeys(map(exact, column.to_list())))))
+    return _checked(axes)
+
+
+def _checked(axes: list[Axis]) -> list[Axis]:
     _check_count(math.prod(len(axis.values) for axis in axes))
     return axes
 
 
-def scales_of(workspace: Workspace, words: Sequence[str]) -> list[Scale]:
-    scales = []
-    for symbol, text in _assignments(workspace, words, "0..100 or {}=0..1:0.05"):
-        name = symbol.name
-        if isinstance(symbol.values, Strings):
-            remedy = f"To compare several: %sweep {name}=first,second"
+def _listed(target: Target, text: str) -> Axis:
+    if not re.fullmatch(rf"(?:{_ITEM})(?:,(?:{_ITEM}))*", text):
+        remedy = "Put one comma between values, and close every quote."
+        message = f"{target.name}={text} is not a list of values"
+        raise ZimplError(Code.BAD_SWEEP_VALUES, message, remedy=remedy)
+    values = [value for item in re.findall(_ITEM, text) for value in _values(target, item)]
+    return Axis(target.name, list(dict.fromkeys(values)))
+
+
+def scales_of(workspace: Workspace, words: Sequence[str]) -> list[Scale | Choice]:
+    scales: list[Scale | Choice] = []
+    for target, text in _assignments(workspace, words, "0..100 or {}=0..1:0.05"):
+        name = target.name
+        if target.is_string and _RANGE.fullmatch(text):
+            remedy = f"For a menu, list its values: {name}=first,second"
             message = f"{name} is a string, and a slider needs numbers"
             raise ZimplError(Code.CANNOT_VARY, message, remedy=remedy)
+        if target.is_string or "," in text:
+            values = _listed(target, text).values
+            scales.append(Choice(name, values, max(values, key=lambda own: own == target.now)))
+            continue
         low, high, step = _range(name, text, "Write LOW..HIGH or LOW..HIGH:STEP, as in 0..1:0.05")
-        own = symbol.values.value(0) if len(symbol.values) else low
-        now = Fraction(int(own.numerator), int(own.denominator))
+        now = target.now if isinstance(target.now, Fraction) else low
         if low >= high:
             message = f"{name}={text} does not rise"
             raise ZimplError(Code.BAD_SWEEP_VALUES, message, remedy="Put the low end first.")
@@ -99,62 +139,37 @@ def _natural_step(low: Fraction, high: Fraction, now: Fraction) -> Fraction:
 
 def _assignments(
     workspace: Workspace, words: Sequence[str], example: str
-) -> Iterator[tuple[ParameterSymbol, str]]:
-    workspace.refresh()
-    workspace.require_whole()
-    symbols = workspace.state.symbols
-    scalars = [name for name, symbol in symbols.items() if _is_scalar(symbol)]
-    seen = set()
+) -> Iterable[tuple[Target, str]]:
+    names, texts = [], []
     for word in _glued(words):
-        name, _, text = word.partition("=")
-        if not name or not text:
+        if not (pair := _PAIR.fullmatch(word)):
+            scalars = scalar_names(workspace)
+            name = word.partition("=")[0]
             name = name if name in scalars else next(iter(scalars), "NAME")
             remedy = f"Write {name}={example.format(name)}"
             raise ZimplError(Code.NOT_NAME_VALUES, f"{word} is not NAME=VALUES", remedy=remedy)
-        if name in seen:
-            message = f"{name} is named twice"
-            raise ZimplError(Code.NOT_NAME_VALUES, message, remedy="Give its values once.")
-        seen.add(name)
-        symbol = symbols.get(name)
-        if not isinstance(symbol, ParameterSymbol) or symbol.index:
-            raise _cannot_vary(name, symbol, scalars)
-        yield symbol, text
+        names.append(pair[1])
+        texts.append(pair[2])
+    return zip(targets_of(workspace, names), texts)
 
 
 def _glued(words: Sequence[str]) -> list[str]:
     """Spaces may stand around the signs, as in `a = 1, 2, 5`."""
     glued: list[str] = []
     for word in words:
-        is_open = glued and glued[-1][-1] in "=,:." and not re.match(r"\w+=", word)
-        if is_open or glued and word.startswith(("=", ",", ":", "..")):
+        is_open = glued and glued[-1][-1] in "=,:.[" and not re.match(r"\w+(=|\[)", word)
+        if is_open or glued and word.startswith(("=", ",", ":", "..", "]")):
             glued[-1] += word
         else:
             glued.append(word)
     return glued
 
 
-def _is_scalar(symbol: Symbol) -> bool:
-    return isinstance(symbol, ParameterSymbol) and not symbol.index
-
-
-def _cannot_vary(name: str, symbol: Symbol | None, scalars: Sequence[str]) -> ZimplError:
-    choice = f"These can vary: {', '.join(scalars[:12])}." if scalars else None
-    if isinstance(symbol, ParameterSymbol) or "[" in name:
-        remedy = "Declare param factor := 1; use it in the entries that should move, and vary that."
-        message = f"{name} is indexed, and only a single value can vary"
-        return ZimplError(Code.CANNOT_VARY, message, remedy=remedy)
-    if symbol:
-        message = f"{name} is a {symbol.kind}, and only a parameter can vary"
-        return ZimplError(Code.CANNOT_VARY, message, remedy=choice)
-    remedy = did_you_mean(name, scalars) or choice or f"Declare it first: param {name} := 1;"
-    return ZimplError(Code.CANNOT_VARY, f"there is no parameter called {name}", remedy=remedy)
-
-
-def _values(symbol: ParameterSymbol, item: str) -> Sequence[Value]:
-    name, is_quoted = symbol.name, item[0] in "\"'"
-    if isinstance(symbol.values, Strings) and not _RANGE.fullmatch(item):
+def _values(target: Target, item: str) -> Sequence[Value]:
+    name, is_quoted = target.name, item[0] in "\"'"
+    if target.is_string and not _RANGE.fullmatch(item):
         return [item[1:-1] if is_quoted else item]
-    if isinstance(symbol.values, Strings):
+    if target.is_string:
         remedy = "List its values, with commas between them."
         message = f"{name} is a string, so it has no range {item}"
         raise ZimplError(Code.BAD_SWEEP_VALUES, message, remedy=remedy)

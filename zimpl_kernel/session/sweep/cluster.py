@@ -6,14 +6,15 @@ depends on a swept parameter, asks for it and is sent again.
 
 from __future__ import annotations
 
-import os
-import re
-import tempfile
+import logging
+import math
 import threading
+import time
 import uuid
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -22,21 +23,20 @@ import zimpl_kernel
 from zimpl_kernel import progress
 from zimpl_kernel.data import files
 from zimpl_kernel.diagnostics import Code, ZimplError
+from zimpl_kernel.session.sweep.cluster_worker import Upload, WorkerModel
 from zimpl_kernel.session.sweep.trial import (
     Finish,
     PointResult,
     SweepPoint,
     SweepTask,
     read_elsewhere,
-    row_at,
 )
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.options import SolveOptions
 
-SECONDS_TO_CONNECT = 10
+SECONDS_TO_CONNECT, SECONDS_OF_SILENCE = 10, 60
+_SECONDS_BETWEEN, _SECONDS_TO_LEAVE = 0.2, 2
 _INSTALL = f"Install zimpl-kernel {zimpl_kernel.__version__} on the scheduler and on every worker."
-# A worker's threads share one copy of the model and its files.
-_unpacking = threading.Lock()
 
 
 def run(
@@ -50,25 +50,63 @@ def run(
         remedy = "Run its cell again, or go back to that folder with %cd."
         message = f"{name} read its file in another working folder"
         raise ZimplError(Code.OTHER_FOLDER, message, remedy=remedy)
-    with _connected(address) as client, warnings.catch_warnings():
-        from distributed import Event
+    task, inbox, is_over = SweepTask.of(trial, options), SimpleQueue[Any](), threading.Event()
+    known = [str(path) for effect in trial.state.effects.values() for path in effect.files]
 
-        warnings.filterwarnings("ignore", "Sending large graph")
-        wanted = Event(f"zimpl-sweep-{uuid.uuid4()}", client)
+    def converse() -> None:
         try:
-            wanted.set()
-            _collect(client, trial, points, options, finish, wanted.name)
-        except ZimplError:
-            raise
+            with _connected(address) as client:
+                _Submissions(client, task, points, known).run(inbox.put, is_over)
+            inbox.put(None)
         except Exception as fault:
-            details = [f"{type(fault).__name__}: {fault}"]
+            inbox.put(fault)
+
+    # Any call to a frozen scheduler waits without end, so another thread makes them all.
+    thread = threading.Thread(target=converse, daemon=True, name="dask sweep")
+    with _quiet_dask():
+        thread.start()
+        try:
+            _listen(inbox, finish, address)
+        finally:
+            is_over.set()
+            thread.join(_SECONDS_TO_LEAVE)
+
+
+def _listen(inbox: SimpleQueue[Any], finish: Finish, address: str) -> None:
+    """News is a point's number with its row, the present task, a fault, or None at the end."""
+    heard = time.monotonic()
+    while True:
+        try:
+            news, heard = inbox.get(timeout=0.5), time.monotonic()
+        except Empty:
+            is_late = time.monotonic() - heard > SECONDS_OF_SILENCE
+            news = TimeoutError("it does not answer") if is_late else "waiting for the scheduler"
+        if news is None:
+            return
+        if isinstance(news, str):
+            progress.report(news)
+        elif isinstance(news, tuple):
+            finish(*news)
+        elif isinstance(news, ZimplError):
+            raise news
+        else:
+            details = [f"{type(news).__name__}: {news}"]
             remedy = f"Check that it is still running. {_INSTALL}"
             message = f"the cluster at {address} could not finish the sweep"
-            raise ZimplError(Code.CLUSTER_FAILED, message, None, details, remedy) from None
-        finally:
-            if client.status == "running":
-                with suppress(OSError):
-                    wanted.clear()
+            raise ZimplError(Code.CLUSTER_FAILED, message, None, details, remedy)
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Dask logs a traceback when its scheduler goes. We say that in our own words."""
+    before = logging.root.manager.disable
+    logging.disable()
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            yield
+    finally:
+        logging.disable(before)
 
 
 def _connected(address: str) -> Any:
@@ -87,57 +125,79 @@ def _connected(address: str) -> Any:
         raise ZimplError(Code.NO_SCHEDULER, message, None, [str(fault)], remedy) from None
 
 
-def _collect(
-    client: Any,
-    trial: Workspace,
-    points: Sequence[SweepPoint],
-    options: SolveOptions,
-    finish: Finish,
-    event: str,
-) -> None:
-    from distributed import KilledWorker
+class _Submissions:
+    """Keeps only as many points in flight as there are threads.
 
-    sent: dict[str, Any] = {}
-    running: dict[Any, tuple[int, list[str]]] = {}
-    done: SimpleQueue[Any] = SimpleQueue()
+    Dask counts a worker's death against every task that was sent to it, also those that wait.
+    """
 
-    def submit(number: int, names: list[str]) -> None:
+    def __init__(
+        self, client: Any, task: SweepTask, points: Sequence[SweepPoint], known: list[str]
+    ) -> None:
+        from distributed import Event
+
+        self._client, self._points = client, points
+        self._wanted = Event(f"zimpl-sweep-{uuid.uuid4()}", client)
+        self._wanted.set()
+        settings = task, PurePath(Path.cwd()), self._wanted.name, zimpl_kernel.__version__
+        self._model = client.submit(WorkerModel, *settings, pure=False)
+        self._waiting = deque((number, known) for number in range(len(points)))
+        self._running: dict[Any, tuple[int, list[str]]] = {}
+        self._sent: dict[str, Any] = {}
+        self._done: SimpleQueue[Any] = SimpleQueue()
+
+    def run(self, tell: Callable[[object], None], is_over: threading.Event) -> None:
+        try:
+            killed = self._work(tell, is_over, is_alone=False)
+            if len(killed) > 1:  # some may only have run beside the one that kills
+                self._waiting.extend(killed)
+                killed = self._work(tell, is_over, is_alone=True)
+            error = ZimplError(Code.WORKER_DIED, "every worker that took it died")
+            for number, _ in killed:
+                tell((number, PointResult.failed(error)))
+        finally:
+            if self._client.status == "running":
+                with suppress(OSError):
+                    self._wanted.clear()
+
+    def _work(
+        self, tell: Callable[[object], None], is_over: threading.Event, is_alone: bool
+    ) -> list[tuple[int, list[str]]]:
+        """Gives the points that Dask has given up on."""
+        from distributed import KilledWorker
+
+        killed, threads, asked = [], 0, -math.inf
+        while (self._waiting or self._running) and not is_over.is_set():
+            if self._client.status != "running":
+                raise ConnectionError("the scheduler has gone")
+            if time.monotonic() - asked > _SECONDS_BETWEEN:
+                threads, asked = sum(self._client.nthreads().values()), time.monotonic()
+                tell("solving" if threads else "waiting for a Dask worker")
+            # One task, even without a worker, tells a cluster that grows by itself to start one.
+            while self._waiting and len(self._running) < (1 if is_alone else max(threads, 1)):
+                self._submit(*self._waiting.popleft())
+            with suppress(Empty):
+                future = self._done.get(timeout=_SECONDS_BETWEEN)
+                number, names = self._running.pop(future)
+                try:
+                    outcome = future.result()
+                except KilledWorker:
+                    killed.append((number, names))
+                    continue
+                if isinstance(outcome, PointResult):
+                    tell((number, outcome))
+                else:
+                    self._waiting.appendleft((number, [*names, outcome]))
+        return killed
+
+    def _submit(self, number: int, names: list[str]) -> None:
         # As tasks, not scattered: the scheduler can make those again when a worker is lost.
-        for name in set(names) - sent.keys():
-            sent[name] = client.submit(_Upload, *_content(name), pure=False)
-        uploads = [sent[name] for name in names]
-        future = client.submit(
-            _WorkerModel.attempt, worker_model, points[number], uploads, pure=False
-        )
-        running[future] = number, names
-        future.add_done_callback(done.put)
-
-    task, version = SweepTask.of(trial, options), zimpl_kernel.__version__
-    worker_model = client.submit(
-        _WorkerModel, task, PurePath(Path.cwd()), event, version, pure=False
-    )
-    known = [str(path) for effect in trial.state.effects.values() for path in effect.files]
-    for number in range(len(points)):
-        submit(number, known)
-    while running:
-        try:
-            future = done.get(timeout=0.2)
-        except Empty:
-            if client.status != "running":
-                raise ConnectionError("the scheduler has gone") from None
-            progress.report("solving" if client.nthreads() else "waiting for a Dask worker")
-            continue
-        number, names = running.pop(future)
-        try:
-            outcome = future.result()
-        except KilledWorker:
-            outcome = PointResult.failed(
-                ZimplError(Code.WORKER_DIED, "every worker that took it died")
-            )
-        if isinstance(outcome, PointResult):
-            finish(number, outcome)
-        else:
-            submit(number, [*names, outcome])
+        for name in set(names) - self._sent.keys():
+            self._sent[name] = self._client.submit(Upload, *_content(name), pure=False)
+        uploads, point = [self._sent[name] for name in names], self._points[number]
+        future = self._client.submit(WorkerModel.attempt, self._model, point, uploads, pure=False)
+        self._running[future] = number, names
+        future.add_done_callback(self._done.put)
 
 
 def _content(name: str) -> tuple[str, bytes | ZimplError]:
@@ -145,79 +205,3 @@ def _content(name: str) -> tuple[str, bytes | ZimplError]:
         return name, files.read_bytes(files.locate(Path(name)), None)
     except ZimplError as error:
         return name, error
-
-
-class _Upload:
-    """A file's content, or why it has none. Dask would look inside a tuple."""
-
-    def __init__(self, name: str, content: bytes | ZimplError) -> None:
-        self.name, self.content = name, content
-
-
-class _NotSent(BaseException):
-    """Passes through the evaluator, which would keep an ordinary error as the point's result."""
-
-
-class _WorkerModel:
-    """The model on one worker. It goes, with its copies of files, when Dask drops the sweep."""
-
-    def __init__(self, task: SweepTask, folder: PurePath, event: str, version: str) -> None:
-        if version != zimpl_kernel.__version__:
-            raise ImportError(f"a worker has zimpl-kernel {zimpl_kernel.__version__}")
-        self._task, self._folder, self._event, self._version = task, folder, event, version
-        self._store = tempfile.TemporaryDirectory(prefix="zimpl-", ignore_cleanup_errors=True)
-        self._copies: dict[str, Path | ZimplError] = {}
-        self._model: Workspace | None = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _WorkerModel, (self._task, self._folder, self._event, self._version)
-
-    def attempt(self, point: SweepPoint, uploads: Sequence[_Upload]) -> PointResult | str:
-        """The point's row, or the name of a file that it needs first."""
-        token = files.stand_in.set(self._copy_of)
-        try:
-            with progress.watched(self._stop_if_unwanted):
-                with _unpacking:
-                    for upload in uploads:
-                        self._keep(upload)
-                    self._model = self._model or self._task.unpack()
-                    trial = self._model.fork()
-                row = row_at(trial, point, self._task.options)
-        except _NotSent as missing:
-            return str(missing)
-        except KeyboardInterrupt:
-            return PointResult("interrupted")
-        finally:
-            files.stand_in.reset(token)
-        store = re.escape(self._store.name + os.sep) + r"\d+."
-        return row._replace(note=re.sub(store, "", row.note))
-
-    def _stop_if_unwanted(self, task: str, fraction: float | None) -> None:
-        """Dask cannot stop a running task, so the task has to ask."""
-        from distributed import Event
-
-        if not Event(self._event).is_set():
-            raise KeyboardInterrupt
-
-    def _keep(self, upload: _Upload) -> None:
-        if upload.name in self._copies:
-            return
-        if isinstance(upload.content, ZimplError):
-            self._copies[upload.name] = upload.content
-            return
-        name = (self._folder / upload.name).name
-        copy = Path(self._store.name, str(len(self._copies)), name)
-        copy.parent.mkdir()
-        copy.write_bytes(upload.content)
-        self._copies[upload.name] = copy
-
-    def _copy_of(self, path: Path) -> Path:
-        if path.is_relative_to(self._store.name):
-            return path
-        name = str(self._folder / str(path))
-        copy = self._copies.get(name) or self._copies.get(f"{name}.gz")
-        if copy is None:
-            raise _NotSent(name)
-        if isinstance(copy, ZimplError):
-            raise ZimplError(copy.number, copy.diagnostic.message)
-        return copy

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 import threading
 from collections import deque
@@ -27,15 +26,15 @@ from zimpl_kernel.solve.options import SolveOptions
 from zimpl_kernel.solve.worker import pipes
 
 SECONDS_ALONE = 0.5
+_BYTES_PER_WORKER, _BYTES_PER_ENTRY = 256 << 20, 512  # with its solver's process
 _LOST = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
 
 def affordable_processes(workspace: Workspace) -> int:
-    """One for each core, as far as the memory holds a copy of the model and a solver for each."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    """One for each core, as far as the memory holds each with its model, beside this process."""
     problem = workspace.problem()
-    size = 1 + problem.rows.nonzeros + problem.columns.count
-    return max(1, min(cores or 1, limits.DEFAULTS["nonzeros"] // (4 * size)))
+    each = _BYTES_PER_WORKER + _BYTES_PER_ENTRY * (problem.rows.nonzeros + problem.columns.count)
+    return max(1, min(limits.usable_cores(), limits.usable_memory() // each - 1))
 
 
 def run(

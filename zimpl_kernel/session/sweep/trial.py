@@ -14,7 +14,7 @@ from zimpl_kernel.diagnostics import Code, Diagnostic, Source, ZimplError, inter
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label
 from zimpl_kernel.session import exporting
-from zimpl_kernel.session.sweep.axes import Value
+from zimpl_kernel.session.sweep.targets import Value, set_values
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.solver import SolveOptions, SolveResult, solve
 
@@ -71,7 +71,8 @@ def read_elsewhere(workspace: Workspace) -> str | None:
 
 def problem_at(trial: Workspace, point: SweepPoint) -> Problem:
     """Redeclare the parameters in a fork. The error of the first dependant that fails is raised."""
-    for error in trial.assign(point).broken.values():
+    set_values(trial, point)
+    for error in trial.state.broken.values():
         raise error
     return trial.problem()
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,10 @@ from zimpl_kernel.formats.readable import row_text
 from zimpl_kernel.problem.blocks import Flag
 from zimpl_kernel.problem.model import Problem, RowTable
 from zimpl_kernel.problem.names import column_label, row_label
+from zimpl_kernel.solve.analysis.conflict_summary import summary
 from zimpl_kernel.solve.analysis.iis import IisSearch
 from zimpl_kernel.solve.analysis.unbounded_ray import growing_signs, improving_ray
-from zimpl_kernel.solve.backends.capabilities import able_solvers
+from zimpl_kernel.solve.backends.capabilities import able_solvers, choose
 from zimpl_kernel.solve.options import SolveOptions
 from zimpl_kernel.solve.result import Solution
 from zimpl_kernel.solve.runner import Runner
@@ -27,6 +29,11 @@ from zimpl_kernel.solve.user_rows import generated_rows, groups_of, user_rows
 from zimpl_kernel.solve.verify import numeric_ranges
 from zimpl_kernel.solve.verify.verified_solve import verified_solve
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+SECONDS = 60
+_USUAL = SolveOptions()
 _MOST_TERMS = 20
 _MOST_PRINTED = 100
 _MOST_UNSURE = 10_000
@@ -46,6 +53,11 @@ class Item(NamedTuple):
     is_relied_on: bool = False
     step: float | None = None
 
+    @property
+    def name(self) -> str:
+        """That of its declaration."""
+        return self.label.partition("[")[0].partition(" ")[0]
+
     def __str__(self) -> str:
         text = f"{self.label}: {self.text}" if self.kind in ("row", "set") else self.text
         remark = "a vif or vabs relies on this; " * self.is_relied_on
@@ -61,18 +73,30 @@ class Explanation:
     items: list[Item] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     is_minimal: bool = True
+    summary: list[str] = field(default_factory=list)
+
+    def frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        headings = ["name", "kind", "label", "text", *["step"] * (self.status == "unbounded")]
+        rows = [[getattr(item, heading) for heading in headings] for item in self.items]
+        frame = pd.DataFrame(rows, columns=headings)
+        frame.attrs = {"status": self.status, "summary": self.summary}
+        return frame
 
     def __str__(self) -> str:
         lines = [f"  {item}" for item in self.items[:_MOST_PRINTED]]
+        summed = [*(f"  {line}" for line in self.summary), *["In detail:"] * bool(self.summary)]
         if len(self.items) > _MOST_PRINTED:
             lines.append(f"  ... and {len(self.items) - _MOST_PRINTED:,} more")
-        return "\n".join([self.headline, *lines, *self.notes])
+        return "\n".join([self.headline, *summed, *lines, *self.notes])
 
 
-def explain(problem: Problem, warn: Warn, time_limit: float | None = 60) -> Explanation:
-    """After `time_limit` seconds a conflict comes as it stands, perhaps with items to spare."""
-    runner = Runner(SolveOptions(time_limit=time_limit).time_limit, task="explaining")
-    model = SolverModel.of(problem)
+def explain(problem: Problem, warn: Warn, options: SolveOptions = _USUAL) -> Explanation:
+    """After the time limit a conflict comes as it stands, perhaps with items to spare."""
+    runner = Runner(options.time_limit or SECONDS, task="explaining")
+    model = SolverModel.of(problem).relaxed() if options.relax else SolverModel.of(problem)
+    runner.preferred = options.solver and choose(problem, model, options.solver)[0]
     for warning in itertools.chain(*numeric_ranges.examine(problem, model)):
         warn(warning)
     explanation = _explained(problem, model, runner)
@@ -121,8 +145,16 @@ def _conflict(problem: Problem, model: SolverModel, runner: Runner) -> Explanati
         notes.append("Change any one of them to end this conflict. There may be other conflicts.")
     else:
         notes.append("Not every test ended in time, so some of these may play no part.")
+    counts = Counter(item.name for item in items if item.kind in ("row", "set"))
+    lines = summary(problem, model, search.parts.groups[search.groups], counts)
+    for kind, words in (("bound", "the bounds of"), ("integrality", "whole values of")):
+        if names := dict.fromkeys(item.name for item in items if item.kind == kind):
+            lines.append(
+                f"{words} {', '.join([*names][:_MOST_TERMS])}"
+                + ", ..." * (len(names) > _MOST_TERMS)
+            )
     headline = "The model is infeasible, because these cannot all hold:"
-    return Explanation("infeasible", headline, items, notes, search.is_minimal)
+    return Explanation("infeasible", headline, items, notes, search.is_minimal, lines)
 
 
 def _row_items(

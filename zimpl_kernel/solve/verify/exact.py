@@ -76,7 +76,7 @@ def exact_solution(runner: Runner, problem: Problem, model: SolverModel) -> Solu
     exact = ExactSolution(
         total, values[:width], prices[:width], prices[width:], values[width:], slack[width:]
     )
-    values, reduced_costs, duals = (own.astype(float) for own in exact[1:4])
+    values, reduced_costs, duals = (np.asarray(own, float) for own in exact[1:4])
     return Solution(float(total), values, reduced_costs, duals, exact)
 
 

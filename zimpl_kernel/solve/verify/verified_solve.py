@@ -36,6 +36,7 @@ def verified_solve(
     warm: WarmStart | None = None,
 ) -> VerifiedResult:
     """The first confirmed answer of these solvers, or else the best solution that holds."""
+    solvers = sorted(solvers, key=lambda solver: solver != runner.preferred)
     if model.is_lp or (model.lower > model.upper).any():
         return solve_lp(runner, solvers, model, warm)
     rounds = _Rounds(runner, model, gap, Search(runner, model, warm))
