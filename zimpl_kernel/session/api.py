@@ -226,12 +226,11 @@ class Session:
         return result.frame().rename_axis(list(values)).reset_index(allow_duplicates=True)
 
     def _stages(self, options: dict[str, Any]) -> Stages:
-        from zimpl_kernel.solve.analysis.stages import Stages
-        from zimpl_kernel.solve.options import SolveOptions
+        from zimpl_kernel.solve.solver import SolveOptions, in_stages
 
         self._workspace.refresh()
         self._workspace.on_read(WHOLE_MODEL)
-        return Stages(SolveOptions(**options), self._workspace.warn, print)
+        return in_stages(SolveOptions(**options), self._workspace.warn)
 
     def copy(self) -> Session:
         """An independent session with the same model, and its last solution."""

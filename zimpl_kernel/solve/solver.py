@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -15,6 +16,7 @@ from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label, row_label
 from zimpl_kernel.solve.analysis.k_best import next_best
+from zimpl_kernel.solve.analysis.stages import Stages
 from zimpl_kernel.solve.backends.capabilities import SOLVERS, choose
 from zimpl_kernel.solve.options import SolveOptions
 from zimpl_kernel.solve.result import Incumbent, Solution, SolveResult
@@ -59,6 +61,11 @@ def solve(
     if on_log and options.log:
         on_log(progress_line(result.objective, result.bound))
     return result
+
+
+def in_stages(options: SolveOptions, warn: Warn) -> Stages:
+    """For a question that takes several solves, each of which starts from the last."""
+    return Stages(partial(solve, on_log=print, warm=WarmStart()), options, warn)
 
 
 def _fill(

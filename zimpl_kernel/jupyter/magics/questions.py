@@ -14,10 +14,11 @@ from zimpl_kernel.session.soften import soften, weights_of
 from zimpl_kernel.solve.analysis.explain import explain
 from zimpl_kernel.solve.analysis.stages import Stages
 from zimpl_kernel.solve.result import SolveResult
+from zimpl_kernel.solve.solver import in_stages
 
 
 def _stages(notebook: Notebook, options: MagicArguments) -> Stages:
-    return Stages(options.solving, notebook.workspace.warn, print)
+    return in_stages(options.solving, notebook.workspace.warn)
 
 
 def _stop_if_interrupted(result: SolveResult | None) -> None:

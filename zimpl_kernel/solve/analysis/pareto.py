@@ -119,7 +119,8 @@ class _Search:
             if is_full and not is_whole:
                 return False
             # After misses, one solve at the very top can show that the gap is empty.
-            limit = top if is_full or gap.misses >= (1 if is_whole else 3) else (gap.low + top) / 2
+            is_last_try = is_full or gap.misses >= (1 if is_whole else 3)
+            limit = top if is_last_try else min(top, (gap.low + gap.upper.limited) / 2)
             if is_whole:
                 limit = last.limited + ((limit - last.limited) // self._step + 0.5) * self._step
             point = self._solved([self.free, self._limited], limit)

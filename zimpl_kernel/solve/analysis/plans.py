@@ -79,23 +79,16 @@ def nearest_optimum(stages: Stages, result: SolveResult, present: SolveResult) -
     targets = present.solutions[0].values[sources[columns]]
     if not _differs(targets, found.values[columns]).any():
         return result
-    table, slacks = problem.columns, Slacks(problem)
-    ids = np.concatenate([block.first + np.arange(block.count) for block in table.blocks])[columns]
-    span, exact = table.span(int(columns[0])), present.solutions[0].exact
-    limits = Numbers.of(exact.values[sources[columns]]) if exact else Numbers.of_doubles(targets)
-    rows = variable_rows("distance", span, ids, Sense.EQUAL, limits)
-    added: list[Block] = [slacks.added_to(rows, np.ones(len(ids), bool), ONE).block]
-    added += [keeping(result, goal)] if (goal := problem.whole_goal) else []
+    blocks = [*problem.without_goal, *_distance(problem, columns, present.solutions[0], sources)]
+    blocks += [keeping(result, goal)] if (goal := problem.whole_goal) else []
     seconds = max(_LEAST_SECONDS, _TIMES_AS_LONG * result.seconds)
-    near = stages.quietly().solve(
-        Problem([*problem.without_goal, *added, *slacks.blocks("distance", span)]), 1, seconds
-    )
+    near = stages.quietly().solve(Problem(blocks), 1, seconds)
     if near.status == "interrupted":
         return replace(result, status="interrupted")
     if near.status != "optimal":
         result.notes.append("An equally good solution may be nearer to the present plan.")
-    distance = np.abs(targets - found.values[columns]).sum()
-    if not near.solutions or near.solutions[0].objective >= distance * (1 - 1e-7):
+    distances = [np.abs(targets - own.values[columns]).sum() for own in (found, *near.solutions)]
+    if distances[-1] >= distances[0] * (1 - 1e-7):
         return result
     # The prices of one optimum of an LP are those of every other.
     point = restricted(near.solutions[0], problem)
@@ -109,3 +102,22 @@ def nearest_optimum(stages: Stages, result: SolveResult, present: SolveResult) -
     if math.isclose(point.objective, found.objective, rel_tol=1e-9):
         point.objective = found.objective
     return replace(result, solutions=[point], seconds=stages.seconds)
+
+
+def _distance(problem: Problem, columns: Ints, plan: Solution, sources: Ints) -> list[Block]:
+    """As an objective. A variable at a bound can move one way only, and needs no row."""
+    table, slacks, span = problem.columns, Slacks(problem), problem.columns.span(int(columns[0]))
+    ids = np.concatenate([block.first + np.arange(block.count) for block in table.blocks])[columns]
+    targets = plan.values[sources[columns]]
+    signs = np.where(targets <= table.lower[columns], 1, -1 * (targets >= table.upper[columns]))
+    free, held = signs == 0, signs != 0
+    inner = plan.shown.values[sources[columns[free]]]
+    limits = Numbers.of(inner) if plan.exact else Numbers.of_doubles(inner)
+    rows = variable_rows("distance", span, ids[free], Sense.EQUAL, limits)
+    rows = slacks.added_to(rows, np.ones(rows.count, bool), ONE).block
+    variables, goal = slacks.blocks("distance", span)
+    terms = goal.terms._replace(
+        variables=np.append(ids[held], goal.terms.variables),
+        coefficients=Numbers.concatenate([Numbers(signs[held]), goal.terms.coefficients]),
+    )
+    return [rows, variables, replace(goal, terms=terms)]

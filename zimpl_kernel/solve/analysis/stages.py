@@ -19,10 +19,8 @@ from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.solve.backends.capabilities import SOLVERS
 from zimpl_kernel.solve.options import SolveOptions
 from zimpl_kernel.solve.result import ExactSolution, Solution, SolveResult
-from zimpl_kernel.solve.solver import solve
 from zimpl_kernel.solve.solver_model import product_values
 from zimpl_kernel.solve.verify.check import tidied
-from zimpl_kernel.solve.warm_start import WarmStart
 
 STOPS = ("time limit", "interrupted")
 # A solution holds only within a tolerance, so its objective may be a little too good to keep.
@@ -33,10 +31,13 @@ class Stages:
     """Several solves under one time limit. Each warning is given once."""
 
     def __init__(
-        self, options: SolveOptions, warn: Warn, on_log: Callable[[str], None] | None = None
+        self,
+        solve: Callable[[Problem, SolveOptions, Warn], SolveResult],
+        options: SolveOptions,
+        warn: Warn,
     ) -> None:
-        self.options, self._warn, self._on_log = options, warn, on_log
-        self._began, self._warm = time.monotonic(), WarmStart()
+        self._solve, self.options, self._warn = solve, options, warn
+        self._began = time.monotonic()
         self._said: set[str] = set()
 
     @property
@@ -54,7 +55,7 @@ class Stages:
     def quietly(self) -> Stages:
         """For a solve whose failure does not matter."""
         twin = copy.copy(self)
-        twin._warn, twin._on_log = lambda _: None, None
+        twin._warn = lambda _: None
         return twin
 
     def solve(
@@ -66,7 +67,7 @@ class Stages:
         if min(limits, default=1) <= 0:
             return SolveResult(problem, self.options.solver or next(iter(SOLVERS)), "time limit")
         options = replace(self.options, time_limit=min(limits, default=None), solutions=solutions)
-        return solve(problem, options, self.warn, None, self._on_log, self._warm)
+        return self._solve(problem, options, self.warn)
 
     def ranked(
         self, blocks: Sequence[Block], goals: Sequence[Objective], slack: float = 0
