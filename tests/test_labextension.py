@@ -45,7 +45,9 @@ def test_the_wheel_installs_the_build_where_jupyter_looks_for_it():
 
 def test_the_build_names_no_host_and_no_folder_of_the_machine():
     for name in files_in("prebuilt"):
-        assert not re.search(r"https?://|node_modules|/(home|Users|tmp)/", read(name)), name
+        assert not re.search(
+            r"https?://(?!www.w3.org/2000/svg)|node_modules|/(home|Users|tmp)/", read(name)
+        ), name
 
 
 @pytest.mark.parametrize("size", [32, 64])

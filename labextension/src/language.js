@@ -28,6 +28,12 @@ function token(stream, state) {
   if (stream.match(/^#.*/)) {
     return 'comment';
   }
+  if (stream.match(/^(:|do\b)\s*(#|$)/, false)) {
+    state.depth++;
+  } else if (stream.peek() === ';') {
+    state.depth = 0;
+  }
+  state.isEnded = stream.peek() === ';';
   const declared = state.expectsName;
   const word = stream.match(/^[\p{L}_][\p{L}\d_]*/u)?.[0];
   state.expectsName = DECLARING.has(word);
@@ -44,8 +50,10 @@ function token(stream, state) {
 export const zimpl = new LanguageSupport(
   StreamLanguage.define({
     name: 'zimpl',
-    startState: () => ({ expectsName: false }),
+    startState: () => ({ expectsName: false, depth: 0, isEnded: true }),
     token,
+    // One step for each line of the statement that ends in a colon; else as the line above.
+    indent: (state, _, { unit }) => (state.depth || state.isEnded ? state.depth * unit : null),
     languageData: { commentTokens: { line: '#' } }
   })
 );

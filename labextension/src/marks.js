@@ -17,6 +17,25 @@ const STYLE = `
   border-left: 3px solid var(--jp-warn-color1); color: var(--jp-content-font-color1);
 }
 .zimpl-out-of-date ~ .jp-Cell-outputWrapper { opacity: 0.7; filter: grayscale(1); }
+.cm-tooltip-lint { max-width: 44em; font: var(--jp-ui-font-size1) / 1.4 var(--jp-ui-font-family); }
+.cm-tooltip:has(.cm-tooltip-lint) {
+  background: var(--jp-layout-color1); color: var(--jp-ui-font-color1);
+  border: 1px solid var(--jp-border-color1);
+}
+.zimpl-outline {
+  overflow-y: auto !important; padding: 8px 0; background: var(--jp-layout-color1);
+  color: var(--jp-ui-font-color1); font-size: var(--jp-ui-font-size1);
+}
+.zimpl-outline button {
+  display: grid; grid-template-columns: minmax(0, 3fr) 5.5em minmax(0, 4fr); gap: 6px; width: 100%;
+  padding: 3px 10px; border: 0; background: none; color: inherit; font: inherit;
+  text-align: left; cursor: pointer;
+}
+.zimpl-outline button:hover { background: var(--jp-layout-color2); }
+.zimpl-outline span { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+.zimpl-outline span + span { color: var(--jp-ui-font-color2); }
+.zimpl-outline [data-state='not run'] span:last-child { color: var(--jp-warn-color0); }
+.zimpl-outline [data-state='broken'] span:last-child { color: var(--jp-error-color1); }
 `;
 
 export function addStyle() {

@@ -1,6 +1,7 @@
 import { KernelMessage } from '@jupyterlab/services';
 
 import { showMarks } from './marks.js';
+import { showMistakes } from './mistakes.js';
 import { pageOf, taggedOutputs, usesZimpl } from './page.js';
 
 const COMM = 'zimpl.page';
@@ -8,8 +9,8 @@ const MILLISECONDS_AT_REST = 300;
 
 /** Tells the kernel of one view's edits, and shows what it answers. */
 export class Watcher {
-  constructor(panel) {
-    this.panel = panel;
+  constructor(panel, onOutline) {
+    Object.assign(this, { panel, onOutline, cells: [] });
     this.timer = 0;
     this.isAsking = this.isDue = this.isUnheard = false;
 
@@ -78,12 +79,16 @@ export class Watcher {
 
   question() {
     const tags = Array.from(taggedOutputs(this.panel), ({ cell, tag }) => ({ ...tag, cell: cell.id }));
-    return { ...pageOf(this.panel), outputs: tags };
+    const page = pageOf(this.panel);
+    this.cells = page.cells;
+    return { ...page, outputs: tags };
   }
 
   show(answer) {
     if (!this.panel.isDisposed) {
       showMarks(this.panel.content, answer);
+      showMistakes(this.panel.content, this.cells, answer.mistakes);
+      this.onOutline(answer.outline ?? []);
     }
   }
 }

@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import contextmanager
 
+import nbformat
 from playwright.sync_api import expect
 
 PATIENCE = 60
@@ -122,3 +123,11 @@ class Lab:
     def wait_for_kernel(self):
         context = "window.jupyterapp?.shell.currentWidget?.sessionContext"
         self.page.wait_for_function(f"() => {context}?.kernelDisplayStatus == 'idle'")
+
+    def open(self, folder, texts, kernel="zimpl", app="lab/tree"):
+        cells = [nbformat.v4.new_code_cell(text) for text in texts]
+        notebook = nbformat.v4.new_notebook(cells=cells)
+        notebook.metadata.kernelspec = {"name": kernel, "display_name": kernel}
+        nbformat.write(notebook, folder / "work" / "farm.ipynb")
+        self.page.goto(self.address.replace("/lab?", f"/{app}/farm.ipynb?"))
+        self.wait_for_kernel()

@@ -1,6 +1,5 @@
 """What people do to cells, in real JupyterLab and Notebook. With cap the optimum is 40, else 56."""
 
-import nbformat
 import pytest
 from playwright.sync_api import expect
 
@@ -10,12 +9,8 @@ pytestmark = pytest.mark.browser
 GREEN = '[style*="#43a047"], [style*="rgb(67, 160, 71)"]'
 
 
-def opened(lab, folder, texts, kernel="zimpl", app="lab/tree"):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(text) for text in texts])
-    notebook.metadata.kernelspec = {"name": kernel, "display_name": kernel}
-    nbformat.write(notebook, folder / "work" / "farm.ipynb")
-    lab.page.goto(lab.address.replace("/lab?", f"/{app}/farm.ipynb?"))
-    lab.wait_for_kernel()
+def opened(lab, *notebook):
+    lab.open(*notebook)
     lab.do(0, "run-all-cells")
 
 

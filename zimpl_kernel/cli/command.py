@@ -37,6 +37,10 @@ def run(arguments: Sequence[str]) -> int:
             console.write(f"zimpl-kernel {__version__}, for ZIMPL {LANGUAGE_VERSION}\n")
         elif not options.files:
             raise UsageError("no model file is named")
+        elif "--check" in options.switches:
+            from zimpl_kernel.cli.check import check
+
+            return check(options, console, lambda path: _read(options, path, console.warn, None))
         else:
             with progress.watched(console.show_progress):
                 _compile(options, console)
@@ -72,12 +76,16 @@ def _filtered(command: str, path: Path, warn: Warn, span: Span | None) -> str:
     return files.as_utf8(done.stdout, path, warn, span).decode()
 
 
+def _read(options: CommandOptions, path: Path, warn: Warn, span: Span | None) -> str:
+    if options.input_filter:
+        return _filtered(options.input_filter, path, warn, span)
+    return files.read_text(path, warn, span)
+
+
 def _script(options: CommandOptions, console: Console) -> Script:
     def read(path: Path, warn: Warn, span: Span | None) -> str:
         console.say(f"Reading {path}")
-        if options.input_filter:
-            return _filtered(options.input_filter, path, warn, span)
-        return files.read_text(path, warn, span)
+        return _read(options, path, warn, span)
 
     script = Script(console.warn, read)
     given = (from_definition(definition, console.warn) for definition in options.definitions)

@@ -32,6 +32,7 @@ Turns ZIMPL models into files for a solver. Several files run as one.
   -h               show this help
   -b, -f           show each statement's tree, or its text, as it is read
   -O               accepted, and has no effect
+  --check          list all mistakes that show without data, and write no file
   --fixed          strict fixed columns in MPS, for old readers
   --solve          solve the model and print the solution; -t or -o also writes files
   --solver NAME    with --solve: highs or scip
@@ -86,7 +87,7 @@ def _format(text: str, warn: Warn) -> str:
 
 
 def parse(arguments: Sequence[str], warn: Warn) -> CommandOptions:
-    long = ["fixed", "solve", "solver=", "time-limit=", "limit=", "help", "version"]
+    long = ["check", "fixed", "solve", "solver=", "time-limit=", "limit=", "help", "version"]
     try:
         pairs, files = getopt.gnu_getopt(list(arguments), "bD:fF:hl:mn:o:OP:rs:t:v:V", long)
     except getopt.GetoptError as error:

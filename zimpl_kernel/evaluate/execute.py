@@ -34,6 +34,7 @@ from zimpl_kernel.evaluate.value_errors import REMEDIES
 from zimpl_kernel.problem import terms as algebra
 from zimpl_kernel.problem.blocks import Block, Objective, Penalty, VariableBlock
 from zimpl_kernel.semantics.analysis import Analysis
+from zimpl_kernel.semantics.shapes import Shapes, unreached
 from zimpl_kernel.semantics.sorts import Signature, Sort
 from zimpl_kernel.semantics.statements import analyse
 from zimpl_kernel.syntax import tree
@@ -99,6 +100,8 @@ def execute(node: tree.Statement | tree.Expression, environment: Environment) ->
         with limits.deep_stack(_FRAMES_PER_LEVEL * levels):
             _run(evaluator, node, root, effect)
             output.flush(root)
+            if analysis.may_skip:
+                root.warnings += _unreached_mistakes(analysis, node, root.warnings)
     except ZimplError as error:
         effect.error = placed(error, node.span).with_traceback(None)
         if error.number == Code.LIMIT_EXCEEDED and name:
@@ -118,6 +121,17 @@ def execute(node: tree.Statement | tree.Expression, environment: Environment) ->
         without_repeats(root.warnings),
     )
     return effect
+
+
+def _unreached_mistakes(
+    analysis: Analysis, node: tree.Node, said: list[Diagnostic]
+) -> list[Diagnostic]:
+    """The statement has run, so what is still wrong in it was not evaluated."""
+    shapes = Shapes(analysis)
+    shapes.statement(node)
+    places = {warning.span.start for warning in said if warning.span}
+    mistakes = (own.diagnostic for own in shapes.findings if own.level != "hint")
+    return [unreached(own) for own in mistakes if own.span and own.span.start not in places]
 
 
 def _run(evaluator: Evaluator, node: tree.Node, root: Frame, effect: Effect) -> None:

@@ -13,12 +13,14 @@ from zimpl_kernel.columns.arrays import ZERO_INT, Ints, pick, spread, starts_of
 from zimpl_kernel.columns.column import Column, tuple_text
 from zimpl_kernel.columns.ordering import empty_of
 from zimpl_kernel.columns.sets import Sets
-from zimpl_kernel.diagnostics import Code, ZimplError, counted
-from zimpl_kernel.evaluate import joins, value_errors
+from zimpl_kernel.diagnostics import Code, ZimplError
+from zimpl_kernel.evaluate import joins
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Diverged, Domain, Frame
+from zimpl_kernel.semantics import shape_errors
 from zimpl_kernel.semantics.scopes import pattern_of
 from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.semantics.sorts import shape_of
 from zimpl_kernel.syntax import tree
 
 Result = TypeVar("Result")
@@ -54,31 +56,15 @@ def domain_of(evaluator: Evaluator, loop: tree.Loop, frame: Frame) -> Domain:
 
 def check_dimension(pattern: tree.Tuple, source: tree.Expression, sets: Sets) -> None:
     if len(pattern.components) != sets.dimension:
-        names = ",".join("ijklmnpqrs"[: sets.dimension])
-        remedy = f"Give one for each, as in <{names}>."
-        if sets.dimension == 1:
-            product = " * ".join([brief(source)] * len(pattern.components))
-            remedy = f"For all combinations, use a product of sets, such as {product}."
-        raise ZimplError(
-            Code.TUPLE_LENGTH,
-            f"{brief(pattern)} has {counted(len(pattern.components), 'component')}, "
-            f"but the tuples of {brief(source)} have {sets.dimension}",
-            pattern.span,
-            remedy=remedy,
-        )
+        raise shape_errors.wrong_length(pattern, source, sets.dimension)
 
 
 def wrong_component(
     pattern: tree.Tuple, source: tree.Expression, sets: Sets, which: int, values: Column
 ) -> ZimplError:
-    return ZimplError(
-        Code.COMPONENT_TYPE,
-        f"{tuple_text([values], 0)[1:-1]} is {value_errors.noun(values)}, but the tuples of "
-        f"{brief(source)} have the form {value_errors.shape(sets.kinds)}",
-        pattern.components[which].span,
-        remedy='Check the order of the components and the quotes: 1 is a number, "1" a string. '
-        "A name that is declared, or bound by an outer loop, stands for its value.",
-    )
+    value, (part,) = tuple_text([values], 0)[1:-1], shape_of([type(values)])
+    wanted = shape_of(sets.kinds)
+    return shape_errors.wrong_component(pattern.components[which], value, part, source, wanted)
 
 
 def _selected(

@@ -14,7 +14,7 @@ from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.problem.blocks import VariableBlock
-from zimpl_kernel.semantics.sorts import FunctionSymbol, Signature
+from zimpl_kernel.semantics.sorts import FunctionSymbol, Shape, Signature, shape_of
 
 
 class Index(NamedTuple):
@@ -32,6 +32,10 @@ class _Indexed(Signature):
     @property
     def index_text(self) -> str | None:
         return self.index.text if self.index else None
+
+    @property
+    def index_shape(self) -> Shape:
+        return shape_of(self.index.set.kinds) if self.index and self.index.set.size else None
 
 
 @dataclass(eq=False, repr=False)
@@ -51,6 +55,11 @@ class SetSymbol(_Indexed):
     rows: Ints | None = None
     kind = "set"
 
+    @property
+    def shape(self) -> Shape:
+        is_known = len(self.parts) == 1 and self.parts[0].sizes().any()
+        return shape_of(self.parts[0].kinds) if is_known else None
+
 
 @dataclass(eq=False, repr=False)
 class ParameterSymbol(_Indexed):
@@ -65,6 +74,10 @@ class ParameterSymbol(_Indexed):
     positions: Ints | None = None
     is_solved: bool = False
     kind = "parameter"
+
+    @property
+    def shape(self) -> Shape:
+        return shape_of([type(self.values)]) if len(self.values) else None
 
     @property
     def has_default(self) -> bool:

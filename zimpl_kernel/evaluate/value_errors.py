@@ -12,14 +12,15 @@ from zimpl_kernel.columns.column import Column, Kind, tuple_text, value_text
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Products, Ranges, Sets
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import Code, Span, ZimplError, counted, near_names
+from zimpl_kernel.diagnostics import Code, Span, ZimplError, near_names
 from zimpl_kernel.evaluate.symbols import Index
+from zimpl_kernel.semantics import shape_errors
 from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.semantics.sorts import Part, shape_of
 from zimpl_kernel.syntax import tree
 
 _MOST_COMPARED, _MOST_SWAPPED = 5000, 4
 _NOUNS = {Numbers: "a number", Strings: "a string"}
-MIND_THE_QUOTES = 'The quotes make the difference: 1 is a number and "1" is a string.'
 _FILL_THE_SET = "Check the data behind it, and any with condition: do print card(...);"
 _QUOTES = 'A number is written without quotes, and read from a file with n, as in "<1n>".'
 _NEW_VARIABLE = "Give the product a variable of its own, with a row such as p == x * y."
@@ -62,7 +63,7 @@ def noun(column: Column) -> str:
 
 
 def shape(kinds: Sequence[Kind]) -> str:
-    return f"<{', '.join(_NOUNS[kind][2:] for kind in kinds)}>"
+    return shape_errors.form(shape_of(kinds))
 
 
 def _is(node: tree.Expression, column: Column) -> str:
@@ -73,11 +74,12 @@ def _is(node: tree.Expression, column: Column) -> str:
 
 
 def not_a_number(node: tree.Expression, column: Strings) -> ZimplError:
-    remedy = None
+    error = shape_errors.number_needed(node, _is(node, column))
     if re.fullmatch(r"[-+]?[\d.]+", column.value(0)):
-        remedy = "Write a number without quotes. In a read template, n reads a number, s a string."
-    message = f"a number is needed, but {_is(node, column)}"
-    return ZimplError(Code.WRONG_TYPE, message, node.span, (), remedy)
+        error.diagnostic.remedy = (
+            "Write a number without quotes. In a read template, n reads a number, s a string."
+        )
+    return error
 
 
 def not_a_string(node: tree.Expression, column: Numbers) -> ZimplError:
@@ -87,9 +89,7 @@ def not_a_string(node: tree.Expression, column: Numbers) -> ZimplError:
 
 
 def mixed_comparison(node: tree.Comparison, left: Column, right: Column) -> ZimplError:
-    message = "a number and a string cannot be compared"
-    details = [f"{_is(node.left, left)}, and {_is(node.right, right)}."]
-    return ZimplError(Code.MIXED_COMPARISON, message, node.span, details, MIND_THE_QUOTES)
+    return shape_errors.mixed_comparison(node, _is(node.left, left), _is(node.right, right))
 
 
 def extent(sets: Sets) -> str:
@@ -164,17 +164,13 @@ def outside_index(
 ) -> ZimplError:
     """`key`, of one row, is not in the index set. `usual_remedy` serves if no cause is seen."""
     sets = index.set
-    details, remedy = [f"{name} is indexed by {index.text}, which {extent(sets)}."], None
-    kinds = tuple(map(type, key))
-    if sets.dimension and len(key) != sets.dimension:
-        wanted = counted(sets.dimension, "index", "indices")
-        details.insert(0, f"{name} takes {wanted}, not {len(key)}.")
-        remedy = f"Write {name}[{', '.join('...' for _ in sets.kinds)}], with {wanted}."
-    elif sets.size and kinds != sets.kinds:
-        details.append(f"Its indices have the form {shape(sets.kinds)}, not {shape(kinds)}.")
-        swapped = len(kinds) > 1 and sorted(map(id, kinds)) == sorted(map(id, sets.kinds))
-        remedy = "Are the indices in the wrong order?" if swapped else MIND_THE_QUOTES
-    elif sets.size:
+    kinds, wanted = tuple(map(type, key)), shape_of(sets.kinds)
+    error = shape_errors.wrong_index(
+        number, name, tuple_text(key, 0), shape_of(kinds),
+        wanted if sets.size else [Part()] * len(wanted), span, about_index(name, index),
+    )  # fmt: skip
+    details, remedy = [*error.diagnostic.details], error.diagnostic.remedy
+    if sets.size and not remedy:
         detail, remedy = _component_note(sets, key)
         details += [detail] if detail else []
     if sets.size and 1 < len(key) == sets.dimension <= _MOST_SWAPPED:
@@ -186,5 +182,9 @@ def outside_index(
                 if written and (kinds != sets.kinds or _is_outside_a_factor(sets, key)):
                     remedy = f"Did you mean {name}[{','.join(written[k] for k in order)}]?"
                 break
-    message = f"{name} has no index {tuple_text(key, 0)}"
-    return ZimplError(number, message, span, details, remedy or usual_remedy)
+    error.diagnostic.details, error.diagnostic.remedy = details, remedy or usual_remedy
+    return error
+
+
+def about_index(name: str, index: Index) -> str:
+    return f"{name} is indexed by {index.text}, which {extent(index.set)}."

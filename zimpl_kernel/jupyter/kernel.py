@@ -58,6 +58,12 @@ class ZimplKernel(IPythonKernel):
         finally:
             self.notebook.reads_zimpl = False
 
+    async def comm_info_request(self, stream: Any, ident: Any, parent: Any) -> None:
+        """The extension asks for our comm, which checks cells even before one has run."""
+        if parent["content"].get("target_name") == "zimpl.page":
+            _ = self.notebook
+        await super().comm_info_request(stream, ident, parent)
+
     def do_complete(self, code: str, cursor_pos: int) -> Any:
         notebook = self.notebook
         from zimpl_kernel.jupyter.editing import completions, for_ipython

@@ -5,9 +5,11 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from zimpl_kernel import progress
+from zimpl_kernel.diagnostics.front_end import speaking_to
 from zimpl_kernel.display import changes
 from zimpl_kernel.display.cell_output import CellOutput, message, stacked
 from zimpl_kernel.display.meters import progress_bar
@@ -26,6 +28,7 @@ from zimpl_kernel.solve.worker.process import start_early
 if TYPE_CHECKING:
     from IPython.core.interactiveshell import InteractiveShell
 
+    from zimpl_kernel.jupyter.page_check import PageCheck
     from zimpl_kernel.session.last_plan import PlanCheck
 
 
@@ -91,7 +94,16 @@ class Notebook:
         """To the extension, after an edit. The model itself changes only when a cell runs."""
         self.reader.read(sent)
         self.outputs.renew("an edit")
-        return protocol.answer(sent, self.page, self.outputs.views, self.workspace.state)
+        state = self.workspace.state
+        with speaking_to("notebook"):
+            found = self._check.answer(sent["cells"], state, self.reader.is_zimpl_kernel)
+        return protocol.answer(sent, self.page, self.outputs.views, state) | found
+
+    @cached_property
+    def _check(self) -> PageCheck:
+        from zimpl_kernel.jupyter.page_check import PageCheck
+
+        return PageCheck(self.page)
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:

@@ -52,6 +52,7 @@ class Analysis:
         self._binders: dict[str, tree.Node] = {}
         self._usual_remedies: dict[tree.Node, str] = {}  # for a name there that turns out unknown
         self._arguments: set[str] = set()
+        self.may_skip = False  # whether a run may leave out a part of the statement
 
     def look_up(self, name: str) -> Signature | None:
         symbol = self.lookups[name] = self.lookups.get(name) or self.symbols.get(name)
@@ -64,7 +65,7 @@ class Analysis:
         self, number: Code, node: tree.Name | tree.Subscript | tree.Call, bound: Iterable[str] = ()
     ) -> ZimplError:
         name = node.name
-        span = Span(node.span.source, *_name_place(node))
+        span = name_span(node)
         if name in self._arguments:
             message = f"the argument {name} stands for a number or a string, and for nothing else"
             remedy = "To work on one of several sets or tables, index them, and pass the index."
@@ -113,6 +114,7 @@ class Analysis:
 
     def loop(self, loop: tree.Loop, owner: tree.Node) -> NodeInfo:
         parts = [self.expect(loop.set, SET)]
+        self.may_skip |= bool(loop.pattern) or owner is not loop
         if loop.pattern:
             parts.append(self.expect(loop.pattern, TUPLE))
             binders, fixed = pattern_of(loop, (), self.infos)
@@ -166,6 +168,7 @@ class Analysis:
             case tree.Not(operand=operand):
                 return expect(operand, TRUTH, CONDITION)._replace(symbol=None)
             case tree.Logic(operands=operands):
+                self.may_skip = True
                 parts = [expect(operand, TRUTH, CONDITION) for operand in operands]
                 if len({part.sort for part in parts}) == 1:
                     return combined(parts[0].sort, parts)
@@ -278,7 +281,7 @@ class Analysis:
         return self._combined(CONDITION if TERM in sorts else TRUTH, parts)
 
     def _conditional(self, node: tree.Conditional) -> NodeInfo:
-        condition = self.expect(node.condition, TRUTH)
+        condition, self.may_skip = self.expect(node.condition, TRUTH), True
         then = self.expect(node.then, VALUE, TERM, SET, TRUTH, CONDITION)
         otherwise = self.expression(node.otherwise)
         sort = then.sort
@@ -333,6 +336,7 @@ class Analysis:
         return NodeInfo(SET, symbol=symbol)
 
     def function(self, node: tree.FunctionDeclaration) -> FunctionSymbol:
+        self.may_skip = True
         for parameter in node.parameters:
             if taken := self.look_up(parameter.name):
                 message = f"the argument {parameter.name} has the name of a {taken.kind}"
@@ -351,9 +355,11 @@ class Analysis:
         return function
 
 
-def _name_place(node: tree.Name | tree.Subscript | tree.Call) -> tuple[int, int]:
-    start = max(node.span.source.text.find(node.name, node.span.start), node.span.start)
-    return start, start + len(node.name)
+def name_span(node: tree.Node) -> Span:
+    """Of the name that a node starts with, inside any brackets."""
+    (source, first, end), name = node.span, getattr(node, "name", "")
+    start = max(source.text.find(name, first, end), first)
+    return Span(source, start, start + len(name))
 
 
 def argument_count_error(node: tree.Call, parameters: Sequence[tree.Name]) -> ZimplError:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
+from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.syntax import tree
 
 
@@ -36,6 +38,25 @@ class NodeInfo(NamedTuple):
 COSTLY = 1  # loops, calls or builds a set, so that evaluating it less often pays
 DRAWS = 2  # takes random numbers
 SOLVED = 4  # reads a solution, whose values are only as exact as the solver
+FAILED = 8  # has a mistake that is reported already
+
+
+class Part(NamedTuple):
+    """A value, or one component of a tuple. None stands for what is not known.
+
+    `kind` is "number" or "string". `origin` is the named set that it comes from.
+    """
+
+    kind: str | None = None
+    origin: str | None = None
+
+
+Shape: TypeAlias = tuple[Part, ...] | None  # of a set's tuples; that of {} has no parts
+
+
+def shape_of(kinds: Iterable[type]) -> tuple[Part, ...]:
+    """From the types of columns."""
+    return tuple(Part("string" if kind is Strings else "number") for kind in kinds)
 
 
 class Signature:
@@ -48,6 +69,15 @@ class Signature:
     @property
     def index_text(self) -> str | None:
         """The index set as the user wrote it, if there is one."""
+        return None
+
+    @property
+    def index_shape(self) -> Shape:
+        return None
+
+    @property
+    def shape(self) -> Shape:
+        """Of a set's members, or of a parameter's value."""
         return None
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.semantics.analysis import Analysis
 from zimpl_kernel.semantics.sort_errors import brief
-from zimpl_kernel.semantics.sorts import FunctionSymbol, NodeInfo, Signature, Sort
+from zimpl_kernel.semantics.sorts import FunctionSymbol, NodeInfo, Shape, Signature, Sort
 from zimpl_kernel.syntax import tree
 
 _KINDS: dict[type, str] = {
@@ -18,16 +19,31 @@ _KINDS: dict[type, str] = {
 }
 
 
-class _Written(Signature):
+@dataclass(frozen=True)
+class Written(Signature):
     """A set, parameter or variable as far as its declaration tells."""
 
-    def __init__(self, node: tree.Declaration) -> None:
-        self.kind, self._node = _KINDS[type(node)], node
+    kind: str
+    _index_text: str | None
+    _shapes: tuple[Shape, Shape] = (None, None)
+
+    @staticmethod
+    def of(node: tree.Node, shapes: tuple[Shape, Shape] = (None, None)) -> Written | None:
+        loop = getattr(node, "index", None)
+        text = brief(loop.set) if loop else "..." if getattr(node, "indexed", False) else None
+        return Written(_KINDS[type(node)], text, shapes) if type(node) in _KINDS else None
 
     @property
     def index_text(self) -> str | None:
-        loop = getattr(self._node, "index", None)
-        return brief(loop.set) if loop else "..." if getattr(self._node, "indexed", False) else None
+        return self._index_text
+
+    @property
+    def index_shape(self) -> Shape:
+        return self._shapes[0]
+
+    @property
+    def shape(self) -> Shape:
+        return self._shapes[1]
 
 
 def analyse_model(
@@ -43,8 +59,8 @@ def analyse_model(
             if is_needed and (function := analyse(analysis, node)):
                 symbols[node.name] = function
         infos |= analysis.infos
-        if type(node) in _KINDS:
-            symbols[node.name] = _Written(node)
+        if written := Written.of(node):
+            symbols[node.name] = written
     return infos
 
 
@@ -158,6 +174,7 @@ def _rows(analysis: Analysis, node: tree.Rows) -> None:
         case tree.RowLoop():
             analysis.loop(node.loop, node)
         case tree.RowChoice():
+            analysis.may_skip = True
             analysis.expect(node.condition, Sort.TRUTH)
         case tree.Vif(condition=condition):
             if analysis.expect(condition, Sort.CONDITION, Sort.TRUTH).sort is Sort.TRUTH:

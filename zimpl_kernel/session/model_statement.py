@@ -29,6 +29,10 @@ _KINDS = {
 }
 
 
+def kind_of(keyword: str) -> str:
+    return _KINDS.get(keyword, "function")
+
+
 def row_key(name: str) -> str:
     """Rows have a namespace of their own."""
     return f"subto {name}"
@@ -69,7 +73,7 @@ class ModelStatement:
     @property
     def kind(self) -> str:
         """set, parameter, variable, function, objective, constraint, sos or command."""
-        return _KINDS.get(self.keyword, "function")
+        return kind_of(self.keyword)
 
     @property
     def name(self) -> str:

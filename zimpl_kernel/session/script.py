@@ -18,7 +18,7 @@ from zimpl_kernel.diagnostics import (
     ZimplError,
     without_repeats,
 )
-from zimpl_kernel.diagnostics.front_end import worded
+from zimpl_kernel.session import redeclarations
 from zimpl_kernel.session.model_statement import OBJECTIVE, OUTSIDE, ModelStatement, key_of
 from zimpl_kernel.syntax import flat, splitter, tree
 from zimpl_kernel.syntax.parser import parse_statement
@@ -162,8 +162,7 @@ class Script:
             if self._overrides:
                 return
         if earlier and keyword == "param":
-            message = f"{name} is already declared, so this statement is skipped"
-            self._warn(Diagnostic(Code.DUPLICATE_PARAMETER, message, span, [_where(earlier, key)]))
+            self._warn(redeclarations.parameter_skipped(key, span, _place(earlier, key)))
             return
         warnings: list[Diagnostic] = []
         node = parse_statement(span, warnings.append)
@@ -171,27 +170,18 @@ class Script:
         entry = ModelStatement(keyword, names, node, extent, warnings)
         if earlier and isinstance(node, tree.Declaration):
             if key == OBJECTIVE:
-                message = f"a model has one objective, so {name} replaces {earlier.name}"
-                remedy = worded(
-                    python="To rank them, use lexicographic(). For their trade-off, use pareto().",
-                    notebook="%%lexicographic ranks them, and %%pareto shows their trade-off.",
-                    command="A notebook can rank them, with %%lexicographic or %%pareto.",
-                )
                 warnings.append(
-                    Diagnostic(Code.SECOND_OBJECTIVE, message, node.name_span, (), remedy)
+                    redeclarations.second_objective(node.name, node.name_span, earlier.name)
                 )
             elif key == name:
-                remedy = "Give one of them another name."
-                message = f"the name {name} is taken by a {earlier.kind}"
-                details = [_where(earlier, key)]
-                raise ZimplError(Code.SYNTAX, message, node.name_span, details, remedy)
+                raise redeclarations.name_taken(
+                    key, node.name_span, earlier.kind, _place(earlier, key)
+                )
         self.entries.append(entry)
         if names:
             self._declared[key] = entry
 
 
-def _where(entry: ModelStatement, name: str) -> str:
+def _place(entry: ModelStatement, name: str) -> Span | None:
     span = entry.span_of(name)
-    if span.source.name == OUTSIDE:
-        return "The first value came from outside the model, as with -D."
-    return f"The first declaration is in {span.source.name}, line {span.line}."
+    return None if span.source.name == OUTSIDE else span

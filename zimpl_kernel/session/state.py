@@ -16,6 +16,7 @@ from zimpl_kernel.problem.blocks import Block, RowBlock
 from zimpl_kernel.session.arrangement import Arrangement
 from zimpl_kernel.session.mappings import extended
 from zimpl_kernel.session.model_statement import ModelStatement
+from zimpl_kernel.session.redeclarations import second_constraint
 
 # These errors have causes that an effect does not record, so they are never reused.
 _PASSING = (Code.NEEDS_BROKEN, Code.DUPLICATE_CONSTRAINT, Code.LIMIT_EXCEEDED, Code.OUT_OF_MEMORY)
@@ -183,9 +184,7 @@ class Pass:
                 remedy = "Fix that first."
                 return ZimplError(Code.NEEDS_BROKEN, message, entry.node.span, details, remedy)
         if self._unique_rows and (entry.run, entry.keys[0]) in self._made_rows:
-            message = f"there is already a constraint called {entry.name}"
-            remedy = "Give each its own name, or join their rows with and."
-            return ZimplError(Code.DUPLICATE_CONSTRAINT, message, entry.node.span, remedy=remedy)
+            return second_constraint(entry.name, entry.node.span)
         return None
 
     def _evaluate(self, entry: ModelStatement) -> Effect:
@@ -204,6 +203,8 @@ class Pass:
             said = {warning.number for old in before for warning in old.warnings}
             if entry.spell:  # an empty dict has no loop that its author could see
                 said.add(Code.EMPTY_LOOP)
+            if entry.kind == "function" and effect.warnings and self._is_called(entry.name):
+                said.add(Code.MISTAKE_NOT_REACHED)  # its callers may bind the names that it lacks
             for warning in [*(entry.warnings if is_own else ()), *effect.warnings]:
                 if warning.number not in said:
                     self._warn(warning)
@@ -218,6 +219,10 @@ class Pass:
         self.symbols.update({symbol.name: symbol for symbol in effect.symbols})
         self.environment.drawn += effect.draws
         return effect
+
+    def _is_called(self, name: str) -> bool:
+        entries = [*self._written, *self._earlier[0].effects]
+        return any(name in entry.mentions.needed for entry in entries)
 
     def _execute(self, entry: ModelStatement, is_own: bool) -> Effect:
         environment = self.environment

@@ -44,6 +44,8 @@ FIRST = [
     Hint(r"(?P<at>• &(?: &)?) ", "& is not a sign of ZIMPL", "Write and."),
     Hint(r"(?P<at>• \| \|) ", "|| is not a sign of ZIMPL", "Write or.", fits="or"),
     Hint(r"(?P<at>• < >|< • >|< > •) ", "<> is not a comparison", "Write != for not equal."),
+    Hint(r" (?P<at><= • =) ", "<== is not a comparison", "Write <=."),
+    Hint(r" (?P<at>>= • =) ", ">== is not a comparison", "Write >=."),
     Hint(r" (?P<at>• = <|= • <) ", "=< is not a comparison", "Write <=.", within="subto var"),
     Hint(r" (?P<at>= • <) (?![^>]*> in )", "=< is not a comparison", "Write <=."),
     Hint(r" (?P<at>• = >|= • >) ", "=> is not a comparison",

@@ -32,7 +32,7 @@ _HEAD = re.compile(r"([a-z]*+)\s*+(?:#.*+\s*+)*+([A-Za-z_]\w*+)?+", re.ASCII)
 def split(source: Source, warn: Warn, start: int = 0, end: int | None = None) -> list[Span]:
     """Each statement of a file, from its keyword through its semicolon."""
     statements: list[Span] = []
-    for span, is_statement, is_closed in _pieces(source, warn, start, end):
+    for span, is_statement, is_closed in pieces(source, warn, start, end):
         if is_statement:
             statements.append(span)
             if not is_closed:
@@ -58,7 +58,7 @@ def split_cell(
     """The statements of a cell, and the expression that it ends in, if any."""
     statements: list[Span] = []
     shown = None
-    for span, is_statement, _ in _pieces(source, warn, start, end):
+    for span, is_statement, _ in pieces(source, warn, start, end):
         if shown:
             raise _no_statement(shown, statements)
         if is_statement:
@@ -85,7 +85,7 @@ def head(span: Span) -> tuple[str, str | None]:
 def is_complete(text: str) -> bool:
     """Whether a console should run the text now. A mistake is complete: running reports it."""
     try:
-        *_, (span, is_statement, is_closed) = _pieces(Source("", text), _ignore, 0, None)
+        *_, (span, is_statement, is_closed) = pieces(Source("", text), _ignore, 0, None)
     except (ZimplError, ValueError):
         return True
     if is_closed or text.rstrip(" \t").endswith("\n"):  # an empty line ends the input
@@ -95,7 +95,7 @@ def is_complete(text: str) -> bool:
     )
 
 
-def _pieces(
+def pieces(
     source: Source, warn: Warn, start: int, end: int | None
 ) -> Iterator[tuple[Span, bool, bool]]:
     """Each piece, whether it starts with a keyword, and whether it is properly ended."""

@@ -15,12 +15,13 @@ from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.ordering import common_kinds, stacked
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import Code, ZimplError, counted
+from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol, VariableSymbol
+from zimpl_kernel.semantics import shape_errors
 from zimpl_kernel.semantics.analysis import argument_count_error
 from zimpl_kernel.semantics.sort_errors import brief
 from zimpl_kernel.semantics.sorts import FunctionSymbol, Sort
@@ -52,26 +53,14 @@ def _positions(
     if isinstance(node, tree.Name):
         if index is None:
             return ZERO_INT, []
-        wanted = counted(index.set.dimension, "index", "indices")
-        raise ZimplError(
-            Code.UNKNOWN_INDEX,
-            f"{name} needs {wanted}",
-            node.span,
-            [f"{name} is indexed by {index.text}, which {value_errors.extent(index.set)}."],
-            f"Write {name}[...] for one of them, or run over them with sum or forall."
-            + f" Their number is card(indexset({name}))." * isinstance(symbol, SetSymbol),
-        )
+        about = value_errors.about_index(name, index)
+        raise shape_errors.needs_indices(node, symbol.kind, index.set.dimension, about)
     try:
         key = evaluator.values(node.indices, frame)
     except ZimplError as error:
         raise value_errors.with_neighbour_remedy(error, node, index) from None
     if index is None:
-        message = f"{name} has no index {tuple_text(key, 0)}"
-        details = [f"The {symbol.kind} {name} was declared without an index set."]
-        remedy = f"Write {name} alone, or declare it as {name}[SET]."
-        if isinstance(symbol, SetSymbol):
-            remedy = f"Member k of a set is ord({name}, k, 1)."
-        raise ZimplError(Code.UNKNOWN_INDEX, message, node.span, details, remedy)
+        raise shape_errors.not_indexed(node, symbol.kind, tuple_text(key, 0))
     fits = tuple(map(type, key)) == index.set.kinds
     positions = index.set.locate(key) if fits else ZERO_INT - 1
     if positions.min() < 0:

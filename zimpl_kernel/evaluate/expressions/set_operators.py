@@ -14,6 +14,7 @@ from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.expressions.set_builders import Members
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.evaluate.loops import Chunk, flatten
+from zimpl_kernel.semantics.shape_errors import MIND_THE_QUOTES
 from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
@@ -31,7 +32,7 @@ def _check_compatible(left: Sets, right: Sets, operation: str, span: Span) -> No
         message = f"{operation} needs sets with tuples of one length"
         raise ZimplError(Code.SET_DIMENSIONS_DIFFER, message, span, details)
     message = f"{operation} needs sets of one type"
-    raise ZimplError(Code.SET_TYPES_DIFFER, message, span, details, value_errors.MIND_THE_QUOTES)
+    raise ZimplError(Code.SET_TYPES_DIFFER, message, span, details, MIND_THE_QUOTES)
 
 
 def _members(evaluator: Evaluator, sets: Sets, other: Sets, inside: bool, count: int) -> Members:

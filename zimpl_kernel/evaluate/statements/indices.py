@@ -8,14 +8,16 @@ import numpy as np
 
 from zimpl_kernel.columns.arrays import ZERO_INT, Ints
 from zimpl_kernel.columns.column import Column, pick, tuple_text
-from zimpl_kernel.diagnostics import Code, Span, ZimplError, counted
+from zimpl_kernel.diagnostics import Code, Span
 from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions.set_builders import filtered
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.loops import Result
 from zimpl_kernel.evaluate.symbols import Index, SetSymbol
+from zimpl_kernel.semantics import shape_errors
 from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.semantics.sorts import shape_of
 from zimpl_kernel.syntax import tree
 
 
@@ -72,17 +74,8 @@ def check_form(name: str, index: Index, key: Sequence[Column], span: Span) -> No
     kinds = tuple(map(type, key))
     if kinds == index.set.kinds or not index.set.size:
         return
-    details = [
-        f"{name} is indexed by {index.text}, of the form {value_errors.shape(index.set.kinds)}."
-    ]
-    if len(key) != index.set.dimension:
-        message = f"{tuple_text(key, 0)} has {counted(len(key), 'component')}"
-        raise ZimplError(
-            Code.TUPLE_LENGTH, f"{message}, and {name} takes {index.set.dimension}", span, details
-        )
-    remedy = 'Check the order of the components and the quotes: 1 is a number, "1" a string.'
-    message = f"{tuple_text(key, 0)} cannot be an index of {name}"
-    raise ZimplError(Code.COMPONENT_TYPE, message, span, details, remedy)
+    given, wanted = shape_of(kinds), shape_of(index.set.kinds)
+    raise shape_errors.wrong_entry(name, index.text, tuple_text(key, 0), given, wanted, span)
 
 
 def entry_positions(

@@ -10,8 +10,8 @@ import numpy as np
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Lists, Products, Ranges, Sets
 from zimpl_kernel.columns.strings import Strings
+from zimpl_kernel.editor.cursor import Cursor, components, open_tuple, tokens_of
 from zimpl_kernel.evaluate.symbols import SetSymbol, Symbol
-from zimpl_kernel.jupyter.cursor import Cursor, components, open_tuple, tokens_of
 
 
 class Elements:

@@ -3,7 +3,8 @@ import random
 import pytest
 
 from tests.support import ran
-from zimpl_kernel.jupyter.completion import MOST_MATCHES, complete
+from zimpl_kernel.editor.completion import MOST_MATCHES
+from zimpl_kernel.jupyter.completion import complete
 
 MODEL = """
 set Food := { "Apple", "Apple pie", "Bread" };

@@ -1,0 +1,1 @@
+"""Help while a model is written, for the kernel and the language server alike."""

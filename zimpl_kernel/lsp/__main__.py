@@ -1,0 +1,3 @@
+from zimpl_kernel.lsp import main
+
+main()
