@@ -6,11 +6,13 @@ const known = new WeakMap();
 
 /** A mistake that may only be unfinished is left out while the cursor is in it. */
 function isBeingTyped({ typing }, view) {
-  const { head } = view.state.selection.main;
-  const isBehind = typing && head > typing[1] && typing[0] < typing[1];
-  const isInside = typing && typing[0] <= head && head <= typing[1];
-  const isOpen = isBehind && !/\S/.test(view.state.sliceDoc(typing[1] - 1, head).slice(1));
-  return view.hasFocus && (isInside || (isOpen && view.state.sliceDoc(typing[1] - 1, typing[1]) !== ';'));
+  if (!typing || !view.hasFocus) {
+    return false;
+  }
+  const [[from, to], { head }] = [typing, view.state.selection.main];
+  // Spaces after a statement that has no ; yet belong to it.
+  const isOpen = from < to && /^[^;]\s*$/.test(view.state.sliceDoc(to - 1, head));
+  return from <= head && (head <= to || isOpen);
 }
 
 function diagnosticOf({ range: [from, to], severity, message, fix }) {

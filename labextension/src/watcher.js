@@ -10,7 +10,7 @@ const MILLISECONDS_AT_REST = 300;
 /** Tells the kernel of one view's edits, and shows what it answers. */
 export class Watcher {
   constructor(panel, onOutline) {
-    Object.assign(this, { panel, onOutline, cells: [] });
+    Object.assign(this, { panel, onOutline });
     this.timer = 0;
     this.isAsking = this.isDue = this.isUnheard = false;
 
@@ -67,11 +67,12 @@ export class Watcher {
       return;
     }
     this.isAsking = true;
-    const answer = await request(kernel, () => this.question());
+    let asked = null;
+    const answer = await request(kernel, () => (asked = this.question()));
     // Until a cell has run, the kernel may have nobody to answer.
     this.isUnheard = !answer?.marks && !this.isDue;
     this.isAsking = false;
-    this.show(answer ?? {});
+    this.show(answer ?? {}, asked?.cells);
     if (this.isDue) {
       this.ask();
     }
@@ -79,15 +80,13 @@ export class Watcher {
 
   question() {
     const tags = Array.from(taggedOutputs(this.panel), ({ cell, tag }) => ({ ...tag, cell: cell.id }));
-    const page = pageOf(this.panel);
-    this.cells = page.cells;
-    return { ...page, outputs: tags };
+    return { ...pageOf(this.panel), outputs: tags };
   }
 
-  show(answer) {
+  show(answer, cells = []) {
     if (!this.panel.isDisposed) {
       showMarks(this.panel.content, answer);
-      showMistakes(this.panel.content, this.cells, answer.mistakes);
+      showMistakes(this.panel.content, cells, answer.mistakes);
       this.onOutline(answer.outline ?? []);
     }
   }

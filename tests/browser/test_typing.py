@@ -20,7 +20,6 @@ def test_a_mark_appears_and_goes(lab, tmp_path):
     expect(errors(lab, 3)).to_have_text(["gian"])
     errors(lab, 3).hover()
     expect(page.locator(".cm-tooltip-lint")).to_contain_text("gian is not declared")
-    page.screenshot(path="/tmp/s1.png", clip=dict(x=0, y=0, width=1200, height=500))
     page.locator(".cm-diagnosticAction", has_text="Write gain").click()
     expect(lab.cell(3)).to_contain_text('gain["rye"]')
     expect(errors(lab, 3)).to_have_count(0)
@@ -33,7 +32,7 @@ def test_a_mark_appears_and_goes(lab, tmp_path):
     lab.select(4)
     expect(errors(lab, 3)).to_have_text(["x[1]", "<="])
 
-    lab.cell(2).locator(".cm-content").get_by_text("C", exact=True).click()
+    lab.write(2, "subto land: sum <c> in C")
     page.keyboard.press("F12")
     expect(lab.cell(0)).to_contain_class("jp-mod-active")
     page.wait_for_function("() => getSelection().toString() == 'C'")
@@ -50,7 +49,6 @@ def test_the_side_panel_lists_the_model_and_jumps(lab, tmp_path):
     expect(rows.last).to_contain_text("not run")
     rows.last.click()
     expect(lab.cell(3)).to_contain_class("jp-mod-active")
-    lab.page.screenshot(path="/tmp/s2.png", clip=dict(x=0, y=0, width=1200, height=500))
 
 
 def test_typing_goes_on_during_a_solve(lab, tmp_path):

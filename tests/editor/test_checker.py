@@ -95,6 +95,7 @@ def test_all_mistakes_are_told_and_each_once(text, places, tmp_path):
     [
         "defnumb f(v) := v + cots;",
         "set None := {}; subto c: forall <i> in None: x['a', cots] <= 1;",
+        "set N := proj({ <i> in {} inter Day: <i,i> }, <1>); param p[<i> in N] := cots;",
         "param p := if 1 > 2 then cots else 0 end;",
         "subto c: if card(Day) > 9 then x['a', 1] <= cots end;",
         "param p := if 1 > 2 and cots > 1 then 1 else 0 end;",
@@ -147,7 +148,7 @@ def test_fixes(wrong, right):
 def test_files_includes_and_given_values(tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / "sets.zpl").write_text("set I := {1 .. n};")
-    (tmp_path / "a.zpl").write_text('include "data/sets.zpl"\nvar x[I];')
+    (tmp_path / "a.zpl").write_text('include "data/sets.zpl";\nvar x[I];')
     (tmp_path / "b.zpl").write_text("maximize o: x[n];")
     assert run_command(tmp_path, "--check", "-D", "n=3", "a.zpl", "b.zpl") == (
         0,

@@ -12,7 +12,7 @@ from pygls.exceptions import JsonRpcException
 from pygls.lsp.client import LanguageClient
 
 SETS = 'set Town := { "Köln", "🌾 Ulm" };\r\nparam rent[Town] := default n;\r\n'
-MODEL = """include "sets.zpl"
+MODEL = """include "sets.zpl";
 var x[Town];
 subto c: x["🌾 Ulm"] + sum <t> in Town: rnet[t] * x[t] <= 1;
 minimize o: sum <t> in Town: x[t];
@@ -31,6 +31,10 @@ class Editor:
         @self.client.feature(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS)
         def publish(params):
             self.published.put_nowait(params)
+
+        @self.client.feature(types.WINDOW_SHOW_MESSAGE)
+        def complain(params):
+            self.published.put_nowait(params.message)
 
         self.wait(self.client.start_io(shutil.which("zimpl-lsp", path=Path(sys.executable).parent)))
         params = types.InitializeParams(
@@ -55,6 +59,7 @@ class Editor:
         async def diagnostics():
             send(params)
             found = [await self.published.get() for _ in self.texts]
+            assert not any(isinstance(own, str) for own in found), found
             return next(own.diagnostics for own in found if own.uri == self.document(name).uri)
 
         return list(self.wait(diagnostics()))

@@ -55,7 +55,7 @@ def _diagnostic(mistake: Mistake, place: types.Range) -> types.Diagnostic:
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
-def publish(params: object) -> None:
+def publish(params: types.DidChangeTextDocumentParams | None) -> None:
     """For all open documents, as one may include another."""
     for uri in _documents.uris.values():
         found = [diagnostic for _, diagnostic in _mistakes(uri)]
@@ -66,14 +66,14 @@ def publish(params: object) -> None:
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
-def opened(params: object) -> None:
+def opened(params: types.DidOpenTextDocumentParams | None) -> None:
     _documents.forget_includes()
-    publish(params)
+    publish(None)
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
-def saved(params: object) -> None:
-    opened(params)
+def saved(params: types.DidSaveTextDocumentParams) -> None:
+    opened(None)
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)

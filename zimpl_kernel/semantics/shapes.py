@@ -286,9 +286,12 @@ class Shapes:
                     )
             case tree.Selection(loop=loop, image=image):
                 inner, shape = self.loop(loop, scope)
-                return self.any(image, inner) if image else shape
+                mapped = self.any(image, inner) if image else shape
+                return () if shape == () else mapped
             case tree.Iterated(loop=loop, body=body, operator="union" | "inter"):
-                return self.any(body, self.loop(loop, scope)[0])
+                inner, shape = self.loop(loop, scope)
+                united = self.any(body, inner)
+                return () if shape == () else united
             case tree.Iterated(loop=loop, body=body):
                 inner = self.loop(loop, scope)[0]
                 if node.operator in ("sum", "prod"):
@@ -335,7 +338,12 @@ class Shapes:
         if not self._is(node, Sort.SET):
             return None
         if is_sum:
-            return joined(shapes)
+            is_emptied = shapes[0] == () and set(node.operators) <= {"-", "without", "inter"}
+            return (
+                ()
+                if is_emptied or () in shapes and {*node.operators} == {"inter"}
+                else joined(shapes)
+            )
         if () in shapes or None in shapes:
             return () if () in shapes else None
         return tuple(part for shape in shapes for part in shape or ())
@@ -362,6 +370,8 @@ class Shapes:
         shape = self.any(first, scope, Code.WRONG_TYPE)
         for own in rest:
             self.any(own, scope, Code.WRONG_TYPE)
+        if shape == () and name == "proj":
+            return ()
         if name == "proj" and shape and isinstance(rest[0], tree.Tuple):
             places = [_number(own) for own in rest[0].components]
             is_known = all(place in range(1, len(shape) + 1) for place in places)
@@ -422,7 +432,9 @@ class Shapes:
         written = list(map(brief, node.indices))
         key, about = f"<{','.join(written)}>", f"{node.name} is indexed by {symbol.index_text}."
         if not symbol.index_text:
-            self._report(shape_errors.not_indexed(node, symbol.kind, key), scope)
+            # If S[1] is meant as a member, the analysis has told of a set in the wrong place.
+            if symbol.kind != "set" or not any(own.traits & FAILED for own in self._infos.values()):
+                self._report(shape_errors.not_indexed(node, symbol.kind, key), scope)
             return
         number = Code.UNKNOWN_INDEX if is_wrong else Code.INDICES_SWAPPED
         error = shape_errors.wrong_index(
