@@ -168,19 +168,21 @@ Session().run('do print card({ read "d.xlsx" as "<k>" });')"""
     assert done.stdout == b"2\n", done.stderr
 
 
+def edited(content, old, new):
+    original, file = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name in original.namelist():
+            archive.writestr(name, original.read(name).replace(old, new))
+    return file.getvalue()
+
+
 def test_a_far_cell_of_an_ods_file_is_named(reading):
-    original, file = zipfile.ZipFile(io.BytesIO(ods({"S": [[1]]}))), io.BytesIO()
     far = (
         b'<table:table-row table:number-rows-repeated="4998"><table:table-cell/></table:table-row>'
         b'<table:table-row><table:table-cell table:number-columns-repeated="16383"/>'
         b'<table:table-cell office:value-type="float" office:value="1"/></table:table-row>'
     )
-    with zipfile.ZipFile(file, "w") as archive:
-        for name in original.namelist():
-            archive.writestr(
-                name, original.read(name).replace(b"</table:table>", far + b"</table:table>")
-            )
-    outcome = reading(file.getvalue(), "1n")
+    outcome = reading(edited(ods({"S": [[1]]}), b"</table:table>", far + b"</table:table>"), "1n")
     assert outcome.numbers == [1204]
     assert "XFD5000" in outcome.said
 
@@ -190,3 +192,13 @@ def test_cells_merged_down_a_column_share_their_value(reading):
     pd.DataFrame(rows, columns=[*"kmnv"]).set_index([*"kmn"]).to_excel(file)
     assert reading(file.getvalue(), "<k,m,n> v").rows == rows
     assert reading(None, "<v> m").rows == [(1, 1), (2, 1), (3, 2), (4, 2)]
+
+
+def test_an_error_cell_of_an_ods_file(reading):
+    cell = (
+        b'office:value-type="string" office:string-value="" calcext:value-type="error"><text:p>#N/A'
+    )
+    content = edited(
+        ods({"S": [["k", "v"], ["a", "?"]]}), b'office:value-type="string"><text:p>?', cell
+    )
+    assert 'is "#N/A" in B2' in reading(content, "<k> v").said

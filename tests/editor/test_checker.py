@@ -225,3 +225,32 @@ def test_random_edits_against_a_run_and_against_a_fresh_check():
                 # A loop over a set that only its data make empty is beyond the checker.
                 reached = {w.span.start for w in ran(own).warnings if w.number == 1004}
                 assert not errors or reached or not own.endswith(";"), (own, str(errors[0]))
+
+
+@pytest.mark.parametrize(
+    ("cells", "count"),
+    [
+        (['param n := "a";', "%reset", "param p[<n> in {1, 2}] := n + 1;"], 0),
+        (['param n := "a";', "%drop n\nparam p[<n> in {1, 2}] := n + 1;"], 0),
+        (["var x[I];", "set I := {1};", "set I := {2}", "x"], 0),
+        (["var x; maximize o: x; subto c: x <= 1;", "%%report\ndo check o == x;", "c"], 0),
+        (["var x;", "%%whatif\nsubto c: y <= 1;", "%%time\nsubto d: z <= 1;"], 2),
+        (['%%python\nzimpl.add_table("R", frame)', "var x[R] <= cost[1];"], 0),
+        (["%run other.zpl", "var x[R];"], 0),
+        (["%%writefile a.txt\nset set set", "!ls\n%who\nx?"], 0),
+    ],
+)
+def test_the_rules_of_a_notebook(cells, count):
+    assert len(marks_of(cells)) == count
+
+
+def test_any_text_in_a_cell_gives_an_answer():
+    words = [
+        *"\n\n;;\"'#%()[]{}<>,:=🌾“\xa0",
+        *["set", "param", "var", "subto", "do", "include", "defnumb", "x", "I", "1", "in"],
+    ]
+    words += ["%%whatif\n", "%%python\n", "%solve\n", HEAD, "forall", "print", ":=", "read", "as"]
+    rng, marked = random.Random(1), 0
+    for _ in range(4 * ROUNDS):
+        marked += bool(marks_of([" ".join(rng.choices(words, k=rng.randint(0, 12))) for _ in "ab"]))
+    assert marked > ROUNDS

@@ -157,7 +157,7 @@ def test_run_all_gives_what_a_new_kernel_would(page):
         assert not re.search(
             "Removed|further down|Updated", "".join(c.ran.text for c in page.cells)
         )
-        assert page.ask() == {"marks": {}, "outOfDate": []}
+        assert not any(map(page.ask().__getitem__, ["marks", "outOfDate", "mistakes"]))
     page.run(0)
     assert page.marks() == {7: "replaced"} and green(page.cells[4].ran) == 40
 

@@ -47,7 +47,8 @@ def prepared_ods(archive: ZipFile, path: Path) -> bytes | None:
         _check_area(cells, path)
     if b'value-type="error"' not in xml:
         return None
-    return _with_member(archive, _ODS_CONTENT, xml.replace(b' office:string-value=""', b""))
+    xml = re.sub(rb' office:string-value=""| calcext:value-type="error"', b"", xml)
+    return _with_member(archive, _ODS_CONTENT, xml)
 
 
 def prepared_sheet(archive: ZipFile, path: Path, name: str) -> Prepared:

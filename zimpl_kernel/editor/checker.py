@@ -121,6 +121,7 @@ class ModelCheck:
         for start, statement in statements:
             self.placed.append(place := Placed(statement, source, offset + start))
             if statement.name and not self._counts(place):
+                statement.checked = None
                 continue
             if statement.error:
                 self._found.append((Finding(statement.error, "error"), place))

@@ -120,6 +120,12 @@ class PageCheck:
             start = _statements_in(part).start
             if not part.mark:
                 model.add(source, statements, start)
+            elif part.name in ("reset", "drop"):
+                gone = (
+                    re.findall(r"\w+", part.arguments) if part.name == "drop" else [*model.symbols]
+                )
+                # Python further down may declare them again.
+                model.symbols |= dict.fromkeys(model.symbols.keys() & gone, UNSURE)
             elif part.name in _ON_A_COPY:
                 symbols = dict(model.symbols)
                 model.add(source, statements, start, solved=part.name == "report")

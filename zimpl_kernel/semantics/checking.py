@@ -38,8 +38,11 @@ class _TolerantAnalysis(Analysis):
         return None if symbol is UNSURE else symbol
 
     def expression(self, node: tree.Expression) -> NodeInfo:
+        earlier = len(self.errors)
         try:
             info = super().expression(node)
+            if len(self.errors) > earlier:
+                info = self.infos[node] = info._replace(traits=FAILED)
             if not isinstance(node, tree.Name) or self.lookups[node.name] is not UNSURE:
                 return info
         except ZimplError as error:
