@@ -110,6 +110,7 @@ AB = [("a", 1), ("b", 2)]
         ),
         ("k\nA\nB\nsource\n(blank)", "<k>", {}, ["A", "B", "source", "(blank)"]),
         ("k,v\n" + "a,1\n" * 300 + "Shift: late,2", "<k>", {}, ["a", "Shift: late"]),
+        ("k,v\na,1\nb,2\n\nNotes\nSource: me\nUpdated,2024-03-01", "<k>", {}, ["a", "b"]),
         ("k,v\n,kg\na,1\nb,2", "<k> v", {}, AB),
         ("k,v\r\r\na,1\r\r\nb,2\r\r\nc,\r\r\n", "<k>", {}, ["a", "b", "c"]),
         ('k,"v\nin kg"\na,1\nb,2', "<k> 'v in kg'", {}, AB),

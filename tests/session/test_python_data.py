@@ -40,7 +40,7 @@ def session(capsys):
 
 
 def test_gaps_and_missing_keys_take_the_default(session):
-    grid = pd.DataFrame({"Ulm": [1, None]}, ["N", "S"]).rename_axis(columns="town")
+    grid = pd.DataFrame({"Ulm": [1, None]}, ["N", "S"])
     session.assign("cost", grid, over="Plant * Town", default=0.5)
     assert session["cost"].tolist() == [1, 0.5, 0.5, 0.5]
     session["Town"] = ["Ulm"]

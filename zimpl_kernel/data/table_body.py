@@ -111,6 +111,7 @@ class TableBody(TableCells):
                 break
             signs[at] = found
         footer = min((at for at in signs if gaps[at]), default=len(rows))
+        doubts: list[tuple[int, str]] = []
         for at, found in sorted(signs.items()):
             is_lone, has_columns = self._counts[rows[at]] == 1, len(self.columns) > 1
             is_apart = at >= footer and (has_columns and is_lone or found > 0)
@@ -119,9 +120,15 @@ class TableBody(TableCells):
                 is_note[at] = True
             elif is_apart:
                 is_note[at] = True
-                self._doubt(rows[at], "is taken as a note, and left out")
+                doubts.append((at, "is taken as a note, and left out"))
             elif found and is_lone and has_columns:
-                self._doubt(rows[at], "is taken as data, but may be a note")
+                doubts.append((at, "is taken as data, but may be a note"))
+        # A sure note in the footer shows that the rest of it is notes too.
+        sure = [at for at in signs if at >= footer and is_note[at] and at not in dict(doubts)]
+        is_note[min(sure, default=len(rows)) :] = True
+        for at, verdict in doubts:
+            if not (sure and at >= footer):
+                self._doubt(rows[at], verdict)
         self.rows = rows[~is_note]
 
     def _signs(self, row: int) -> int | None:

@@ -104,7 +104,14 @@ class Session:
         `over` is the index set as it is written in a model, such as "Plant * Town". Missing values,
         and members of that set which are no keys, take the `default`; without one they stay absent.
         """
-        self._workspace.declare([from_value(name, value, over, default)])
+        try:
+            self._workspace.declare([from_value(name, value, over, default)])
+        except ZimplError as error:
+            # Only the index set tells that a DataFrame of one column is a grid.
+            labels = getattr(getattr(value, "columns", None), "names", None)
+            if error.number != Code.TUPLE_LENGTH or labels != [None] or value.shape[1] != 1:
+                raise
+            self.assign(name, value.rename_axis(columns="column"), over, default)
 
     def add_table(self, name: str, frame: Any, index: Any = None) -> None:
         """Declare the set `name` of a table's keys, and a parameter for each other column.
