@@ -17,9 +17,9 @@ from zimpl_kernel.session import redeclarations
 from zimpl_kernel.session.model_statement import OBJECTIVE, key_of, kind_of
 from zimpl_kernel.session.script import model_path
 from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.keywords import ROW_KEYWORDS
 
 Level = Literal["error", "warning", "hint"]
-_ROWS = ("subto", "sos", "minimize", "maximize")
 _NOTHING = Checked()
 
 
@@ -136,7 +136,7 @@ class ModelCheck:
                 is_shown = is_solved and finding.name in self._row_names
                 if not (finding.name and self.is_open or is_shown):
                     self._found.append((finding, place))
-            if statement.name and statement.keyword not in _ROWS:
+            if statement.name and statement.keyword not in ROW_KEYWORDS:
                 self.symbols[statement.name] = checked.signature or UNSURE
             elif statement.name:
                 self._row_names.add(statement.name)
@@ -293,7 +293,7 @@ class ModelCheck:
             if (
                 name
                 and name not in used
-                and keyword not in _ROWS
+                and keyword not in ROW_KEYWORDS
                 and place.statement.checked
                 and not used_elsewhere(name)
             ):

@@ -12,7 +12,7 @@ from zimpl_kernel.editor.cursor import Cursor
 from zimpl_kernel.editor.elements import Elements
 from zimpl_kernel.evaluate.symbols import ParameterSymbol
 from zimpl_kernel.session.workspace import Workspace
-from zimpl_kernel.syntax.keywords import RESERVED, STATEMENT_KEYWORDS
+from zimpl_kernel.syntax.keywords import RESERVED, ROW_KEYWORDS, STATEMENT_KEYWORDS
 from zimpl_kernel.syntax.parse_tables import tables
 from zimpl_kernel.syntax.recognizer import acceptable, read_ahead
 from zimpl_kernel.syntax.templates import written_name
@@ -47,9 +47,10 @@ def all_names(workspace: Workspace, place: Cursor) -> list[str]:
 
 def _value_names(workspace: Workspace, place: Cursor) -> list[str]:
     """Without constraints and objectives, which cannot stand in an expression."""
-    rows = ("subto", "sos", "minimize", "maximize")
-    live = (name for e in workspace.state.entries if e.keyword not in rows for name in e.names)
-    own = (name for name, span in place.declared.items() if not span.text.startswith(rows))
+    live = (
+        name for e in workspace.state.entries if e.keyword not in ROW_KEYWORDS for name in e.names
+    )
+    own = (name for name, span in place.declared.items() if not span.text.startswith(ROW_KEYWORDS))
     return [*place.bindings, *own, *live]
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from zimpl_kernel.diagnostics import Span
@@ -27,22 +26,22 @@ def fix_of(mistake: Mistake) -> Fix | None:
     whole = mistake.placed.span
     if whole.end - whole.start > _LONGEST_TRIED:
         return None
-    for fix in _candidates(mistake):
-        text = whole.source.text
-        fixed = text[whole.start : fix.span.start] + fix.text + text[fix.span.end : whole.end]
-        if not any(own.error for _, own in Statements(is_cell=True).update(fixed)):
-            return fix
-    return None
+    if not (fix := _suggested(mistake)):
+        return None
+    text = whole.source.text
+    fixed = text[whole.start : fix.span.start] + fix.text + text[fix.span.end : whole.end]
+    return None if any(own.error for _, own in Statements(is_cell=True).update(fixed)) else fix
 
 
-def _candidates(mistake: Mistake) -> Iterator[Fix]:
+def _suggested(mistake: Mistake) -> Fix | None:
     span, remedy = mistake.span, mistake.diagnostic.remedy or ""
     end = span._replace(start=span.end)
     if (found := _REPLACEMENT.match(remedy)) and "..." not in (text := found[1] or found[2]):
         # A remedy may be for the whole name with its indices, or for the name alone.
         if span.text.isidentifier() == text.isidentifier() or not found[1]:
-            yield Fix(f"Write {text}", span, text)
+            return Fix(f"Write {text}", span, text)
     elif remedy.startswith("Add a ;") or remedy == "Add one.":
-        yield Fix("Add ;", end, ";")
+        return Fix("Add ;", end, ";")
     elif mistake.diagnostic.message == "the colon after the name is missing":
-        yield Fix("Add :", end, ":")
+        return Fix("Add :", end, ":")
+    return None

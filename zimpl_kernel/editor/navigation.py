@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.editor.checker import Placed
 from zimpl_kernel.semantics.analysis import name_span
 from zimpl_kernel.session.model_statement import key_of
-from zimpl_kernel.syntax.keywords import RESERVED
+from zimpl_kernel.syntax.keywords import is_valid_name
 
 
 class Occurrences(NamedTuple):
@@ -64,7 +63,7 @@ def check_renaming(model: Sequence[Placed], found: Occurrences, new: str) -> Non
     def refusal(message: str) -> ZimplError:
         return ZimplError(Code.BAD_NAME, message)
 
-    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", new) or new in RESERVED:
+    if not is_valid_name(new):
         raise refusal(f"{new} cannot be a name: use letters, digits and _, and no keyword")
     if not found.definitions:
         raise refusal(f"{found.name} is not declared here")

@@ -17,6 +17,7 @@ _LINE = re.compile(
     r"|(?P<mark>%%?|!(?!=))(?P<name>[\w-]*).*)",
     re.MULTILINE,
 )
+WITH_ZIMPL_BODY = ("zimpl", "time", "capture", "export")
 _COMMENTS = r"(?:\s*+#.*+)*+\s*+"
 _BLANK = re.compile(_COMMENTS)
 _STATEMENT = re.compile(rf"{_COMMENTS}(?:{'|'.join(STATEMENT_KEYWORDS)})\b")
@@ -46,6 +47,13 @@ def python_start(cell: str) -> int | None:
     """Where the code begins, if this is a %%python cell."""
     match = _PYTHON.match(cell)
     return match.end() if match else None
+
+
+def code_start(cell: str, is_zimpl_kernel: bool) -> int | None:
+    """Where the Python code begins, in either kernel. None for a ZIMPL cell."""
+    if is_zimpl_kernel:
+        return python_start(cell)
+    return None if cell.lstrip().startswith("%%zimpl") else 0
 
 
 def split(cell: Span) -> Iterator[CellPart]:

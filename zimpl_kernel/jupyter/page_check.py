@@ -23,7 +23,6 @@ from zimpl_kernel.session.model_statement import OUTSIDE, ModelStatement, key_of
 from zimpl_kernel.session.state import State
 
 _ON_A_COPY = ("whatif", "lexicographic", "pareto", "report")
-_IN_THE_MODEL = ("zimpl", "time", "capture", "export")
 _MOST_MISTAKES, _MOST_LISTED = 100, 500
 _NOT_MARKED = (Code.NOT_PORTABLE, Code.SECOND_OBJECTIVE)
 
@@ -74,11 +73,7 @@ class PageCheck:
         if source and source.text == text:
             return source, old
         source = Source("this cell", text)
-        is_python = (
-            cells.python_start(text) is not None
-            if is_zimpl_kernel
-            else not text.lstrip().startswith("%%zimpl")
-        )
+        is_python = cells.code_start(text, is_zimpl_kernel) is not None
         parts = [] if is_python else list(_flattened(Span(source, 0, len(text))))
         known = (statements for _, statements in old)
         return source, [
@@ -135,7 +130,7 @@ class PageCheck:
 def _flattened(span: Span) -> Iterator[CellPart]:
     for part in cells.split(span):
         yield part
-        if part.body and part.name in _IN_THE_MODEL:
+        if part.body and part.name in cells.WITH_ZIMPL_BODY:
             yield from _flattened(part.body)
 
 

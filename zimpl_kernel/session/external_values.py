@@ -7,16 +7,11 @@ from typing import Any
 
 from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, Warn, ZimplError
 from zimpl_kernel.session.model_statement import OUTSIDE, ModelStatement
-from zimpl_kernel.syntax.keywords import RESERVED
+from zimpl_kernel.syntax.keywords import is_valid_name
 from zimpl_kernel.syntax.parser import parse_statement
 
-_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _STARTS_AS_NUMBER = re.compile(r"[-+]?\.?[0-9]")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?(/0*[1-9][0-9]*)?")
-
-
-def _is_name(name: object) -> bool:
-    return isinstance(name, str) and bool(_NAME.fullmatch(name)) and name not in RESERVED
 
 
 def _from_text(name: str, value: str) -> ModelStatement:
@@ -28,7 +23,7 @@ def _from_text(name: str, value: str) -> ModelStatement:
 def from_definition(definition: str, warn: Warn) -> ModelStatement | None:
     """`name=value`, as after -D. A value that starts like a number must be one."""
     name, _, value = definition.partition("=")
-    if not _is_name(name) or not value:
+    if not is_valid_name(name) or not value:
         message = f"-D {definition} is ignored"
         warn(Diagnostic(Code.DEFINITION_IGNORED, message, remedy="Write it as -D name=value."))
         return None
@@ -42,7 +37,7 @@ def from_definition(definition: str, warn: Warn) -> ModelStatement | None:
 
 
 def _check_name(name: object, remedy: str = "") -> None:
-    if not _is_name(name):
+    if not is_valid_name(name):
         remedy = (
             f"A name has letters, digits and _, starts with no digit, and is no keyword.{remedy}"
         )

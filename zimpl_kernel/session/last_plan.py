@@ -70,7 +70,7 @@ class PlanCheck:
                 if isinstance(block, VariableBlock):
                     self._known[block] = self._bounds(block)
                 elif isinstance(block, RowBlock):
-                    rows = self._plain_rows(workspace, entry, block)
+                    rows = self._plain_rows(workspace, entry)
                     self._known[block] = Broken() if rows else None
                     fresh |= {block: rows} if rows and rows.count else {}
         self._check_rows(fresh)
@@ -114,9 +114,7 @@ class PlanCheck:
         labels = (f"the {kinds[k]} of {column_label(self._columns, columns[k])}" for k in worst)
         return Broken(len(missed), list(zip(labels, amounts[worst].tolist())))
 
-    def _plain_rows(
-        self, workspace: Workspace, entry: ModelStatement, block: RowBlock
-    ) -> RowBlock | None:
+    def _plain_rows(self, workspace: Workspace, entry: ModelStatement) -> RowBlock | None:
         """Rows without auxiliary variables, for which the plan has no values."""
         effect = workspace.state.effects[entry]
         if entry.rests_on_bounds:

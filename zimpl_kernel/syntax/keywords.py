@@ -1,9 +1,14 @@
 """The words of the language."""
 
+import re
+
 STATEMENT_KEYWORDS = (
     *("set", "param", "var", "minimize", "maximize", "subto", "sos"),
     *("defnumb", "defstrg", "defbool", "defset", "do", "include"),
 )
+
+# What these declare has a name that cannot stand in an expression.
+ROW_KEYWORDS = ("subto", "sos", "minimize", "maximize")
 
 ATTRIBUTES = (
     *("scale", "separate", "checkonly", "indicator", "qubo"),
@@ -34,3 +39,8 @@ _OTHER_WORDS = """
 RESERVED = frozenset({*STATEMENT_KEYWORDS, *ATTRIBUTES, *FUNCTIONS, *_OTHER_WORDS.split()}) - {
     "include"
 }
+_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+
+
+def is_valid_name(name: object) -> bool:
+    return isinstance(name, str) and bool(_NAME.fullmatch(name)) and name not in RESERVED

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 
 from zimpl_kernel.diagnostics import Code, Span, ZimplError, near_names
 from zimpl_kernel.syntax import hints, pasted
-from zimpl_kernel.syntax.keywords import FUNCTIONS, RESERVED, STATEMENT_KEYWORDS
+from zimpl_kernel.syntax.keywords import FUNCTIONS, RESERVED, ROW_KEYWORDS, STATEMENT_KEYWORDS
 from zimpl_kernel.syntax.parse_tables import END, tables
 from zimpl_kernel.syntax.parse_warnings import brief
 from zimpl_kernel.syntax.recognizer import acceptable, read_ahead
@@ -28,7 +28,7 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}", "if": "end", "vif": "end"}
 _JOINING = {"then", "else", "end", "do", "with", "and", "or", "xor", "in", "to", "by", "as"}
 _OPERATORS = "+ - * / ^ ** ! mod modulo div cross union inter without symdiff \\ ( [ {"
 _OPERAND_STARTS = "+ - ( { < if not sum prod min max argmin argmax union inter exists infinity"
-_NAME_NO_SYMBOL = ("subto", "sos", "minimize", "maximize", "do")
+_NAME_NO_SYMBOL = (*ROW_KEYWORDS, "do")
 _SYNONYMS = {"do", "|", "=", "xor"}
 
 

@@ -17,7 +17,6 @@ from zimpl_kernel.session.script import normalized
 from zimpl_kernel.syntax import splitter
 from zimpl_kernel.syntax.tokens import digest_of
 
-_WITH_ZIMPL_BODY = ("zimpl", "time", "capture", "export")
 _MEANT_TO_DECLARE = re.compile(r"(?m)^[^#\n]*(;|:=|\w\s+\w+\s*:)")
 _PYTHON_DECLARES = re.compile(
     r"(?m)^[^#\n]*?(\bzimpl\s*\[.*\]\s*[-+*/]?=(?!=)|\bdel\s+zimpl\s*\["
@@ -48,10 +47,7 @@ class Item(NamedTuple):
 
 def items_of(text: str, is_zimpl_kernel: bool) -> list[Item]:
     text = normalized(text)
-    if is_zimpl_kernel:
-        start = cells.python_start(text)
-    else:
-        start = None if text.lstrip().startswith("%%zimpl") else 0
+    start = cells.code_start(text, is_zimpl_kernel)
     if start is None:
         return list(_zimpl_items(Span(Source("", text), 0, len(text))))
     code = text[start:].strip()
@@ -66,7 +62,7 @@ def magic_item(part: CellPart) -> Item:
             declares=part.name in ("run", "drop", "reset"), resets=part.name == "reset",
             may_write=part.name in ("export", "run"),
         )  # fmt: skip
-    has_data = part.body and part.name not in _WITH_ZIMPL_BODY
+    has_data = part.body and part.name not in cells.WITH_ZIMPL_BODY
     return _code_item(part.span.through(part.body if part.body and has_data else part.span).text)
 
 
@@ -94,7 +90,7 @@ def _zimpl_items(span: Span) -> Iterator[Item]:
         elif part.mark != "?":
             if part.name != "zimpl" or not part.body:
                 yield magic_item(part)
-            if part.body and part.name in _WITH_ZIMPL_BODY:
+            if part.body and part.name in cells.WITH_ZIMPL_BODY:
                 yield from _zimpl_items(part.body)
 
 
