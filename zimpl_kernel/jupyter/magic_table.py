@@ -58,10 +58,12 @@ subto field: oats + rye <= land;
 """
 
 _SOLVING = [
-    _value("--solver", "highs|scip", "by default, whichever can take the model"),
+    _value("--solver", "NAME", "highs, scip, gurobi, cplex or cpsat"),
     _value("--time-limit", "S", "stop a solve after this many seconds", type=float),
     _value("--gap", "G", "stop this close to the bound: 0.01 is 1%%", type=float),
     _switch("--relax", "let integer variables take fractional values"),
+    _value("--threads", "N", "how many the solver may use", type=int, default=0),
+    _value("--option", "NAME=VALUE", "a setting of the solver", action="append", dest="options"),
 ]
 _SOLUTIONS = _value("--solutions", "N", "find the N best solutions", type=int, default=1)
 _DETAILS = [
@@ -108,7 +110,7 @@ _ALL = [
         "run", "run_export", "Run model files as one cell.",
         f"{_MODEL}%export zpl farm.zpl\n%run farm.zpl -D land=10",
         [
-            _value("files", "FILE", "a model file; .zpl may be left out", nargs="+"),
+            _value("files", "FILE", "a .zpl, .lp, .mps or .ipynb file; .zpl may be left out", nargs="+"),
             _value("-D", "NAME=VALUE", "a parameter that wins over the file's", action="append"),
         ],
         uses="",
@@ -126,7 +128,7 @@ _ALL = [
         f"{_MODEL}subto order: oats + rye >= 9;\n%explain",
         [
             _value("--time-limit", "S", "search this long; 60 by default", type=float),
-            *(own for own in _SOLVING if own[0] in ("--solver", "--relax")),
+            *(own for own in _SOLVING if own[0] not in ("--time-limit", "--gap")),
         ],
     ),
     Magic(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -25,6 +26,7 @@ class SolveOptions:
     log: bool = False
     threads: int = 0
     exact: bool = False
+    options: Mapping[str, object] | None = None
 
     def __post_init__(self) -> None:
         if self.solver is not None:
