@@ -17,6 +17,8 @@ from zimpl_kernel.formats.export import suffix_of
 from zimpl_kernel.formats.options import ExportOptions
 from zimpl_kernel.session.exporting import write_model
 from zimpl_kernel.session.external_values import from_definition
+from zimpl_kernel.session.file_kinds import is_notebook
+from zimpl_kernel.session.loading import load
 from zimpl_kernel.session.script import Script
 from zimpl_kernel.session.workspace import Workspace
 
@@ -82,18 +84,25 @@ def _read(options: CommandOptions, path: Path, warn: Warn, span: Span | None) ->
     return files.read_text(path, warn, span)
 
 
-def _script(options: CommandOptions, console: Console) -> Script:
+def _load(workspace: Workspace, options: CommandOptions, console: Console) -> None:
     def read(path: Path, warn: Warn, span: Span | None) -> str:
         console.say(f"Reading {path}")
         return _read(options, path, warn, span)
 
-    script = Script(console.warn, read)
+    def note(script: Script) -> None:
+        scripts.append(script)
+        if script.is_empty and not any(map(is_notebook, options.files)):
+            remedy = "A statement ends with ;"
+            raise ZimplError(Code.NO_STATEMENT, "there is no statement to run", remedy=remedy)
+
+    scripts: list[Script] = []
     given = (from_definition(definition, console.warn) for definition in options.definitions)
-    script.add_files(options.files, filter(None, given), overrides=False)
-    if script.is_empty:
-        remedy = "A statement ends with ;"
-        raise ZimplError(Code.NO_STATEMENT, "there is no statement to run", remedy=remedy)
-    return script
+    try:
+        load(workspace, options.files, list(filter(None, given)), read, False, note)
+    finally:
+        for script in scripts if options.switches & {"-b", "-f"} else ():
+            for entry in script.entries:
+                console.complain(repr(entry.node) if "-b" in options.switches else entry.text())
 
 
 def _targets(options: CommandOptions) -> list[tuple[str, Path]]:
@@ -114,14 +123,9 @@ def _compile(options: CommandOptions, console: Console) -> None:
     if "-O" in options.switches:
         message = "-O has no effect: solvers do their own presolving"
         console.warn(Diagnostic(Code.NO_PRESOLVE, message))
-    live = solves or options.row_names == "cf"
+    live = solves or options.row_names == "cf" or any(map(is_notebook, options.files))
     workspace = Workspace(console.write, console.warn, options.seed, options.row_names, live)
-    script = _script(options, console)
-    try:
-        workspace.run_script(script)
-    finally:
-        for entry in script.entries if options.switches & {"-b", "-f"} else ():
-            console.complain(repr(entry.node) if "-b" in options.switches else entry.text())
+    _load(workspace, options, console)
     problem = workspace.problem()
     if options.verbosity >= 2:
         for entry in workspace.state.entries:
@@ -138,6 +142,7 @@ def _compile(options: CommandOptions, console: Console) -> None:
             fixed="--fixed" in options.switches,
             title=options.files[0],
             filter=options.output_filter,
+            full_names=any(block.has_own_names for block in problem.columns.blocks),
         )
         notes = write_model(workspace, targets, settings)
         for _, path in targets:

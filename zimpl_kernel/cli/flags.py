@@ -16,6 +16,7 @@ USAGE = "usage: zimpl [options] file ..."
 HELP = f"""{USAGE}
 
 Turns ZIMPL models into files for a solver. Several files run as one.
+A file may also be an LP or MPS file, or a notebook.
 
   -t FORMAT        lp (the default), mps, hum, rlp, pip, opb, or q with any of 0, c, p
   -o NAME          write NAME.lp and so on; by default, the first file's name
@@ -35,8 +36,10 @@ Turns ZIMPL models into files for a solver. Several files run as one.
   --check          list all mistakes that show without data, and write no file
   --fixed          strict fixed columns in MPS, for old readers
   --solve          solve the model and print the solution; -t or -o also writes files
-  --solver NAME    with --solve: highs or scip
+  --solver NAME    with --solve: highs, scip, gurobi, cplex or cpsat
   --time-limit S   with --solve: stop after S seconds
+  --threads N      with --solve: how many threads the solver may use
+  --option NAME=V  with --solve: one of the solver's own settings
   --limit NAME=N   change a limit on size, such as set_size
 """
 _FORMATS = ("lp", "mps", "hum", "rlp", "pip", "opb")
@@ -64,6 +67,8 @@ class CommandOptions:
     verbosity: int = 1
     solver: str | None = None
     time_limit: float | None = None
+    threads: int = 0
+    solver_options: list[str] = field(default_factory=list)
 
 
 def _number(flag: str, text: str) -> int:
@@ -88,8 +93,10 @@ def _format(text: str, warn: Warn) -> str:
 
 def parse(arguments: Sequence[str], warn: Warn) -> CommandOptions:
     long = ["check", "fixed", "solve", "solver=", "time-limit=", "limit=", "help", "version"]
+    long += ["threads=", "option="]
+    arguments = [re.sub(r"^--t(?==|$)", "--time-limit", own) for own in arguments]  # its oldest use
     try:
-        pairs, files = getopt.gnu_getopt(list(arguments), "bD:fF:hl:mn:o:OP:rs:t:v:V", long)
+        pairs, files = getopt.gnu_getopt(arguments, "bD:fF:hl:mn:o:OP:rs:t:v:V", long)
     except getopt.GetoptError as error:
         raise UsageError(str(error)) from None
     options = CommandOptions(files, {flag for flag, _ in pairs})
@@ -124,6 +131,10 @@ def parse(arguments: Sequence[str], warn: Warn) -> CommandOptions:
                 if not re.fullmatch(r"[0-9]*\.?[0-9]+", value):
                     raise UsageError(f"{flag} takes a number of seconds, not {value}")
                 options.time_limit = float(value)
+            case "--threads":
+                options.threads = _number(flag, value)
+            case "--option":
+                options.solver_options.append(value)
             case "--limit":
                 limits.change(*value.partition("=")[::2])
     return options

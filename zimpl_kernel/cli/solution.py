@@ -18,7 +18,10 @@ def print_solution(workspace: Workspace, options: CommandOptions, console: Conso
         best = "none" if incumbent.objective is None else f"{incumbent.objective:.10g}"
         console.show_progress(f"solving, best so far: {best}", None)
 
-    result = workspace.solve(SolveOptions(options.solver, options.time_limit), show)
+    solving = SolveOptions(
+        options.solver, options.time_limit, threads=options.threads, options=options.solver_options
+    )
+    result = workspace.solve(solving, show)
     console.write(f"Status: {result.status}\n")
     for note in result.notes if options.verbosity else ():
         console.complain(f"--- Note: {note}")
@@ -30,6 +33,6 @@ def print_solution(workspace: Workspace, options: CommandOptions, console: Conso
     elif result.status in ("infeasible", "unbounded"):
         from zimpl_kernel.solve.analysis.explain import explain
 
-        console.say(str(explain(result.problem, console.warn)))
+        console.say(str(explain(result.problem, console.warn, solving)))
     if result.status == "interrupted":
         raise KeyboardInterrupt

@@ -25,6 +25,7 @@ from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.statement_output import NO, ROWS, RowBatch, StatementOutput
 from zimpl_kernel.evaluate.statements.commands import run_command
 from zimpl_kernel.evaluate.statements.flat_runs import flat_rows, flat_variables
+from zimpl_kernel.evaluate.statements.imported import imported
 from zimpl_kernel.evaluate.statements.indices import headings
 from zimpl_kernel.evaluate.statements.parameters import declare_parameter
 from zimpl_kernel.evaluate.statements.set_declarations import declare_set
@@ -162,6 +163,8 @@ def _run(evaluator: Evaluator, node: tree.Node, root: Frame, effect: Effect) -> 
             effect.symbols, effect.blocks = [*variables], [variables[0].block]
         case tree.FlatRows():
             effect.blocks = [flat_rows(evaluator, node)]
+        case tree.Imported():
+            effect.symbols, effect.blocks = imported(evaluator, node)
         case tree.Command():
             run_command(evaluator, node, root)
         case tree.Expression():

@@ -16,6 +16,7 @@ from zimpl_kernel.columns.text import Part, Texts, join, padded
 from zimpl_kernel.diagnostics import Code, Diagnostic
 from zimpl_kernel.formats.context import ExportContext, Pieces
 from zimpl_kernel.formats.numerals import decimals, either
+from zimpl_kernel.formats.reading.mps import NEGATED
 from zimpl_kernel.formats.row_groups import RowRange, ragged
 from zimpl_kernel.formats.transposing import RowSource, transposed
 from zimpl_kernel.problem.blocks import Bounds, Sense
@@ -35,7 +36,7 @@ def pieces(context: ExportContext, format: str) -> Pieces:
             "MPS files always minimise: the objective is negated, "
             "so solvers report minus your optimum."
         )
-        yield b"* The objective is negated: the model maximises it.\n"
+        yield NEGATED
     yield b"NAME          %s\n" % (
         context.title[:_NAME_WIDTH] if context.options.fixed else context.title
     )

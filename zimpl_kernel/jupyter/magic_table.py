@@ -110,7 +110,7 @@ _ALL = [
         "run", "run_export", "Run model files as one cell.",
         f"{_MODEL}%export zpl farm.zpl\n%run farm.zpl -D land=10",
         [
-            _value("files", "FILE", "a .zpl, .lp, .mps or .ipynb file; .zpl may be left out", nargs="+"),
+            _value("files", "FILE", "ZIMPL, LP, MPS or a notebook; .zpl is optional", nargs="+"),
             _value("-D", "NAME=VALUE", "a parameter that wins over the file's", action="append"),
         ],
         uses="",

@@ -76,6 +76,7 @@ class VariableBlock:
     priority: Numbers | None = None
     start: Numbers | None = None
     auxiliary: bool = False
+    has_own_names: bool = False  # from a file: in another file, the index alone is the name
 
 
 class Monomials(NamedTuple):
@@ -152,6 +153,7 @@ class RowBlock:
     indicators: Indicators | None = None
     is_sos: bool = False
     priorities: Numbers | None = None
+    has_own_names: bool = False  # from a file: in another file, the loop value is the name
 
     @property
     def count(self) -> int:

@@ -120,7 +120,8 @@ def column_names(columns: ColumnTable, respell: Respell = str, as_labels: bool =
     groups: dict[object, list[int]] = {}
     for number, block in enumerate(columns.blocks):
         kinds = block.index.kinds if block.index else ()
-        groups.setdefault(kinds if block.count < _SMALL_BLOCK else number, []).append(number)
+        is_alone = block.count >= _SMALL_BLOCK or block.has_own_names
+        groups.setdefault(number if is_alone else kinds, []).append(number)
     texts = Texts.concatenate(
         [_names_of([columns.blocks[n] for n in group], speller) for group in groups.values()]
     )
@@ -130,13 +131,18 @@ def column_names(columns: ColumnTable, respell: Respell = str, as_labels: bool =
             inverse_of(runs(columns.offsets[order], np.diff(columns.offsets)[order]))
         )
     firsts = [
-        offset + (_run_starts(block.names.codes) if len(block.spans) > 1 else np.zeros(1, np.int64))
-        for block, offset in zip(columns.blocks, columns.offsets)
+        offset + _name_starts(block) for block, offset in zip(columns.blocks, columns.offsets)
     ]
     numbers = np.arange(columns.count)
     return Names(
         texts, numbers, np.concatenate([NO_INTS, *firsts]), speller.may_repeat, speller.is_plain
     )
+
+
+def _name_starts(block: VariableBlock) -> Ints:
+    if block.has_own_names:
+        return np.arange(block.count)
+    return _run_starts(block.names.codes) if len(block.spans) > 1 else np.zeros(1, np.int64)
 
 
 def _run_starts(codes: Ints) -> Ints:
@@ -146,6 +152,9 @@ def _run_starts(codes: Ints) -> Ints:
 def _names_of(blocks: Sequence[VariableBlock], speller: _Speller) -> Texts:
     """Of one block, or of several whose indices have the same kinds."""
     index = blocks[0].index
+    if index and blocks[0].has_own_names and not isinstance(speller, _LabelSpeller):
+        speller.may_repeat = True
+        return speller.value(index.columns()[0])
     if len(blocks) == 1 and isinstance(index, Products):
         factors = [factor.columns() for factor in index.factors]
     else:
@@ -205,7 +214,13 @@ def row_names(problem: Problem, table: RowTable, style: RowStyle, respell: Respe
         # A row whose terms all cancelled is not written, but it was counted.
         reached = np.maximum.accumulate(_counted(problem, table, own_numbers, firsts, False))
         numbers += np.maximum(np.diff(reached, prepend=0) - 1, 0).cumsum()
-    return Names(_built(table.count, parts), numbers, firsts, may_repeat, speller.is_plain)
+    texts = _built(table.count, parts)
+    for block, first, end in zip(table.blocks, table.offsets, table.offsets[1:]):
+        if block.has_own_names and style != "cm":
+            own = speller.value(block.loop_values[0].loops[0][0][1])
+            texts = Texts.concatenate([texts.take(slice(first)), own, texts.take(slice(end, None))])
+            firsts, may_repeat = np.union1d(firsts, np.arange(first, end)), True
+    return Names(texts, numbers, firsts, may_repeat, speller.is_plain)
 
 
 def _blocks_like(problem: Problem, table: RowTable, with_others: bool = False) -> list[RowBlock]:

@@ -17,6 +17,7 @@ from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol
 from zimpl_kernel.session import exporting, queries, values
 from zimpl_kernel.session.change import Change
 from zimpl_kernel.session.external_values import from_table, from_value
+from zimpl_kernel.session.loading import load
 from zimpl_kernel.session.result import Result, unknown_name, warn
 from zimpl_kernel.session.script import normalized
 from zimpl_kernel.session.workspace import WHOLE_MODEL, Workspace
@@ -69,9 +70,9 @@ class Session:
         return self[shown.text.rstrip("; \n")]
 
     def load(self, /, *paths: str | os.PathLike[str], **values: Any) -> None:
-        """Run model files as one cell. Keywords replace their declarations, as -D does."""
+        """Run ZIMPL, LP or MPS files, or notebooks. Keywords replace declarations, as -D does."""
         given = [from_value(name, value) for name, value in values.items()]
-        self._workspace.load([Path(path) for path in paths], given)
+        load(self._workspace, [Path(path) for path in paths], given)
 
     def __getitem__(self, name: str) -> Any:
         """A copy: a set as a DataFrame, an indexed parameter as a Series, or a number or string.

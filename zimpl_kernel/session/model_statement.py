@@ -125,6 +125,8 @@ class ModelStatement:
 
     @cached_property
     def mentions(self) -> Mentions:
+        if isinstance(self.node, tree.Imported):
+            return Mentions(frozenset((self.node.variables or ())[:1]), frozenset())
         return mentions(self.node)
 
     @cached_property

@@ -19,6 +19,7 @@ from zimpl_kernel.diagnostics import (
     without_repeats,
 )
 from zimpl_kernel.session import redeclarations
+from zimpl_kernel.session.file_kinds import kind_of
 from zimpl_kernel.session.model_statement import OBJECTIVE, OUTSIDE, ModelStatement, key_of
 from zimpl_kernel.syntax import flat, splitter, tree
 from zimpl_kernel.syntax.parser import parse_statement
@@ -46,14 +47,17 @@ class Script:
     those before it have run.
     """
 
-    def __init__(self, warn: Warn, read: Reader = files.read_text) -> None:
+    def __init__(
+        self, warn: Warn, read: Reader = files.read_text, folder: Path | None = None
+    ) -> None:
+        self.folder = folder  # in place of the working folder
         self.entries: list[ModelStatement] = []
         self.failure: ZimplError | None = None
         self.shown: Span | None = None
         self.paths: list[Path] = []
         self.includes: dict[Source, Span] = {}  # the include in a cell that led to each file
         self._warn, self._read = warn, read
-        self._pieces: list[tuple[Span, Span]] = []
+        self._pieces: list[tuple[Span, Span] | ModelStatement] = []
         self._declared: dict[str, ModelStatement] = {}
         self._given: dict[str, bool] = {}  # by name: whether the text declares it too
         self._overrides = False
@@ -79,6 +83,10 @@ class Script:
             self._given[entry.name] = False
         self._overrides = overrides
 
+    def override(self, names: Iterable[str]) -> None:
+        """Pass over the text's declarations of these names, which have their values already."""
+        self._given, self._overrides = dict.fromkeys(names, False), True
+
     def unused(self) -> list[str]:
         """After the run: the names given to the files that they neither declare nor use."""
         names = [name for name, is_declared in self._given.items() if not is_declared]
@@ -97,6 +105,11 @@ class Script:
         limits.check("include_depth", len(within), "this chain of includes", span)
         source = Source(str(path), self._read(path, self._warn, span), is_file=True)
         self.paths.append(files.locate(path).absolute())
+        if (kind := kind_of(path, source.text, span)) != "zimpl":
+            from zimpl_kernel.session.imported import statements
+
+            self._pieces += statements(path, kind, source.text, self._warn, span)
+            return
         if span and (include := self.includes.get(span.source) if within else span):
             self.includes[source] = include
         spans = splitter.split(source, self._warn)
@@ -113,17 +126,20 @@ class Script:
             if not source.text.startswith("include", span.start):
                 self._pieces.append((span, extent))
             elif isinstance(node := parse_statement(span, self._warn), tree.Include):
-                folder = Path(source.name).parent if source.is_file else Path()
+                folder = Path(source.name).parent if source.is_file else self.folder or Path()
                 self.add_file(folder / node.file, span, within)
 
     def parse(self) -> Script:
         try:
-            done = 0
-            for count, node in flat.in_runs([span for span, _ in self._pieces]):
-                pieces, done = self._pieces[done : done + count], done + count
-                if not (node and self._add_flat(node, pieces)):
-                    for span, extent in pieces:
-                        self._parse(span, extent)
+            written: list[tuple[Span, Span]] = []
+            for piece in self._pieces:
+                if isinstance(piece, tuple):
+                    written.append(piece)
+                else:
+                    self._parse_all(written)
+                    written = []
+                    self._append(piece)
+            self._parse_all(written)
         except ZimplError as error:
             self.failure = error
         # One habit in many statements is one warning, at the first of them.
@@ -131,6 +147,14 @@ class Script:
         for entry in self.entries:
             entry.warnings = [warning for warning in entry.warnings if warning in kept]
         return self
+
+    def _parse_all(self, written: Sequence[tuple[Span, Span]]) -> None:
+        done = 0
+        for count, node in flat.in_runs([span for span, _ in written]):
+            pieces, done = written[done : done + count], done + count
+            if not (node and self._add_flat(node, pieces)):
+                for span, extent in pieces:
+                    self._parse(span, extent)
 
     def drop_known_warnings(self, model: Iterable[ModelStatement]) -> None:
         """It is enough to hear once that a form makes the model not portable."""
@@ -167,19 +191,19 @@ class Script:
         warnings: list[Diagnostic] = []
         node = parse_statement(span, warnings.append)
         names = [node.name] if isinstance(node, tree.Declaration) else []
-        entry = ModelStatement(keyword, names, node, extent, warnings)
-        if earlier and isinstance(node, tree.Declaration):
-            if key == OBJECTIVE:
-                warnings.append(
-                    redeclarations.second_objective(node.name, node.name_span, earlier.name)
-                )
-            elif key == name:
-                raise redeclarations.name_taken(
-                    key, node.name_span, earlier.kind, _place(earlier, key)
-                )
-        self.entries.append(entry)
-        if names:
+        self._append(ModelStatement(keyword, names, node, extent, warnings))
+
+    def _append(self, entry: ModelStatement) -> None:
+        if isinstance(node := entry.node, tree.Declaration):
+            earlier = self._declared.get(key := key_of(entry.keyword, node.name))
+            if earlier and key == OBJECTIVE:
+                second = redeclarations.second_objective(node.name, node.name_span, earlier.name)
+                entry.warnings = [*entry.warnings, second]
+            elif earlier and key == node.name:
+                place = _place(earlier, key)
+                raise redeclarations.name_taken(key, node.name_span, earlier.kind, place)
             self._declared[key] = entry
+        self.entries.append(entry)
 
 
 def _place(entry: ModelStatement, name: str) -> Span | None:

@@ -11,7 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, Warn, ZimplError, did_you_mean
+from zimpl_kernel.diagnostics import Code, Source, Span, Warn, ZimplError, did_you_mean
 from zimpl_kernel.diagnostics.front_end import worded
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching
@@ -148,7 +148,7 @@ class Workspace:
     ) -> Change:
         own, old = script.entries if script else [], self.state
         earlier = list(dict.fromkeys([old, self._transaction.before or old]))
-        environment = replace(self.environment(), drawn=0)
+        environment = replace(self.environment(), drawn=0, folder=script.folder if script else None)
         walk = Pass(environment, earlier, own, self.warn, self.row_names == "cn")
         state = walk.walk(arrangement)
         if script and script.failure:
@@ -173,7 +173,7 @@ class Workspace:
     def run_script(self, script: Script) -> Change:
         script.parse()
         self._runs += 1
-        folder = _folder(os.getcwd())
+        folder = script.folder or _folder(os.getcwd())
         for ordinal, entry in enumerate(script.entries):
             entry.cell, entry.folder = self._transaction.cell, folder
             entry.run, entry.ordinal = self._runs, ordinal
@@ -186,10 +186,6 @@ class Workspace:
             # A notebook that runs from the top must not start from its last run's answers.
             self.warm = WarmStart()
         self.model_files.update(script.paths)
-        for name in script.unused():
-            message = f"{name} is given a value, but the model neither declares nor uses it"
-            remedy = did_you_mean(name, self.state.symbols)
-            self.warn(Diagnostic(Code.VALUE_UNUSED, message, remedy=remedy))
         return change
 
     def run(
@@ -199,12 +195,6 @@ class Workspace:
         script = Script(self.warn)
         script.add_cell(source, start, end)
         return self.run_script(script), script.shown
-
-    def load(self, paths: Sequence[str | Path], given: Sequence[ModelStatement] = ()) -> Change:
-        """Run files as one cell. `given` declarations win over the files' own."""
-        script = Script(self.warn)
-        script.add_files(paths, given, overrides=True)
-        return self.run_script(script)
 
     def assign(self, values: dict[str, Any]) -> Change:
         """Declare sets and parameters from Python values, in one step."""
@@ -239,6 +229,9 @@ class Workspace:
                 message = f"{name} is not declared"
                 raise ZimplError(Code.UNDECLARED, message, remedy=did_you_mean(name, known))
         keys |= {key_of(entry.keyword, name) for name in names for entry in self.state.named(name)}
+        return self.drop_keys(keys)
+
+    def drop_keys(self, keys: set[str]) -> Change:
         arrangement = self._base().split_at(keys)
         arrangement = arrangement.without(lambda entry: not keys.isdisjoint(entry.keys))
         return self._commit(arrangement.in_order(), dropped=keys)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
 from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
 from zimpl_kernel.solve.backends.capabilities import SOLVERS
@@ -26,7 +26,7 @@ class SolveOptions:
     log: bool = False
     threads: int = 0
     exact: bool = False
-    options: Mapping[str, object] | None = None
+    options: Any = None
 
     def __post_init__(self) -> None:
         if self.solver is not None:

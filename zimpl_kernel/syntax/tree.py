@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, dataclass_transform
 
 from zimpl_kernel.diagnostics import Span
 
@@ -431,6 +431,14 @@ class FlatRows(FlatRun):
     terms: FlatTerms
     senses: Array
     limits: Numbers
+
+
+@node
+class Imported(Declaration):
+    """A finished block from an LP or MPS file. `variables` has the name and keys that it uses."""
+
+    block: Any
+    variables: tuple[str, Any] | None
 
 
 @node

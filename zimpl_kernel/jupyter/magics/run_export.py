@@ -10,6 +10,7 @@ from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.page.basis import PROBLEM, SOLVED, Scope
 from zimpl_kernel.session import exporting
 from zimpl_kernel.session.external_values import from_definition
+from zimpl_kernel.session.loading import load
 
 
 def run_run(notebook: Notebook, options: MagicArguments) -> None:
@@ -17,7 +18,7 @@ def run_run(notebook: Notebook, options: MagicArguments) -> None:
     given = [from_definition(definition, workspace.warn) for definition in options.D or ()]
     paths = [Path(name).expanduser() for name in options.files]
     with notebook.all_or_nothing():
-        notebook.outputs.echo(workspace.load(paths, [entry for entry in given if entry]))
+        notebook.outputs.echo(load(workspace, paths, [entry for entry in given if entry]))
 
 
 def run_export(notebook: Notebook, options: MagicArguments) -> None:
