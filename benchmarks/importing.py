@@ -21,9 +21,9 @@ subto take: forall <j> in I: sum <i> in I: NUMBER * ship[i, j] >= 100;
 """
 FEW_COLUMNS = """
 set J := { 1 .. 20000 };
-var use[J] integer <= 90;
-minimize cost: sum <j> in J: NUMBER * use[j];
-subto need: forall <i> in J: sum <k> in { 1 .. 50 }: NUMBER * use[1 + (i + k * k) mod 20000] >= 1;
+var take[J] integer <= 90;
+minimize cost: sum <j> in J: NUMBER * take[j];
+subto need: forall <i> in J: sum <k> in { 1 .. 50 }: NUMBER * take[1 + (i + k * k) mod 20000] >= 1;
 """
 SHAPES = {"490,000 columns": MODEL, "20,000 columns": FEW_COLUMNS}
 NUMBERS = {"short": "round(random(1, 999)) / 10", "17 digits": "random(1, 99)"}
