@@ -147,17 +147,20 @@ class Session:
         solutions: int = 1,
         log: bool = False,
         exact: bool = False,
+        threads: int = 0,
+        options: Mapping[str, Any] | None = None,
     ) -> Result:
-        """Solve with "highs" or "scip", by default whichever can take the model.
+        """Solve with "highs" or else "scip", or choose one of those, "gurobi", "cplex" or "cpsat".
 
         `time_limit` is in seconds, and `gap` is a fraction. `relax` drops integrality. An
         interrupt ends the solve with the status "interrupted" and the best solution so far.
-        `exact` gives an LP's answer in Fractions, proved in rational arithmetic.
+        `exact` gives an LP's answer in Fractions, proved in rational arithmetic. `options` are the
+        solver's own, under its names.
         """
         from zimpl_kernel.solve.solver import SolveOptions
 
-        options = SolveOptions(solver, time_limit, gap, relax, solutions, log, exact=exact)
-        return Result(self._workspace.solve(options, on_log=print))
+        how = SolveOptions(solver, time_limit, gap, relax, solutions, log, threads, exact, options)
+        return Result(self._workspace.solve(how, on_log=print))
 
     def explain(self, **options: Any) -> pd.DataFrame:
         """A row for each member of a conflict or a ray; none if the model has an optimum.

@@ -18,7 +18,8 @@ from typing import Any, NamedTuple
 
 from zimpl_kernel import progress
 from zimpl_kernel.solve.backends.capabilities import SOLVERS
-from zimpl_kernel.solve.backends.protocol import BackendResult, Settings
+from zimpl_kernel.solve.backends.protocol import BackendResult, Options, Settings
+from zimpl_kernel.solve.backends.solver_options import hiding_option
 from zimpl_kernel.solve.model_diff import ModelDiff
 from zimpl_kernel.solve.result import Incumbent, Status, gap_between
 from zimpl_kernel.solve.solver_model import SolverModel
@@ -55,6 +56,9 @@ class Runner:
         self._limit = math.inf if time_limit is None else time_limit
         self.interrupted, self._threads = False, threads
         self.preferred: str | None = None  # the solver that is tried first, where it is able
+        self._options: tuple[str | None, Options] = None, ()
+        self._own_stop: Status | None = None
+        self.why_stopped: str | None = None  # if it was for one of the solver's own options
         self._on_progress, self._on_log, self._task = on_progress, on_log, task
         self._shown: tuple[float | None, float | None] | None = None
         self._report_due = progress.SECONDS_BETWEEN
@@ -67,7 +71,14 @@ class Runner:
     def stopped(self) -> Status | None:
         if self.interrupted:
             return "interrupted"
-        return "time limit" if self.seconds >= self._limit else None
+        return "time limit" if self.seconds >= self._limit else self._own_stop
+
+    def prepare(self, solver: str, options: Options) -> None:
+        """Check that it can run. Its searches get the options, as does the first LP."""
+        if options or SOLVERS[solver].package:
+            spent, limit, self._limit = self.seconds, self._limit, math.inf
+            self._options = solver, self.call(server.prepare, SOLVERS[solver], options) or ()
+            self._began, self._limit = time.monotonic() - spent, limit
 
     @contextmanager
     def limited_to(self, seconds: float) -> Iterator[None]:
@@ -92,6 +103,9 @@ class Runner:
         """The first run with `units` is shown. Those that only check or vary it would mislead."""
         if stopped := self.stopped:
             return BackendResult(stopped)
+        # Later LPs only check and repair.
+        is_tuned = solver == self._options[0] and not (model.is_lp and self._shown)
+        options = self._options[1] if is_tuned else ()
         units, backend = None if self._shown else units, SOLVERS[solver].backend
         self._shown = self._shown or units and (None, None)
         model, last = replace(model, exact_rows=None), BackendResult("interrupted")
@@ -118,7 +132,7 @@ class Runner:
                 elif isinstance(diff := ModelDiff.between(kept.model, model), ModelDiff):
                     given = diff
                 warm.kept, kept.model, key = None, model, kept.key
-            settings = settings._replace(threads=self._threads, log_file=log)
+            settings = settings._replace(threads=self._threads, log_file=log, options=options)
             arguments = backend, key, given, settings
             result: BackendResult | None = self._call(
                 worker, server.solve, arguments, on_progress, relay
@@ -126,9 +140,28 @@ class Runner:
             if warm and result and result.status != "failed":
                 warm.kept = kept
         result = result or last
-        if result.status in ("interrupted", "time limit"):
+        if options and not self.stopped:
+            self._heed_options(SOLVERS[solver].title, options, model, result)
+        if hiding_option(options, has_gap=False):
+            result = result._replace(bound=None)
+        if self._own_stop or result.status in ("interrupted", "time limit"):
             return result._replace(status=self.stopped or "time limit")
-        return result
+        return result._replace(status="failed") if result.status == "feasible" else result
+
+    def _heed_options(
+        self, title: str, options: Options, model: SolverModel, result: BackendResult
+    ) -> None:
+        """No further run may go past the user's limit, or build on a partial search."""
+        if result.status in ("time limit", "feasible"):
+            self._own_stop = result.status
+            if result.status == "feasible":
+                self.why_stopped = f"{title} stopped early, as your options ask: {result.reason}."
+        elif result.status in ("optimal", "infeasible") and not model.is_lp:
+            reached = None if result.values is None else model.objective_at(result.values)
+            has_gap = (gap_between(reached, result.bound) or 0) > 1e-12
+            if name := hiding_option(options, has_gap):
+                self._own_stop = "feasible"
+                self.why_stopped = f"With the option {name}, {title} may miss better solutions."
 
     def call(self, function: Callable[..., Any], *arguments: object) -> Any:
         """`function(task, *arguments)` in a worker. None if it had to be stopped by force."""

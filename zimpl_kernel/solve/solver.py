@@ -78,6 +78,7 @@ def _fill(
     solvers = choose(problem, model, options.solver)
     if options.exact:
         exact.check_fits(model)
+    runner.prepare(solvers[0], options.options)
     lost = numeric_ranges.examine(problem, model)
     verified = verified_solve(runner, solvers, model, options.gap or 0, warm)
     if lost.limits and (verified.status == "unbounded" or "unbounded" in str(verified.doubt)):
@@ -88,6 +89,9 @@ def _fill(
     result.solutions += [verified.point] if verified.point else []
     for warning in (*lost.coefficients, *lost.limits):
         warn(warning)
+    if runner.why_stopped and result.status == "feasible":
+        result.status = "feasible" if verified.point else "failed"
+        result.notes.append(runner.why_stopped)
     if options.exact:
         _make_exact(result, runner, model, warn)
     if verified.doubt and result.status != "optimal":
@@ -149,11 +153,12 @@ def _add_next_best(
     attempts = next_best(runner, solvers, model, result.solutions[0], columns, options.gap or 0)
     for verified in islice(attempts, options.solutions - 1):
         if verified.status != "optimal" or not verified.point:
+            cause = "an option of the solver" if runner.why_stopped else runner.stopped
             result.status = runner.stopped or result.status
             result.notes.append(
                 f"The best solution is known, but the search for further ones ended after "
                 f"{len(result.solutions):,} of {options.solutions:,}: "
-                f"{runner.stopped or 'the solver had numerical trouble'}."
+                f"{cause or 'the solver had numerical trouble'}."
             )
             return
         result.solutions.append(verified.point)
@@ -184,6 +189,8 @@ def _notes(
     if model.priority is not None and not SOLVERS[result.solver].uses_priority:
         user = next(name for name, solver in SOLVERS.items() if solver.uses_priority)
         yield f"{SOLVERS[result.solver].title} has no use for priority. The solver {user} has."
+    if options.threads > 1 and result.solver == "scip":
+        yield "SCIP searches on one thread."
     if "sgn" in model.functions.names.distinct()[0]:
         yield f"The argument of sgn is either 0, or at least {SMALLEST_SIGNED:g} from it."
     if result.solutions and not model.is_linear and _is_at_a_pole(model, result.solutions[0]):

@@ -103,7 +103,7 @@ class SolverModel:
     def of(problem: Problem) -> SolverModel:
         columns, rows, objective = problem.columns, problem.rows, problem.objective
         # An implicit variable counts as an integer one. If the model keeps its promise that
-        # changes nothing, as both solvers find implied integrality by themselves.
+        # changes nothing, as solvers find implied integrality by themselves.
         integer = columns.types != VariableType.REAL
         return SolverModel(
             problem.maximize, float(objective.constant.to_floats()[0]), problem.costs,

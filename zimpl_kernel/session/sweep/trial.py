@@ -84,7 +84,8 @@ def row_at(trial: Workspace, point: SweepPoint, options: SolveOptions) -> PointR
         # Values that are shown must not depend on which point a process has solved before.
         warm = trial.warm if (~problem.columns.auxiliary).sum() > _FEW_VARIABLES else None
         # The points share out the cores. Threads within each would only get in the way.
-        result = solve(problem, replace(options, threads=1), warnings.append, warm=warm)
+        alone = replace(options, threads=options.threads or 1)
+        result = solve(problem, alone, warnings.append, warm=warm)
     except ZimplError as error:
         return PointResult.failed(error)
     except MemoryError:

@@ -94,9 +94,11 @@ class Explanation:
 
 def explain(problem: Problem, warn: Warn, options: SolveOptions = _USUAL) -> Explanation:
     """After the time limit a conflict comes as it stands, perhaps with items to spare."""
-    runner = Runner(options.time_limit or SECONDS, task="explaining")
+    runner = Runner(options.time_limit or SECONDS, task="explaining", threads=options.threads)
     model = SolverModel.of(problem).relaxed() if options.relax else SolverModel.of(problem)
-    runner.preferred = options.solver and choose(problem, model, options.solver)[0]
+    first = choose(problem, model, options.solver)[0]
+    runner.preferred = options.solver
+    runner.prepare(first, options.options)
     for warning in itertools.chain(*numeric_ranges.examine(problem, model)):
         warn(warning)
     explanation = _explained(problem, model, runner)

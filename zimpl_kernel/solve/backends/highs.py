@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
-import math
+import re
 import struct
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import highspy
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Floats, Ints, sizes_of, starts_of
-from zimpl_kernel.solve.backends.protocol import BackendResult, Basis, Settings, SolveTask
+from zimpl_kernel.solve.backends.hints import start_values
+from zimpl_kernel.solve.backends.protocol import (
+    BackendResult,
+    Basis,
+    OptionValue,
+    Settings,
+    SolveTask,
+    finite,
+)
 from zimpl_kernel.solve.model_diff import ModelDiff
 from zimpl_kernel.solve.result import Status
 from zimpl_kernel.solve.solver_model import SolverModel
@@ -25,14 +35,25 @@ _STATUSES: dict[str, Status] = {
     "kInterrupt": "interrupted",
     "kHighsInterrupt": "interrupted",
 }
+_LIMITS = ("kSolutionLimit", "kIterationLimit", "kObjectiveBound", "kObjectiveTarget")
 
 
 class HighsBackend:
     _threads = 0  # HiGHS has one pool of threads for the whole process
 
     def __init__(self) -> None:
-        self._highs, self._last = highspy.Highs(), np.zeros(0)
+        self._highs = highspy.Highs()
+        self._last: Floats | None = None
         self._highs.setOptionValue("log_to_console", False)
+
+    def option_types(self) -> dict[str, type[OptionValue]]:
+        with tempfile.TemporaryDirectory() as folder:  # only this file has them all
+            self._highs.writeOptions(str(path := Path(folder, "options.txt")))
+            names = re.findall(r"^(\w+) =", path.read_text(), re.MULTILINE)
+        return {name: type(self._highs.getOptionValue(name)[1]) for name in names}
+
+    def accepts(self, name: str, value: OptionValue) -> bool:
+        return bool(self._highs.setOptionValue(name, value) == highspy.HighsStatus.kOk)
 
     def solve(
         self, model: SolverModel, diff: ModelDiff | None, settings: Settings, task: SolveTask
@@ -43,13 +64,11 @@ class HighsBackend:
         if (highs.getNumCol(), highs.getNumRow()) != (model.width, model.matrix.height):
             return BackendResult("failed", reason="it did not accept the model")
         is_mip = bool(model.integer.any())
-        start = self._last if len(self._last) and model.start is None else model.start
-        if is_mip and start is not None:
-            start = np.append(start, np.full(model.width, np.nan))[: model.width]
-            given = ((start >= model.lower) & (start <= model.upper)).nonzero()[0]
-            highs.setSolution(len(given), _narrow(given), start[given])
+        if is_mip and len((start := start_values(model, self._last))[0]):
+            highs.setSolution(len(start[0]), _narrow(start[0]), start[1])
         _follow(highs, task, is_mip)
-        highs.setOptionValue("time_limit", highs.getRunTime() + task.seconds_left)
+        seconds = min(task.seconds_left, highs.getOptionValue("time_limit")[1])
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         # Presolve calls nobody back, but it does look at the time limit.
         with task.halted_by(lambda: highs.setOptionValue("time_limit", 0.0)):
             highs.run()
@@ -59,12 +78,11 @@ class HighsBackend:
         return result
 
     def _configure(self, model: SolverModel, settings: Settings) -> None:
-        if settings.threads != HighsBackend._threads:
-            HighsBackend._threads = settings.threads
-            self._highs.resetGlobalScheduler(True)
+        self._highs.resetOptions()
         strict, is_mip = settings.strict, model.integer.any()
         tolerance = (1e-9 if is_mip else 1e-10) if strict else 1e-7
         options = {
+            "log_to_console": False,
             "output_flag": bool(settings.log_file),
             "log_file": str(settings.log_file or ""),
             "threads": settings.threads,
@@ -78,8 +96,11 @@ class HighsBackend:
             # Its QP solver can cycle for ever, and cannot be interrupted.
             "qp_iteration_limit": min(2000 + 20 * (model.width + model.matrix.height), 2**31 - 1),
         }
-        for name, value in options.items():
+        for name, value in (*options.items(), *settings.options):
             self._highs.setOptionValue(name, value)
+        if (threads := self._highs.getOptionValue("threads")[1]) != HighsBackend._threads:
+            HighsBackend._threads = threads
+            self._highs.resetGlobalScheduler(True)
 
     def _load(self, model: SolverModel) -> None:
         highs, (starts, columns, values) = self._highs, model.matrix
@@ -127,18 +148,20 @@ def _result(highs: Any, is_mip: bool, settings: Settings, task: SolveTask) -> Ba
     if model_status.name == "kMemoryLimit":
         raise MemoryError
     status = _STATUSES.get(model_status.name, "failed")
+    status = "feasible" if model_status.name in _LIMITS else status
+    reason = highs.modelStatusToString(model_status).lower()
     if status in ("infeasible", "unbounded", "failed"):
         has_ray = status == "infeasible" and not is_mip and highs.getDualRayExist()[1]
-        reason = highs.modelStatusToString(model_status).lower()
         return BackendResult(
             status, reason=reason, farkas=highs.getDualRay()[2] if has_ray else None
         )
     if status != "optimal" and info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return BackendResult(status, task.best, task.bound)
+        return BackendResult(status, task.best, task.bound, reason=reason)
     solution = highs.getSolution()
     values = _floats(solution.col_value)
     if is_mip or status != "optimal" or not solution.dual_valid:
-        return BackendResult(status, values, _finite(info.mip_dual_bound) if is_mip else None)
+        bound = finite(info.mip_dual_bound) if is_mip else None
+        return BackendResult(status, values, bound, reason=reason)
     basis = _basis(highs) if settings.with_basis else None
     return BackendResult(status, values, None, _floats(solution.row_dual), basis=basis)
 
@@ -166,10 +189,6 @@ def _floats(values: list[float]) -> Floats:
     return np.frombuffer(bytearray(struct.pack(f"{len(values)}d", *values)))
 
 
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
 def _pass_hessian(highs: Any, model: SolverModel) -> None:
     _, factors, coefficients = model.cost_products
     order = np.lexsort((factors[:, 1], factors[:, 0]))
@@ -188,7 +207,7 @@ def _follow(highs: Any, task: SolveTask, is_mip: bool) -> None:
         event.interrupt(task.stopping)
 
     def on_node(event: Any) -> None:
-        task.bound = _finite(event.data_out.mip_dual_bound)
+        task.bound = finite(event.data_out.mip_dual_bound)
         event.interrupt(task.stopping)
 
     def on_solution(event: Any) -> None:

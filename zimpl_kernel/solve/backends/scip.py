@@ -17,16 +17,14 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.problem.blocks import Monomials
-from zimpl_kernel.solve.backends.protocol import BackendResult, Settings, SolveTask
+from zimpl_kernel.solve.backends.constraints import ordered_sets
+from zimpl_kernel.solve.backends.hints import priorities, start_values
+from zimpl_kernel.solve.backends.protocol import BackendResult, OptionValue, Settings, SolveTask
 from zimpl_kernel.solve.model_diff import ModelDiff
 from zimpl_kernel.solve.result import Status
 from zimpl_kernel.solve.solver_model import SMALLEST_SIGNED, SolverModel
 
 _INFINITY = 1e20
-_LARGEST_PRIORITY = 2**29
-# Bounds on a curved objective meet only in the limit.
-_NONLINEAR_GAP, _GAP_WITH_CURVED_ROWS = 1e-8, 5e-6
-_NONLINEAR_ABSOLUTE_GAP = 1e-5
 _FLOOR = -1e12
 _STATUSES: dict[str, Status] = {
     "optimal": "optimal",
@@ -46,6 +44,15 @@ class _Stopped(Exception):
 class ScipBackend:
     def __init__(self) -> None:
         self._built: _Builder | None = None
+
+    def option_types(self) -> dict[str, type[OptionValue]]:
+        return {name: type(value) for name, value in pyscipopt.Model().getParams().items()}
+
+    def accepts(self, name: str, value: OptionValue) -> bool:
+        with suppress(ValueError, OverflowError, TypeError, KeyError):
+            pyscipopt.Model().setParam(name, value)
+            return True
+        return False
 
     def solve(
         self, model: SolverModel, diff: ModelDiff | None, settings: Settings, task: SolveTask
@@ -92,11 +99,9 @@ def _configure(scip: Any, model: SolverModel, settings: Settings, task: SolveTas
     scip.setParam("misc/catchctrlc", False)
     scip.setParam("heuristics/completesol/maxunknownrate", 1.0)
     scip.setParam("limits/time", min(task.seconds_left, _INFINITY))
-    scip.setParam("limits/gap", settings.gap)
+    scip.setParams(dict(zip(("limits/gap", "limits/absgap"), settings.gaps(model))))
+    scip.setParam("lp/threads", min(settings.threads, 64))
     if not model.is_linear:
-        least = _GAP_WITH_CURVED_ROWS if len(model.nonlinear_rows()) else _NONLINEAR_GAP
-        scip.setParam("limits/gap", max(settings.gap, least))
-        scip.setParam("limits/absgap", _NONLINEAR_ABSOLUTE_GAP)
         # Asked for more precision than it has, the LP solver gives up.
         scip.setParam("constraints/nonlinear/tightenlpfeastol", False)
     if settings.strict:
@@ -111,6 +116,7 @@ def _configure(scip: Any, model: SolverModel, settings: Settings, task: SolveTas
         scip.setParam("misc/transorigsols", False)
     if settings.log_file:
         scip.setLogfile(str(settings.log_file))
+    scip.setParams(dict(settings.options))
 
 
 def _solved(built: _Builder, task: SolveTask, floor: float | None) -> BackendResult:
@@ -134,13 +140,14 @@ def _solved(built: _Builder, task: SolveTask, floor: float | None) -> BackendRes
         scip.optimizeNogil()
     if scip.getStatus() == "memlimit":
         raise MemoryError
-    status = _STATUSES.get(scip.getStatus(), "failed")
+    reason = scip.getStatus()
+    status = _STATUSES.get(reason, "feasible" if reason.endswith("limit") else "failed")
     if status in ("infeasible", "unbounded", "failed"):
-        return BackendResult(status, reason=scip.getStatus())
+        return BackendResult(status, reason=reason)
     duals = None
     if status == "optimal" and model.is_lp:
         duals = np.fromiter(map(scip.getDualSolVal, built.rows), float, len(built.rows))
-    return BackendResult(status, best() if scip.getNSols() else None, bound(), duals)
+    return BackendResult(status, best() if scip.getNSols() else None, bound(), duals, reason)
 
 
 def _halt(scip: Any) -> None:
@@ -294,20 +301,19 @@ class _Builder:
         return above - below
 
     def _add_ordered_sets(self) -> None:
-        starts, columns, _ = (part.tolist() for part in self.model.ordered_sets)
-        for first, end, width in zip(starts, starts[1:], self.model.set_widths):
+        for number, (columns, width) in enumerate(ordered_sets(self.model)):
             self._heed_stop()
             add = self.scip.addConsSOS1 if width == 1 else self.scip.addConsSOS2
-            members = [self.variables[k] for k in columns[first:end]]
-            add(members, list(range(len(members))), name=f"s{first}")
+            members = [self.variables[k] for k in columns]
+            add(members, list(range(len(members))), name=f"s{number}")
 
     def _add_hints(self) -> None:
-        if (priority := self.model.priority) is not None:
-            priority = np.nan_to_num(priority).clip(-_LARGEST_PRIORITY, _LARGEST_PRIORITY)
-            for column in priority.nonzero()[0].tolist():
-                self.scip.chgVarBranchPriority(self.variables[column], round(priority[column]))
-        if (start := self.model.start) is not None:
+        priority = priorities(self.model)
+        for column in priority.nonzero()[0].tolist():
+            self.scip.chgVarBranchPriority(self.variables[column], int(priority[column]))
+        columns, values = start_values(self.model, None)
+        if len(columns):
             solution = self.scip.createPartialSol()
-            for column in np.isfinite(start).nonzero()[0].tolist():
-                self.scip.setSolVal(solution, self.variables[column], start[column])
+            for column, value in zip(columns.tolist(), values.tolist()):
+                self.scip.setSolVal(solution, self.variables[column], value)
             self.scip.addSol(solution)

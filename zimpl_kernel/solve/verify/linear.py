@@ -66,7 +66,7 @@ def _claims(
         claim = first if claim.duals is None else claim
         for _ in range(_REFINEMENTS):
             if claim.values is not None and claim.duals is not None:
-                claim = refined(runner, solver, scaled, claim.values, claim.duals)
+                claim = refined(runner, scaled, claim.values, claim.duals)
                 yield scaling.restored(model, claim)
         warm = WarmStart()
 

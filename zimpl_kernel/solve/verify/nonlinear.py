@@ -26,8 +26,7 @@ def convex_optimum(model: SolverModel, claim: BackendResult) -> Solution | None:
     values = check.cleaned(model, claim.values, check.LINEAR)
     if isinstance(values, check.Violation):
         return None
-    found = certificates.priced(model, values, claim.duals, check.LINEAR)
-    return found and Solution(found.objective, found.values)
+    return certificates.priced(model, values, claim.duals, check.LINEAR)
 
 
 def convex_rest(runner: Runner, model: SolverModel, values: Floats) -> Solution | None:

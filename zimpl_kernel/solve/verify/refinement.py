@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Floats
+from zimpl_kernel.solve.backends.capabilities import LP_SOLVER
 from zimpl_kernel.solve.backends.protocol import BackendResult, Settings
 from zimpl_kernel.solve.runner import Runner
 from zimpl_kernel.solve.solver_model import Matrix, SolverModel
@@ -19,9 +20,7 @@ def _magnification(error: float) -> float:
     return float(np.exp2(np.clip(np.floor(-np.log2(error)), 0, 70))) if error > 0 else 1.0
 
 
-def refined(
-    runner: Runner, solver: str, model: SolverModel, values: Floats, duals: Floats
-) -> BackendResult:
+def refined(runner: Runner, model: SolverModel, values: Floats, duals: Floats) -> BackendResult:
     """Each row gets a column for its activity, so that its dual is a cost like any other."""
     matrix, width, height = model.matrix, model.width, model.matrix.height
     values = values.clip(model.lower, model.upper)
@@ -54,7 +53,7 @@ def refined(
             np.insert(matrix.values, ends, -1),
         ),
     )  # fmt: skip
-    claim = runner.run(solver, errors, Settings(presolve=False))
+    claim = runner.run(LP_SOLVER, errors, Settings(presolve=False))
     if claim.values is None or claim.duals is None:
         return claim._replace(values=None)
     steps = claim.values[:width]

@@ -12,11 +12,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Floats
+from zimpl_kernel.solve.backends.capabilities import SOLVERS
 from zimpl_kernel.solve.backends.protocol import BackendResult, Settings
 from zimpl_kernel.solve.result import Solution
 from zimpl_kernel.solve.runner import Runner
 from zimpl_kernel.solve.solver_model import SolverModel
 from zimpl_kernel.solve.verify import check, nonlinear
+from zimpl_kernel.solve.verify.boxing import boxed_claim
 from zimpl_kernel.solve.verify.branching import branches
 from zimpl_kernel.solve.verify.polishing import polished
 from zimpl_kernel.solve.verify.scaling import Scaling
@@ -143,6 +145,11 @@ class Search:
         self, solver: str, node: SolverModel, settings: Settings, magnify: bool = False
     ) -> tuple[BackendResult, float]:
         """What the solver says of a part of the model, and the value that it sees in its point."""
+        warm, self._warm = self._warm, None
+        if SOLVERS[solver].is_integer:
+            claim = boxed_claim(self._runner, solver, node, settings, warm)
+            reached = None if claim.values is None else node.objective_at(claim.values)
+            return claim, math.inf if reached is None else reached * node.sign
         origin = np.zeros(node.width)
         if not node.is_linear:
             near = self.best.values if self.best else nonlinear.likely_optimum(self._runner, node)
@@ -152,7 +159,6 @@ class Search:
             scaling = scaling._replace(
                 objective=scaling.objective + min(-round(math.log2(size)), 16)
             )
-        warm, self._warm = self._warm, None
         claim = scaling.run(self._runner, solver, node, settings, warm)
         if claim.values is None:
             return claim, math.inf
@@ -187,6 +193,8 @@ class Search:
             )
             if proved and not model.integer.any() and not model.has_logic:
                 self.best, self.is_proved = proved, True
+            elif proved:  # its prices hold only while the discrete decisions stay
+                proved = Solution(proved.objective, proved.values)
             point = proved or point and nonlinear.best_neighbour(model, point)
         if not self.is_proved:
             self.offer(point)

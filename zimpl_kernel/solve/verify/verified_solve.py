@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from zimpl_kernel.solve.backends.capabilities import LP_SOLVER, able_solvers
+from zimpl_kernel.solve.backends.capabilities import SOLVERS, able_solvers, unmet_need
 from zimpl_kernel.solve.backends.protocol import Settings
 from zimpl_kernel.solve.result import Solution, gap_between
 from zimpl_kernel.solve.runner import Runner
@@ -36,12 +36,12 @@ def verified_solve(
     warm: WarmStart | None = None,
 ) -> VerifiedResult:
     """The first confirmed answer of these solvers, or else the best solution that holds."""
-    solvers = sorted(solvers, key=lambda solver: solver != runner.preferred)
+    if runner.preferred and not unmet_need(runner.preferred, model):
+        solvers = [runner.preferred, *solvers]
     if model.is_lp or (model.lower > model.upper).any():
         return solve_lp(runner, solvers, model, warm)
     rounds = _Rounds(runner, model, gap, Search(runner, model, warm))
-    helpers = [LP_SOLVER] if LP_SOLVER in able_solvers(model) else []
-    for solver in dict.fromkeys([*solvers, *helpers]):
+    for solver in dict.fromkeys([*solvers, able_solvers(model)[0]]):
         if found := rounds.confirmed_by(solver):
             return found
         if runner.stopped:
@@ -100,7 +100,8 @@ class _Rounds:
                     return VerifiedResult(solver, "infeasible")
             elif (agrees or not (is_risky and model.has_objective)) and self._last_tests(solver):
                 return VerifiedResult(solver, "optimal", search.best, self.bound())
-            if self._runner.stopped:
+            # Tolerances mean nothing to a solver that does not round.
+            if self._runner.stopped or end.kind == "doubtful" and SOLVERS[solver].is_integer:
                 return None
         self.doubt = self.doubt or "finds another answer each time"
         return None

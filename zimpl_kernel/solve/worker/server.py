@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import pkgutil
 import threading
 import time
@@ -10,7 +11,16 @@ from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from zimpl_kernel.columns.arrays import Floats
-from zimpl_kernel.solve.backends.protocol import Backend, BackendResult, Settings, SolveTask
+from zimpl_kernel.diagnostics import Code, ZimplError
+from zimpl_kernel.solve.backends.capabilities import Solver
+from zimpl_kernel.solve.backends.protocol import (
+    Backend,
+    BackendResult,
+    Options,
+    Settings,
+    SolveTask,
+)
+from zimpl_kernel.solve.backends.solver_options import checked
 from zimpl_kernel.solve.model_diff import ModelDiff
 from zimpl_kernel.solve.solver_model import SolverModel
 from zimpl_kernel.solve.worker import pipes
@@ -39,6 +49,18 @@ class Progress(NamedTuple):
 class Reply(NamedTuple):
     value: Any = None
     fault: Exception | None = None
+
+
+def prepare(task: SolveTask, solver: Solver, options: Options) -> Options:
+    """Raises what stands in the way of any solve: the package, the licence or an option."""
+    try:
+        importlib.import_module(solver.backend.partition(":")[0])
+    except ImportError as fault:
+        message = f"{solver.title} is not installed"
+        details = [] if fault.name == solver.package else [f"Importing it fails: {fault}"]
+        remedy = f"Install it where the kernel runs: pip install --upgrade {solver.package}"
+        raise ZimplError(Code.SOLVER_MISSING, message, None, details, remedy) from None
+    return checked(pkgutil.resolve_name(solver.backend)(), solver.title, options)
 
 
 def solve(
@@ -101,6 +123,8 @@ class _Server:
             return Reply(call.function(task, *call.arguments))
         except MemoryError:
             return Reply(fault=MemoryError())
+        except ZimplError as error:
+            return Reply(fault=error)
         except Exception as fault:
             return Reply(fault=RuntimeError(f"in the solver's process, {fault!r}"))
 
