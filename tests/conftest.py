@@ -1,5 +1,7 @@
+import importlib.util
 import os
 import sysconfig
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +10,9 @@ from zimpl_kernel import limits
 
 # As in an activated environment: nbgrader, for one, calls its helper programs by name.
 os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+# A developer's own licence file may name a server.
+if gurobi := importlib.util.find_spec("gurobipy"):
+    os.environ["GRB_LICENSE_FILE"] = str(Path(gurobi.origin).parent / ".libs" / "gurobi.lic")
 
 
 @pytest.fixture(autouse=True)

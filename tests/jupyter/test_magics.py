@@ -172,7 +172,7 @@ def test_limits_are_shown_and_changed(kernel):
         ("%%solve", 1600, "Write %solve"),
         ("%solve --gapp 1", 1601, "Did you mean --gap?"),
         ("%solve --gap soon", 1601, "soon"),
-        ("%solve --solver cplex", 1400, "highs or scip"),
+        ("%solve --solver glpk", 1400, "highs, scip"),
         ("%export", 1601, "FORMAT"),
         ("%export lp nowhere/a.lp", 104, "no folder"),
         ("%show lnad", 133, "Did you mean land?"),

@@ -20,7 +20,7 @@ subto supply: forall <r> in R: sum <p> in P: takes[r, p] * make[p] <= stock[r];
 HARD_MIP = """
 set I := {1..6}; set J := {1..50};
 param a[<i, j> in I * J] := floor(random(0, 100));
-var x[J] binary; var over[I]; var under[I];
+var x[J] binary; var over[I] integer <= 5000; var under[I] integer <= 5000;
 minimize miss: sum <i> in I: (over[i] + under[i]);
 subto half: forall <i> in I:
     sum <j> in J: a[i, j] * x[j] + under[i] - over[i] == floor((sum <j> in J: a[i, j]) / 2);

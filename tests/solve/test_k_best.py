@@ -7,7 +7,7 @@ from tests.solve.models import WORKSHOP, solved, sum_text
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_best_solutions_are_those_of_a_full_enumeration(solver, seed):
+def test_the_best_solutions_are_those_of_a_full_enumeration(any_solver, seed):
     random = np.random.default_rng(seed)
     costs, rows = random.integers(-9, 10, 4), random.integers(-2, 5, (2, 4))
     sense, sign = ("maximize", -1) if seed % 2 else ("minimize", 1)
@@ -16,7 +16,7 @@ def test_the_best_solutions_are_those_of_a_full_enumeration(solver, seed):
         subto a: {sum_text(rows[0])} <= 7; subto b: {sum_text(rows[1])} >= 2;"""
     points = np.array(list(itertools.product(range(2), range(2), range(-2, 4), range(5))))
     feasible = points[(points @ rows[0] <= 7) & (points @ rows[1] >= 2)]
-    result = solved(text, solver, solutions=8)
+    result = solved(text, any_solver, solutions=8)
     found = {tuple(point.values) for point in result.solutions}
     assert len(found) == 8 and found <= set(map(tuple, feasible))
     expected = np.sort(feasible @ costs * sign)[:8] * sign
@@ -35,8 +35,8 @@ def test_integers_need_no_bounds(solver):
     ]
 
 
-def test_auxiliary_variables_make_no_new_solution(solver):
-    result = solved("var n integer >= -1 <= 1; minimize o: vabs(n);", solver, solutions=10)
+def test_auxiliary_variables_make_no_new_solution(any_solver):
+    result = solved("var n integer >= -1 <= 1; minimize o: vabs(n);", any_solver, solutions=10)
     assert sorted(point.values[0] for point in result.solutions) == [-1, 0, 1]
     assert result.status == "optimal" and "only 3 solutions" in result.notes[0]
 

@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -88,6 +89,25 @@ def test_a_convex_quadratic_objective(solver, text, objective):
     assert solved(text).solver == "highs"
 
 
+@pytest.mark.parametrize("far", [0, 10**6])
+@pytest.mark.parametrize(("sense", "sign"), [("minimize", 1), ("maximize", -1)])
+def test_a_convex_quadratic_objective_has_prices(solver, sense, sign, far):
+    """With the limit b, x and y are b / 2 from `far`, and the objective is b * b / 2."""
+    text = f"""var x; var y; var z; param far := {far};
+        {sense} o: {sign} * ((x - far) * (x - far) + (y - far) * (y - far) + 9 * z);
+        subto need: x + y + z >= 6 + 2 * far; subto loose: x <= 100 + far;"""
+    point = solved(text, solver).solutions[0]
+    assert point.duals == approx([6 * sign, 0], abs=1e-5)
+    assert point.reduced_costs == approx([0, 0, 3 * sign], abs=1e-5)
+
+
+def test_with_integers_it_has_none():
+    point = solved("var n integer; var x; minimize o: x * x + n; subto c: x + n >= 2.5;").solutions[
+        0
+    ]
+    assert point.duals is None and point.reduced_costs is None
+
+
 BEYOND_HIGHS = [
     ("var y <= 2; maximize o: x + y;", "sos s: type1: x + 2 * y;", 4),
     ("var y <= 1; var z <= 3; maximize o: x + y + z;", "sos s: type2: x + 3 * z + 2 * y;", 5),
@@ -128,6 +148,27 @@ def test_whatever_the_language_can_say(start, statement, objective):
     with pytest.raises(ZimplError, match="HiGHS cannot solve a model with") as refusal:
         solved(text, "highs")
     assert (refusal.value.number, refusal.value.line) == (1401, 2)
+
+
+@pytest.mark.parametrize("solver", ["gurobi", "cplex"])
+@pytest.mark.parametrize(("start", "statement", "objective"), BEYOND_HIGHS[:12])
+def test_commercial_solvers_take_what_is_quadratic(solver, start, statement, objective):
+    text = f"var x >= -4 <= 4; {start}\n{statement}"
+    if re.search(r"x \* x \* x|sqrt|log|ln", statement):
+        with pytest.raises(ZimplError, match="cannot solve a model with") as refusal:
+            solved(text, solver)
+        assert (refusal.value.number, refusal.value.line) == (1401, 2)
+    else:
+        result = solved(text, solver)
+        assert (result.solver, result.status) == (solver, "optimal")
+        assert result.objective == approx(objective, abs=1e-4)
+
+
+def test_a_constraint_that_is_not_convex():
+    text = "var x <= 4; var y <= 4; minimize o: x + y; subto c: x * x + y * y >= 9;"
+    assert solved(text, "gurobi").objective == approx(3, abs=1e-4)
+    with pytest.raises(ZimplError, match="only if the whole model is convex"):
+        solved(text, "cplex")
 
 
 @pytest.mark.parametrize(
@@ -182,33 +223,39 @@ def test_a_gap_that_was_asked_for_is_reported(solver):
     assert "within the gap" in result.notes[0]
 
 
-def test_start_values_reach_the_solver(solver):
+def test_start_values_reach_the_solver(any_solver):
     """No search would find the planted solution."""
     text = """set I := {1..6}; set J := {1..60};
         param a[<i, j> in I * J] := floor(random(0, 1000));
-        var x[<j> in J] binary startval j mod 2; var y;
+        var x[<j> in J] binary startval j mod 2; var y integer;
         subto c: forall <i> in I: sum <j> in J: a[i, j] * x[j] == sum <j> in J: a[i, j] * (j mod 2);
         subto d: y == x[1];"""
-    result = solved(text, solver, time_limit=20)
+    result = solved(text, any_solver, time_limit=20)
     assert result.solutions[0].values.tolist() == [1, 0] * 30 + [1]
 
 
-def test_an_infeasible_start_does_no_harm(solver):
+def test_an_infeasible_start_does_no_harm(any_solver):
     text = "var n integer <= 9 startval 8; var m binary startval 5; maximize o: n; subto c: n <= 3;"
-    assert solved(text, solver).objective == 3
+    assert solved(text, any_solver).objective == 3
 
 
-def test_a_solver_that_ignores_priorities_says_so(solver):
-    result = solved("var n integer <= 9 priority 5; maximize o: n;", solver)
+def test_a_solver_that_ignores_priorities_says_so(any_solver):
+    result = solved("var n integer <= 9 priority 5; maximize o: n;", any_solver)
     assert result.objective == 9
-    assert ["priority" in note for note in result.notes] == [True] * (solver == "highs")
+    assert ["priority" in note for note in result.notes] == [True] * (
+        any_solver in ("highs", "cpsat")
+    )
 
 
 @pytest.mark.parametrize(
     ("option", "words"),
     [
         ({"solver": "hihgs"}, "Did you mean highs"),
-        ({"solver": "cplex"}, "highs or scip"),
+        ({"solver": "glpk"}, "highs, scip, gurobi, cplex, cpsat"),
+        ({"threads": -1}, "number of threads"),
+        ({"options": ["presolve"]}, "NAME=VALUE"),
+        ({"options": {"presolve": None}}, "NAME=VALUE"),
+        ({"options": "presolve=off"}, "a dict"),
         ({"time_limit": 0}, "positive number of seconds"),
         ({"time_limit": "10"}, "not '10'"),
         ({"gap": -0.1}, "0.01 for 1%"),

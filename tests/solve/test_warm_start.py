@@ -44,12 +44,12 @@ def test_only_changes_are_sent_and_an_lp_starts_from_its_basis(session, monkeypa
         assert what == expected and steps < cold / 2, text
 
 
-def test_a_mip_starts_from_its_last_solution(solver):
+def test_a_mip_starts_from_its_last_solution(any_solver):
     session = Session()
     session.run(HARD_MIP)
-    first = session.solve(solver=solver, time_limit=1.5).objective
+    first = session.solve(solver=any_solver, time_limit=1.5).objective
     session.run("subto harmless: x[1] + x[2] <= 2;")
-    assert session.solve(solver=solver, time_limit=0.3).objective <= first + 1e-6
+    assert session.solve(solver=any_solver, time_limit=0.3).objective <= first + 1e-6
 
 
 def test_running_from_the_top_gives_the_same_solutions(session):

@@ -28,7 +28,7 @@ def has_ended():
     return lambda: set(process._idle) == before
 
 
-def test_an_interrupt_keeps_the_best_solution(solver, has_ended):
+def test_an_interrupt_keeps_the_best_solution(any_solver, has_ended):
     reports = []
 
     def on_progress(incumbent):
@@ -36,13 +36,14 @@ def test_an_interrupt_keeps_the_best_solution(solver, has_ended):
         if incumbent.gap is not None:
             _thread.interrupt_main()
 
-    result = solve(problem_of(HARD_MIP), SolveOptions(solver), no_warning, on_progress)
+    result = solve(problem_of(HARD_MIP), SolveOptions(any_solver), no_warning, on_progress)
     assert result.status == "interrupted"
     assert result.bound <= result.objective <= reports[-1][1].objective + 1e-6
     assert {thread for thread, _ in reports} == {threading.current_thread()}
     assert has_ended()
 
 
+@pytest.mark.parametrize("solver", ["highs", "scip"])  # free licences allow no LP that takes long
 def test_an_interrupt_stops_an_lp(solver, has_ended):
     def on_progress(incumbent):
         if incumbent.seconds > 1:
@@ -165,17 +166,18 @@ def test_scip_without_enough_memory_is_an_error(tmp_path):
     assert script(tmp_path, text, env=environment).communicate(timeout=200)[0] == "True True 500\n"
 
 
-def test_a_time_limit(solver):
-    result = solved(HARD_MIP, solver, time_limit=0.5)
+def test_a_time_limit(any_solver):
+    result = solved(HARD_MIP, any_solver, time_limit=0.5)
     assert result.status == "time limit"
     assert result.solutions or "No solution" in result.notes[0]
 
 
 @pytest.mark.parametrize("log", [True, False])
-def test_the_log_comes_by_lines_and_only_when_asked_for(solver, log, capfd):
+def test_the_log_comes_by_lines_and_only_when_asked_for(any_solver, log, capfd):
     lines = []
-    solve(problem_of(WORKSHOP), SolveOptions(solver, log=log), no_warning, on_log=lines.append)
-    assert any("optimal" in line.lower() for line in lines) == bool(lines) == log
+    problem = problem_of(WORKSHOP.replace("in P];", "in P] integer;"))
+    solve(problem, SolveOptions(any_solver, log=log), no_warning, on_log=lines.append)
+    assert any("presolv" in line.lower() for line in lines) == bool(lines) == log
     assert capfd.readouterr() == ("", "")
 
 

@@ -162,6 +162,7 @@ def _configure(solver: Any, model: SolverModel, settings: Settings, task: SolveT
         "mip.tolerances.mipgap": min(gap, 1.0),
         "mip.tolerances.absmipgap": absolute_gap,
         "mip.tolerances.integrality": 1e-9 if settings.strict else 1e-6,
+        "barrier.qcpconvergetol": 1e-10,  # with the usual one, the fourth digit can be wrong
         "timelimit": min(task.seconds_left, _LONGEST),
         "threads": settings.threads,
         "preprocessing.presolve": int(settings.presolve),
@@ -170,7 +171,7 @@ def _configure(solver: Any, model: SolverModel, settings: Settings, task: SolveT
     }
     if settings.strict:
         options |= {"simplex.tolerances.feasibility": 1e-9, "simplex.tolerances.optimality": 1e-9}
-        options |= {"barrier.qcpconvergetol": 1e-9, "emphasis.numerical": 1}
+        options |= {"emphasis.numerical": 1}
     for name, value in (*options.items(), *settings.options):
         _set(solver, name, value)
 

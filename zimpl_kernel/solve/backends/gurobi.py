@@ -31,6 +31,7 @@ from zimpl_kernel.solve.model_diff import ModelDiff
 from zimpl_kernel.solve.result import Status
 from zimpl_kernel.solve.solver_model import SolverModel
 
+_HUGE = 1e8
 _FREE_SIZE = "2,000 of each, and 200 variables if there are products"
 _STATUS_NAMES = {getattr(GRB.Status, name): name for name in dir(GRB.Status) if name.isupper()}
 _STATUSES: dict[str, Status] = {
@@ -139,11 +140,14 @@ def _load(gurobi: Any, model: SolverModel, last: Floats | None) -> tuple[list[An
 
 
 def _configure(gurobi: Any, model: SolverModel, settings: Settings, task: SolveTask) -> None:
+    # Beside huge coefficients, its presolve can cut off the optimum, and do so again if strict.
+    is_huge = np.abs(model.matrix.values).max(initial=0) > _HUGE
     options: dict[str, OptionValue] = {
         **dict(zip(("MIPGap", "MIPGapAbs"), settings.gaps(model))),
         "TimeLimit": task.seconds_left,
         "Threads": settings.threads,
-        "Presolve": -1 if settings.presolve else 0,
+        "Presolve": -1 if settings.presolve and not (settings.strict and is_huge) else 0,
+        "BarQCPConvTol": 1e-8,
         "IntFeasTol": 1e-6,
     }
     if settings.strict:

@@ -47,9 +47,10 @@ class HighsBackend:
         self._highs.setOptionValue("log_to_console", False)
 
     def option_types(self) -> dict[str, type[OptionValue]]:
-        with tempfile.TemporaryDirectory() as folder:  # only this file has them all
+        with tempfile.TemporaryDirectory() as folder:
             self._highs.writeOptions(str(path := Path(folder, "options.txt")))
             names = re.findall(r"^(\w+) =", path.read_text(), re.MULTILINE)
+        names += [name for name in dir(highspy.HighsOptions) if name[0] != "_"]  # advanced ones
         return {name: type(self._highs.getOptionValue(name)[1]) for name in names}
 
     def accepts(self, name: str, value: OptionValue) -> bool:

@@ -41,7 +41,8 @@ def verified_solve(
     if model.is_lp or (model.lower > model.upper).any():
         return solve_lp(runner, solvers, model, warm)
     rounds = _Rounds(runner, model, gap, Search(runner, model, warm))
-    for solver in dict.fromkeys([*solvers, able_solvers(model)[0]]):
+    helpers = able_solvers(model)[: None if SOLVERS[solvers[0]].package else 1]
+    for solver in dict.fromkeys([*solvers, *helpers]):
         if found := rounds.confirmed_by(solver):
             return found
         if runner.stopped:
