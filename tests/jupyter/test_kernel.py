@@ -1,6 +1,7 @@
 """The protocol, cells and errors, in a real kernel."""
 
 import json
+import re
 
 import jupyter_kernel_test
 import nbclient
@@ -160,7 +161,8 @@ def test_python_cells_are_pythons_own(kernel):
     assert kernel.run("%%python\n%time int(zimpl['gain'].sum())").value == "8"
     assert kernel.run("%%time\n%%python\nlen([1])").value == "1"
     failed = kernel.attempt("# note\n%%python\n1 / 0")
-    assert failed.reply["ename"] == "ZeroDivisionError" and "line 3" in failed.error
+    assert failed.reply["ename"] == "ZeroDivisionError"
+    assert re.search(r"line 3|----> 3", failed.error)
     assert "Error 1602" in kernel.fail("var x;\n%%python\n1")
 
 

@@ -63,10 +63,16 @@ def test_a_cell_that_is_cut_and_pasted_keeps_its_declarations(kernel):
     assert kernel.run("param a := 1;", "one", deleted=["one"]).text == "param a = 1"
 
 
-def test_a_cell_that_fails_under_time_keeps_its_declarations(kernel):
-    kernel.run("%%time\nparam a := 1;", "one")
-    kernel.fail("%%time\nparam a := 1 / 0;", "one")
+@pytest.mark.parametrize("magic", ["%%time", "%%capture", "%%python\n%%time\n%%zimpl"])
+def test_a_cell_that_fails_under_time_keeps_its_declarations(kernel, magic):
+    kernel.run(f"{magic}\nparam a := 1;", "one")
+    assert kernel.fail(f"{magic}\nparam a := 1 / 0;", "one").count("*** Error") == 1
     assert kernel.run("a").value == "1"
+
+
+def test_a_line_that_fails_under_time_ends_the_cell(kernel):
+    kernel.fail("%time %show missing\nparam a := 1;")
+    assert "a" in kernel.fail("a")
 
 
 def test_a_new_objective_is_said_to_replace_the_old(kernel):

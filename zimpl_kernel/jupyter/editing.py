@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from IPython.core.completer import CompletionContext, SimpleCompletion, context_matcher
+from IPython.core.completer import Completion
 
 from zimpl_kernel.jupyter import cells, ipython_magics
 from zimpl_kernel.jupyter.magic_table import MAGICS
@@ -32,27 +33,22 @@ def completions(notebook: Notebook, code: str, cursor: int) -> tuple[list[str], 
     return complete(notebook.workspace, code, cursor)
 
 
-def matcher(notebook: Notebook) -> Any:
-    """For IPython's completer, in %%zimpl cells and after %zimpl."""
+def complete_in_python_cells(notebook: Notebook, completer: Any) -> None:
+    """In %%zimpl cells and after %zimpl. A matcher of IPython 7 would see only one line."""
+    usual: Callable[[str, int], Iterable[Completion]] = completer.completions
 
-    def zimpl(context: CompletionContext) -> Any:
-        lines = [*context.full_text.split("\n")[: context.cursor_line], context.text_until_cursor]
-        before, line_magic = "\n".join(lines), re.match(r"\s*%zimpl\s+", lines[-1])
-        if cell_magic := re.match(r"\s*%%zimpl\b.*\n", before):
-            code, cursor = context.full_text[cell_magic.end() :], len(before) - cell_magic.end()
-        elif line_magic:
-            code = "%" + lines[-1][line_magic.end() :]
-            cursor = len(code)
-        if not (cell_magic or line_magic) or for_ipython(code, cursor) is not None:
-            return {"completions": []}
-        matches, start, _ = completions(notebook, code, cursor)
+    def zimpl(text: str, offset: int) -> Iterable[Completion]:
+        line = text.rfind("\n", 0, offset) + 1
+        if cell_magic := re.match(r"\s*%%zimpl\b.*\n", text[:offset]):
+            first, code = cell_magic.end(), text[cell_magic.end() :]
+        elif line_magic := re.match(r"\s*%zimpl\s+", text[line:offset]):
+            first = line + line_magic.end() - 1
+            code = "%" + text[first + 1 : offset]
+        if not (cell_magic or line_magic) or for_ipython(code, offset - first) is not None:
+            return usual(text, offset)
+        matches, start, _ = completions(notebook, code, offset - first)
         if not cell_magic and start == 0:
             matches, start = [name[1:] for name in matches if name[1:] in MAGICS], 1
-        return {
-            "completions": [SimpleCompletion(match) for match in matches],
-            "matched_fragment": code[start:cursor],
-            "suppress": True,
-            "ordered": True,
-        }
+        return (Completion(first + start, offset, match, type="") for match in matches)
 
-    return context_matcher(identifier="zimpl", priority=10)(zimpl)
+    completer.completions = zimpl

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
-from comm import create_comm
 from IPython.core.magic import no_var_expand
 
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.display.bundles import Bundle
 from zimpl_kernel.jupyter import cells, protocol
-from zimpl_kernel.jupyter.editing import matcher
+from zimpl_kernel.jupyter.editing import complete_in_python_cells
 from zimpl_kernel.jupyter.failures import explained
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.running import run_text
@@ -31,15 +31,20 @@ class _Extension:
         self.shell, self.notebook = shell, Notebook(shell)
         self._running: object = None
         self._failure: BaseException | None = None
+        self._raised: BaseException | None = None  # by the last ZIMPL text of this cell
+        self._show_traceback, shell.showtraceback = shell.showtraceback, self._show_once
         shell.register_magic_function(self.zimpl, "line_cell")
         shell.input_transformers_cleanup.insert(0, self._as_python)
         shell.events.register("pre_execute", self._read_python)
         shell.events.register("pre_run_cell", self._begin)
         shell.events.register("post_run_cell", self._end)
-        shell.Completer.custom_matchers.append(matcher(self.notebook))
+        complete_in_python_cells(self.notebook, shell.Completer)
         if kernel := getattr(shell, "kernel", None):
+            from ipykernel.comm import comm
+
+            kind: Any = getattr(comm, "BaseComm", comm.Comm)  # since ipykernel 6.19
             # Not opened by a message, which a client without the extension would refuse.
-            self._comm = create_comm(protocol.COMM, comm_id=protocol.COMM, primary=False)
+            self._comm = kind(protocol.COMM, comm_id=protocol.COMM, primary=False)
             self._comm.on_msg(self._answer)
             kernel.comm_manager.register_comm(self._comm)
             self._format_result = shell.displayhook.compute_format_data
@@ -51,6 +56,13 @@ class _Extension:
         if failure := self._failure:
             self._failure = None
             raise failure
+        try:
+            return self._run(line, cell)
+        except BaseException as raised:
+            self._raised = raised
+            raise
+
+    def _run(self, line: str, cell: str | None) -> object:
         if cell is None:
             return run_text(self.notebook, "%" + (line.strip().removeprefix("%") or "help"))
         if line.partition("#")[0].strip():
@@ -58,6 +70,14 @@ class _Extension:
             message = f"%%zimpl: there is no place for {line.strip()}"
             raise ZimplError(Code.MAGIC_ARGUMENTS, message, remedy=remedy)
         return run_text(self.notebook, cell)
+
+    def _show_once(self, *given: Any, **more: Any) -> None:
+        """%%capture shows an error and goes on, and so does %time before IPython 9."""
+        failure = (given and given[0] or more.get("exc_tuple") or sys.exc_info())[1]
+        if not failure or failure is not self.notebook.shown_failure:
+            self._show_traceback(*given, **more)
+        if self._running and failure and failure is self._raised:
+            self.notebook.shown_failure = failure
 
     def _as_python(self, lines: list[str]) -> list[str]:
         """IPython may ask twice about a cell, and %rerun asks about our own answer."""
@@ -87,7 +107,9 @@ class _Extension:
             self._begin(result.info)
         if result and result.info is not self._running:
             return
-        self._running = None
+        if result and result.success:
+            result.error_in_exec = self.notebook.shown_failure
+        self._running = self._raised = self.notebook.shown_failure = None
         self._guarded(lambda: self.notebook.end_cell(not (result and result.success)))
         if failure := self._failure:
             self._failure = None

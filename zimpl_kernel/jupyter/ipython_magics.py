@@ -28,7 +28,10 @@ def run(notebook: Notebook, piece: CellPart) -> object:
     call = shell.transform_cell(text)  # type: ignore[no-untyped-call]
     notebook.reads_zimpl = True  # in the body of %%time, say
     try:
-        return shell.ev(call)  # type: ignore[no-untyped-call]
+        value = shell.ev(call)  # type: ignore[no-untyped-call]
+        if notebook.shown_failure:
+            raise notebook.shown_failure
+        return value
     except ZimplError:
         raise
     except Exception as failure:

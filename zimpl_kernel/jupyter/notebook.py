@@ -42,6 +42,7 @@ class Notebook:
         self.show = self.outputs.show
         self.workspace.on_change, self.workspace.on_read = self._note, self.outputs.note_read
         self.reads_zimpl = False
+        self.shown_failure: BaseException | None = None  # in the running cell
         self._reported, self._own = self.workspace.state, set[ModelStatement]()
         self._has_offered_reset = False
         self._plan: PlanCheck | None = None

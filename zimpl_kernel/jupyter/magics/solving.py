@@ -17,6 +17,8 @@ from zimpl_kernel.jupyter.views import OutputSlot
 from zimpl_kernel.session import queries
 from zimpl_kernel.solve.result import Incumbent
 
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
 
 class _Meter:
     """A widget while a long solve runs, and then a still picture, which a saved notebook keeps."""
@@ -36,7 +38,9 @@ class _Meter:
         self._widget = self._widget or HTML()
         self._widget.value = output.html
         if not self._slot.is_filled:
-            self._slot.fill({**self._widget._repr_mimebundle_(), "text/plain": output.text})
+            # ipywidgets 7 has no method that gives this.
+            view = {"version_major": 2, "version_minor": 0, "model_id": self._widget.model_id}
+            self._slot.fill({_WIDGET_VIEW: view, "text/plain": output.text})
 
     def close(self, last: Incumbent | None) -> None:
         if self._widget:
