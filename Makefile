@@ -2,15 +2,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+FOR_USERS := .venv/.lab
 READY := .venv/.installed
+OLDEST := .venv-oldest
+# The kernel and the extension, and what else leans on a library.
+OLDEST_TESTS := tests/jupyter tests/display tests/data tests/editor/test_language_server.py \
+	tests/solve/test_backends.py tests/solve/test_solver_options.py tests/solve/test_exact.py \
+	tests/solve/test_spreadsheets.py tests/formats/test_reading.py tests/session/sweep
 
-.PHONY: lab test lint bench
+.PHONY: lab test test-oldest lint bench
 
-lab: $(READY)
+lab: $(FOR_USERS)
 	$(BIN)/jupyter lab $(LAB_OPTIONS) example_notebooks/01-first-lp.ipynb
 
 test: $(READY)
 	$(BIN)/pytest -n 2 $(PYTEST_OPTIONS)
+
+test-oldest: $(OLDEST)/.installed
+	PATH="$(CURDIR)/$(OLDEST)/bin:$$PATH" pytest -n 2 $(PYTEST_OPTIONS) $(OLDEST_TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -21,7 +30,19 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py $(BENCH_OPTIONS)
 
+$(FOR_USERS): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[lab]"
+	touch $@
+
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[lab,dask,dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[lab,dev]"
+	$(BIN)/jupyter labextension disable --level=sys_prefix @jupyter/nbgrader
+	touch $@ $(FOR_USERS)
+
+$(OLDEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(OLDEST)
+	$(PYTHON) tests/floors.py > $(OLDEST)/floors.txt
+	$(OLDEST)/bin/python -m pip install --quiet -r $(OLDEST)/floors.txt --editable ".[test]"
 	touch $@

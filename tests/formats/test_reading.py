@@ -376,3 +376,22 @@ def test_export_and_import_give_the_same_model(format, tmp_path, monkeypatch):
             assert _meaning(again.problem(), own.to_list()) == want, case.name
             compared += 1
     assert compared > 70
+
+
+SMALL = "Maximize\n o: a + b\nSubject To\n cap: a + b <= 4\n least: a >= 1\nEnd\n"
+
+
+def test_the_check_reads_a_file_and_the_model_that_uses_it(tmp_path):
+    (tmp_path / "a.lp").write_text(SMALL)
+    (tmp_path / "cut.lp").write_text(SMALL[:40])
+    (tmp_path / "more.zpl").write_text('include "a.lp"; subto more: x["b"] >= 2;')
+    assert run_command(tmp_path, "--check", "more.zpl").status == 0
+    assert "Error 1310" in run_command(tmp_path, "--check", "cut.lp").errors
+
+
+def test_no_message_names_a_line_of_the_file_that_it_does_not_know(tmp_path):
+    (path := tmp_path / "a.lp").write_text(SMALL)
+    (session := Session()).load(path)
+    with pytest.raises(ZimplError, match="(?m)a.lp$") as refusal:
+        session.solve(solver="cpsat")
+    assert refusal.value.line is None

@@ -172,6 +172,8 @@ def test_limits_are_shown_and_changed(kernel):
         ("%%solve", 1600, "Write %solve"),
         ("%solve --gapp 1", 1601, "Did you mean --gap?"),
         ("%solve --gap soon", 1601, "soon"),
+        ("%solve --t 0", 1400, "the time limit"),
+        ("%solve --option presolv=off", 1400, "Did you mean presolve"),
         ("%solve --solver glpk", 1400, "highs, scip"),
         ("%export", 1601, "FORMAT"),
         ("%export lp nowhere/a.lp", 104, "no folder"),

@@ -123,3 +123,14 @@ def test_a_damaged_notebook(text):
 def test_a_notebook_that_runs_itself():
     with pytest.raises(ZimplError, match="runs itself"):
         best(saved("%run plan.ipynb"))
+
+
+def test_the_check_reads_the_cells_and_the_files_that_they_run(tmp_path):
+    Path("sub").mkdir()
+    Path("sub/part.zpl").write_text("var z <= k;")
+    cells = ["param n := 3;", "param n := 4;\n%run part.zpl -D k=2\n%solve", MODEL + " + z;"]
+    assert run_command(tmp_path, "--check", saved(*cells, name="sub/a.ipynb")).status == 0
+    finished = run_command(
+        tmp_path, "--check", saved(*cells, "subto c: w <= 1;", name="sub/a.ipynb")
+    )
+    assert finished.status == 1 and "a.ipynb, cell 5 Line 1" in finished.errors

@@ -114,3 +114,10 @@ def test_the_end_of_a_path_finds_its_option():
 def test_a_value_that_does_not_fit(any_solver, value):
     with pytest.raises(ZimplError, match="(?s)does not accept.*It takes a number"):
         solved("var n binary;", any_solver, options={OWN_NAMES[any_solver][1]: value})
+
+
+def test_a_sweep_with_a_wrong_option_does_not_begin():
+    session = Session()
+    session.run("param most := 1; var x <= most; maximize o: x;")
+    with pytest.raises(ZimplError, match="Did you mean presolve"):
+        session.sweep({"most": [1, 2]}, options={"presolv": "off"})

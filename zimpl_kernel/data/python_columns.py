@@ -111,8 +111,17 @@ def _shortest_decimals(values: Floats) -> Numbers:
     for first in range(0, len(values), _CHUNK):
         progress.report("converting numbers", first / len(values))
         chunk = values[first : first + _CHUNK]
-        parts.append(_parsed(map(str, chunk.tolist() if chunk.dtype == float else chunk)))
+        parts.append(_parsed(_as_text(chunk)))
     return Numbers.concatenate(parts)
+
+
+def _as_text(values: Floats) -> Iterable[str]:
+    if values.dtype != float:
+        return map(str, values)
+    import orjson  # ten times as fast as str, with the same digits
+
+    listed = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
+    return [listed[1:-1].replace(b",", b"\n").decode()]
 
 
 def _parsed(texts: Iterable[str]) -> Numbers:

@@ -15,11 +15,15 @@ _LONGEST_LINE = 200
 
 @dataclass(eq=False, repr=False)
 class Source:
-    """The text of a file or cell. Its line ends are all LF."""
+    """The text of a file or cell. Its line ends are all LF.
+
+    For an LP or MPS file it is only a description, and `has_lines` is false.
+    """
 
     name: str
     text: str
     is_file: bool = False
+    has_lines: bool = True
 
 
 class Span(NamedTuple):
@@ -40,6 +44,9 @@ class Span(NamedTuple):
     @property
     def column(self) -> int:
         return self.start - self.source.text.rfind("\n", 0, self.start)
+
+    def place(self, separator: str = ", ") -> str:
+        return self.source.name + f"{separator}line {self.line}" * self.source.has_lines
 
     def through(self, last: Span) -> Span:
         return Span(self.source, self.start, last.end)
@@ -83,7 +90,9 @@ class Diagnostic:
 
     def _text(self, mark: str, severity: str) -> str:
         lines = [f"{mark} {severity} {self.number}: {self.message}"]
-        if self.span:
+        if self.span and not self.span.source.has_lines:
+            lines.append(f"{mark} File: {self.span.source.name}")
+        elif self.span:
             lines.append(f"{mark} File: {self.span.source.name} Line {self.span.line}")
             lines += self.span.excerpt()
         notes = [*self.details]
@@ -133,11 +142,12 @@ class ZimplError(Exception):
 
     @property
     def line(self) -> int | None:
-        return self.diagnostic.span.line if self.diagnostic.span else None
+        span = self.diagnostic.span
+        return span.line if span and span.source.has_lines else None
 
     @property
     def column(self) -> int | None:
-        return self.diagnostic.span.column if self.diagnostic.span else None
+        return self.diagnostic.span.column if self.diagnostic.span and self.line else None
 
     def __str__(self) -> str:
         return self.diagnostic.as_error()

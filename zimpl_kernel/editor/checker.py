@@ -13,7 +13,7 @@ from zimpl_kernel.editor.statements import Statement, Statements
 from zimpl_kernel.semantics.checking import UNSURE, Checked, check
 from zimpl_kernel.semantics.shapes import Finding, Scope, unreached
 from zimpl_kernel.semantics.sorts import Signature
-from zimpl_kernel.session import redeclarations
+from zimpl_kernel.session import file_kinds, redeclarations
 from zimpl_kernel.session.model_statement import OBJECTIVE, key_of, kind_of
 from zimpl_kernel.session.script import model_path
 from zimpl_kernel.syntax import tree
@@ -72,8 +72,11 @@ class Files:
     def __init__(self, read: Callable[[Path], str]) -> None:
         self._read, self._known = read, dict[Path, Statements]()
 
-    def parsed(self, path: Path) -> tuple[Source, Statements]:
+    def parsed(self, path: Path) -> tuple[Source, Statements | None]:
+        """An LP or MPS file has no statements."""
         text = self._read(path)
+        if file_kinds.kind_of(path, text, None) != "zimpl":
+            return Source(str(path), text, True), None
         statements = self._known.setdefault(path.absolute(), Statements()).update(text)
         return Source(str(path), text, True), statements
 
@@ -83,7 +86,8 @@ class ModelCheck:
     """Give it the files or cells in their order, and then ask for the `mistakes`.
 
     `symbols` starts with those from outside, and `given` names those that win over the text's own.
-    `is_open` says that something unseen may declare more.
+    `is_open` says that something unseen may declare more, as do the LP and MPS files `imported`.
+    A cell's includes start in `folder`.
     """
 
     files: Files
@@ -91,7 +95,9 @@ class ModelCheck:
     given: Iterable[str] = ()
     unique_rows: bool = True
     is_open: bool = False
+    folder: Path = Path()
     placed: list[Placed] = field(default_factory=list)
+    imported: list[Source] = field(default_factory=list)
     _found: list[tuple[Finding, Placed]] = field(default_factory=list)
     _declared: dict[str, Placed | None] = field(default_factory=dict)
     _row_names: set[str] = field(default_factory=set)  # these have values after a solve
@@ -108,7 +114,12 @@ class ModelCheck:
         if path.resolve() in within:
             raise ZimplError(Code.INCLUDE_CYCLE, f"{path.name} includes itself")
         limits.check("include_depth", len(within), "this chain of includes")
-        self.add(*self.files.parsed(path), within=[*within, path.resolve()])
+        source, statements = self.files.parsed(path)
+        if statements is None:
+            self.imported.append(source)
+            self.is_open = True
+        else:
+            self.add(source, statements, within=[*within, path.resolve()])
 
     def add(
         self,
@@ -142,7 +153,7 @@ class ModelCheck:
                 self._row_names.add(statement.name)
 
     def _include(self, node: tree.Include, place: Placed, within: Sequence[Path]) -> None:
-        folder = Path(place.source.name).parent if place.source.is_file else Path()
+        folder = Path(place.source.name).parent if place.source.is_file else self.folder
         try:
             self.add_file(folder / node.file, within)
         except ZimplError as error:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 from dataclasses import fields
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from zimpl_kernel.diagnostics import Code, Span, ZimplError, did_you_mean
 
@@ -61,6 +61,10 @@ class Parser(argparse.ArgumentParser):
     def synopsis(self) -> str:
         """Such as `%show [--all] NAME [NAME ...]`."""
         return self._mark + " ".join(self.format_usage().split()[1:])
+
+    def _get_option_tuples(self, option_string: str) -> Any:
+        """A short form such as --t means the first flag that fits, so a new flag breaks none."""
+        return super()._get_option_tuples(option_string)[:1]
 
     def options_of(self, line: str) -> MagicArguments:
         options = MagicArguments(words=words_of(line))

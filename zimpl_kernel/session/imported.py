@@ -38,7 +38,7 @@ def statements(
 ) -> list[ModelStatement]:
     process.start_early()  # it gets ready while the text is prepared
     text = f"the model in {path.name}"
-    span = Span(Source(str(path), text, is_file=True), 0, len(text))
+    span = Span(Source(str(path), text, is_file=True, has_lines=False), 0, len(text))
     try:
         prepared = (lp if format == "lp" else mps).prepare(content.encode())
         goal = prepared.objective if is_valid_name(prepared.objective) else "objective"

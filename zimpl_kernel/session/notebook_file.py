@@ -83,12 +83,7 @@ class NotebookRun:
         self.unused = [n for n in self.unused if n not in self._given or n in script.unused()]
 
     def _run_notebook(self, path: Path) -> None:
-        if path.resolve() in self._within:
-            raise ZimplError(Code.INCLUDE_CYCLE, f"{path.name} runs itself")
-        found = _cells(path, self._read(path, self._workspace.warn, None))
-        steps = [(cell, list(_parts(cell))) for cell in found]  # refused before anything runs
-        if not any(part.has_statements for _, parts in steps for part in parts):
-            raise ZimplError(Code.BAD_NOTEBOOK, f"the notebook {path} declares nothing")
+        steps = model_cells(path, self._read(path, self._workspace.warn, None), self._within)
         self._workspace.model_files.add(files.locate(path).absolute())
         self._within.append(path.resolve())
         # A kernel starts in the notebook's folder.
@@ -111,8 +106,8 @@ class NotebookRun:
             return
         options = MAGICS[part.name].parser.options_of(part.arguments)
         if part.name == "run":
-            given = (from_definition(own, workspace.warn) for own in options.D or ())
-            paths = [(folder or Path()) / Path(name).expanduser() for name in options.files]
+            paths, definitions = run_arguments(part, folder or Path())
+            given = (from_definition(own, workspace.warn) for own in definitions)
             self._run_files(paths, list(filter(None, given)), folder)
         elif part.name == "drop":
             workspace.drop(" ".join(options.names).replace(",", " ").split())
@@ -125,6 +120,24 @@ class NotebookRun:
         elif part.name == "export":
             name = options.file or options.format
             self._exported[home / (name if Path(name).suffix else f"model.{name}")] = part.span
+
+
+def model_cells(
+    path: Path, text: str, within: Sequence[Path]
+) -> list[tuple[_Cell, list[CellPart]]]:
+    """Each with the parts that bear on the model. What is refused, is so before anything runs."""
+    if path.resolve() in within:
+        raise ZimplError(Code.INCLUDE_CYCLE, f"{path.name} runs itself")
+    steps = [(cell, list(_parts(cell))) for cell in _cells(path, text)]
+    if not any(part.has_statements for _, parts in steps for part in parts):
+        raise ZimplError(Code.BAD_NOTEBOOK, f"the notebook {path} declares nothing")
+    return steps
+
+
+def run_arguments(part: CellPart, folder: Path) -> tuple[list[Path], list[str]]:
+    """The files of a %run, and its -D definitions."""
+    options = MAGICS["run"].parser.options_of(part.arguments)
+    return [folder / Path(name).expanduser() for name in options.files], options.D or []
 
 
 def _cells(path: Path, text: str) -> list[_Cell]:

@@ -10,7 +10,7 @@ def first_place(span: Span | None) -> str:
     """None stands for a value from outside."""
     if span is None:
         return "The first value came from outside the model, as with -D."
-    return f"The first declaration is in {span.source.name}, line {span.line}."
+    return f"The first declaration is in {span.place()}."
 
 
 def parameter_skipped(name: str, span: Span, first: Span | None) -> Diagnostic:

@@ -17,7 +17,7 @@ from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label, row_label
 from zimpl_kernel.solve.analysis.k_best import next_best
 from zimpl_kernel.solve.analysis.stages import Stages
-from zimpl_kernel.solve.backends.capabilities import SOLVERS, choose
+from zimpl_kernel.solve.backends.capabilities import SOLVERS, able_solvers, choose
 from zimpl_kernel.solve.options import SolveOptions
 from zimpl_kernel.solve.result import Incumbent, Solution, SolveResult
 from zimpl_kernel.solve.runner import Runner, progress_line
@@ -61,6 +61,15 @@ def solve(
     if on_log and options.log:
         on_log(progress_line(result.objective, result.bound))
     return result
+
+
+def check_solver(problem: Problem, options: SolveOptions) -> None:
+    """Before many solves: a wrong option, package or licence would stop every one of them."""
+    if options.solver or options.options:
+        model = SolverModel.of(problem)
+        solver = options.solver or able_solvers(model.relaxed() if options.relax else model)[0]
+        (runner := Runner()).prepare(solver, options.options)
+        runner.raise_if_interrupted()
 
 
 def in_stages(options: SolveOptions, warn: Warn) -> Stages:

@@ -43,7 +43,9 @@ _SET_HEAD = re.compile(r"(?i)(?<!\S)(?:([^\s:]+)\s*:\s*)?S([12])\s*::")
 
 
 def prepare(text: bytes) -> Prepared:
-    text = re.sub(rb"\\[^\n]*", b"", text)
+    # Comments are mostly at the top, and a search for a byte is much faster than a pattern.
+    end = text.find(b"\n", text.rfind(b"\\") + 1) % (len(text) + 1)
+    text = re.sub(rb"\\[^\n]*", b"", text[:end]) + memoryview(text)[end:]
     prepared = Prepared(text)
     if not (objective := _OBJECTIVE.match(text)):
         line = text.lstrip()[:200].partition(b"\n")[0].decode(errors="replace")

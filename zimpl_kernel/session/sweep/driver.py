@@ -15,6 +15,7 @@ from zimpl_kernel.session.sweep.axes import Axis, plain
 from zimpl_kernel.session.sweep.trial import PointResult, SweepPoint
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.options import SolveOptions
+from zimpl_kernel.solve.solver import check_solver
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,6 +61,8 @@ def sweep(
     """The last axis runs fastest. An interrupt or a failure of the cluster is not raised."""
     trial = workspace.fork()
     problem, names = trial.problem(), [axis.name for axis in axes]
+    if scheduler is None:  # a cluster has solvers of its own
+        check_solver(problem, options)
     points = [dict(zip(names, values)) for values in product(*(axis.values for axis in axes))]
     result = Sweep(axes, points, problem.goal.name if problem.goal else None, problem.maximize)
 

@@ -61,7 +61,7 @@ class Item(NamedTuple):
     def __str__(self) -> str:
         text = f"{self.label}: {self.text}" if self.kind in ("row", "set") else self.text
         remark = "a vif or vabs relies on this; " * self.is_relied_on
-        return f"{text}   ({remark}{self.span.source.name} line {self.span.line})"
+        return f"{text}   ({remark}{self.span.place(' ')})"
 
 
 @dataclass(eq=False)
