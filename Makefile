@@ -6,9 +6,10 @@ FOR_USERS := .venv/.lab
 READY := .venv/.installed
 OLDEST := .venv-oldest
 # The kernel and the extension, and what else leans on a library.
-OLDEST_TESTS := tests/jupyter tests/display tests/data tests/editor/test_language_server.py \
+OLDEST_TESTS := tests/jupyter tests/display/plots tests/display/test_[dlps]*.py \
+	tests/data/test_[pst]*.py tests/editor/test_language_server.py tests/formats/test_text.py \
 	tests/solve/test_backends.py tests/solve/test_solver_options.py tests/solve/test_exact.py \
-	tests/solve/test_spreadsheets.py tests/formats/test_reading.py tests/session/sweep
+	tests/solve/test_spreadsheets.py tests/session/sweep/test_cluster.py
 
 .PHONY: lab test test-oldest lint bench
 

@@ -1,3 +1,4 @@
+import ipywidgets
 import numpy as np
 import pandas as pd
 import pytest
@@ -27,10 +28,10 @@ def test_the_saved_outputs_are_small_and_have_the_first_page(table, asked, monke
     shown = []
     monkeypatch.setattr(live, "display", lambda *things: shown.extend(things))
     table._ipython_display_()
-    still, widget = (thing._repr_mimebundle_() for thing in shown)
+    still, widget = shown[0]._repr_mimebundle_(), shown[1]
     assert "<x>: rows 1 to 25 of 3,000,010" in still["text/plain"]
     assert "<td>24</td>" in still["text/html"] and "<x>" not in still["text/html"]
-    assert "application/vnd.jupyter.widget-view+json" in widget
+    assert isinstance(widget, ipywidgets.Widget)
     assert len(str([still, widget])) < 4000 and asked == [25]
 
 

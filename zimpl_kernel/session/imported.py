@@ -68,7 +68,8 @@ def statements(
 
 
 def _linear_part(prepared: Prepared, format: str, path: Path) -> highs.LinearPart:
-    runner = Runner(task=f"reading {path.name}")
+    # A damaged file can send a reader into a loop without end. It needs about 0.03 s for a MB.
+    runner = Runner(60 + len(prepared.text) / 1e6, task=f"reading {path.name}")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         (copy := Path(folder, f"model.{format}")).write_bytes(prepared.text)
         try:
@@ -78,6 +79,8 @@ def _linear_part(prepared: Prepared, format: str, path: Path) -> highs.LinearPar
                 raise
             raise FileFault("the reader of HiGHS crashes on it") from None
     runner.raise_if_interrupted()
+    if linear is None:
+        raise FileFault("the reader of HiGHS comes to no end")
     if isinstance(linear, highs.LinearPart):
         return linear
     complaint = linear.replace(str(copy), path.name).translate(prepared.respelt)

@@ -81,7 +81,10 @@ def _read(path: Path) -> tuple[Any, list[str]]:
     highs.setOptionValue("large_matrix_value", np.inf)
     highs.setOptionValue("infinite_cost", np.inf)
     highs.cbLogging.subscribe(lambda event: log.append(event.message.strip()))
-    failed = highs.readModel(str(path)) == highspy.HighsStatus.kError
+    try:
+        failed = highs.readModel(str(path)) == highspy.HighsStatus.kError
+    except UnicodeDecodeError as fault:  # its complaint has bytes that are no text
+        return highs, [f"ERROR: {fault.object.decode(errors='replace')}"]
     highs.clearCallbacks()
     errors = [line for line in log if line.startswith("ERROR")] or ["ERROR: it gives up"] * failed
     return highs, errors + [line for line in log if line.startswith("WARNING")]
