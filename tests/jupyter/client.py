@@ -29,8 +29,9 @@ class Ran:
 
     @property
     def lines(self):
-        """Of the text, with single blanks between the columns of a table."""
-        return [" ".join(line.split()) for line in self.text.splitlines()]
+        """Of the text, with single blanks between the columns of a table, however slow the run."""
+        lines = (" ".join(line.split()) for line in self.text.splitlines())
+        return [line for line in lines if not line.startswith("Ran for ")]
 
     @property
     def html(self):

@@ -168,7 +168,7 @@ def test_scip_without_enough_memory_is_an_error(tmp_path):
 
 def test_a_time_limit(any_solver):
     result = solved(HARD_MIP, any_solver, time_limit=0.5)
-    assert result.status == "time limit"
+    assert (result.solver, result.status) == (any_solver, "time limit")
     assert result.solutions or "No solution" in result.notes[0]
 
 

@@ -57,7 +57,6 @@ class Runner:
         self.interrupted, self._threads = False, threads
         self.preferred: str | None = None  # the solver that is tried first, where it is able
         self._options: tuple[str | None, Options] = None, ()
-        self._own_stop: Status | None = None
         self.why_stopped: str | None = None  # if it was for one of the solver's own options
         self._on_progress, self._on_log, self._task = on_progress, on_log, task
         self._shown: tuple[float | None, float | None] | None = None
@@ -71,7 +70,9 @@ class Runner:
     def stopped(self) -> Status | None:
         if self.interrupted:
             return "interrupted"
-        return "time limit" if self.seconds >= self._limit else self._own_stop
+        if self.why_stopped:
+            return "feasible"
+        return "time limit" if self.seconds >= self._limit else None
 
     def prepare(self, solver: str, options: Options) -> None:
         """Check that it can run. Its searches get the options, as does the first LP."""
@@ -140,11 +141,13 @@ class Runner:
             if warm and result and result.status != "failed":
                 warm.kept = kept
         result = result or last
+        if result.status == "time limit":  # by an option, or a little early by the solver's clock
+            self._limit = min(self._limit, self.seconds)
         if options and not self.stopped:
             self._heed_options(SOLVERS[solver].title, options, model, result)
         if hiding_option(options, has_gap=False):
             result = result._replace(bound=None)
-        if self._own_stop or result.status in ("interrupted", "time limit"):
+        if self.why_stopped or result.status in ("interrupted", "time limit"):
             return result._replace(status=self.stopped or "time limit")
         return result._replace(status="failed") if result.status == "feasible" else result
 
@@ -152,15 +155,12 @@ class Runner:
         self, title: str, options: Options, model: SolverModel, result: BackendResult
     ) -> None:
         """No further run may go past the user's limit, or build on a partial search."""
-        if result.status in ("time limit", "feasible"):
-            self._own_stop = result.status
-            if result.status == "feasible":
-                self.why_stopped = f"{title} stopped early, as your options ask: {result.reason}."
+        if result.status == "feasible":
+            self.why_stopped = f"{title} stopped early, as your options ask: {result.reason}."
         elif result.status in ("optimal", "infeasible") and not model.is_lp:
             reached = None if result.values is None else model.objective_at(result.values)
             has_gap = (gap_between(reached, result.bound) or 0) > 1e-12
             if name := hiding_option(options, has_gap):
-                self._own_stop = "feasible"
                 self.why_stopped = f"With the option {name}, {title} may miss better solutions."
 
     def call(self, function: Callable[..., Any], *arguments: object) -> Any:
