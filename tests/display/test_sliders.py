@@ -65,3 +65,9 @@ def test_it_keeps_to_the_model_that_it_began_with():
     workspace.do("param price := 100;")
     view.sliders[0].value = 10
     assert "gain = 43" in view.view.value
+
+
+def test_sliders_line_up():
+    view = sliders_of(ran(FARM), "land=0..12 price=0..9:0.5")
+    assert len({(own.style.description_width, own.layout.width) for own in view.sliders}) == 1
+    assert view.sliders[0].style.description_width.endswith("em")

@@ -25,7 +25,7 @@ def test_scalars_share_a_table_and_auxiliary_variables_are_hidden():
 
 
 def test_a_large_table_leaves_out_its_zeros():
-    shown = lines("var x[{1..100}] binary; maximize o: x[7] - sum <i> in {8..100}: x[i] - x[1];")
+    shown = lines("var x[{1..100}] <= 1; maximize o: x[7] - sum <i> in {8..100}: x[i] - x[1];")
     assert "zeros not shown" in shown[3] and "7 1" in shown and "8 0" not in shown
 
 
@@ -37,7 +37,7 @@ def test_without_an_objective_none_is_shown():
 def test_very_many_variables_stay_small():
     declared = "".join(f"var x{k}[{{1..500}}] >= 1; var y{k} >= 1;" for k in range(300))
     output = output_of(declared)
-    assert "%show has the others: x11, x12" in output.text
+    assert "%show has the others: x36, x37" in output.text
     assert len(json.dumps(output.bundle())) < 50_000
 
 

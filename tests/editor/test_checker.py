@@ -13,7 +13,10 @@ from tests.evaluate.models import Models
 from tests.support import Recorded, error_of, ran, run_command
 from tests.test_docs import PAGES, blocks_of
 from zimpl_kernel import ZimplError
+from zimpl_kernel.diagnostics import Source
+from zimpl_kernel.editor.checker import Files, ModelCheck
 from zimpl_kernel.editor.fixes import fix_of
+from zimpl_kernel.editor.statements import Statements
 from zimpl_kernel.jupyter.page.page import Page
 from zimpl_kernel.jupyter.page_check import PageCheck
 from zimpl_kernel.jupyter.protocol import PageReader
@@ -254,3 +257,12 @@ def test_any_text_in_a_cell_gives_an_answer():
     for _ in range(4 * ROUNDS):
         marked += bool(marks_of([" ".join(rng.choices(words, k=rng.randint(0, 12))) for _ in "ab"]))
     assert marked > ROUNDS
+
+
+@pytest.mark.parametrize(
+    ("line", "marked"), [('x["a", *]', []), ("x[*, *];", []), ("x[*, day + 1]", ["day"])]
+)
+def test_a_slice_on_a_last_line(line, marked):
+    check = ModelCheck(Files(Path.read_text))
+    check.add(Source("cell", HEAD + line), Statements(is_cell=True).update(HEAD + line))
+    assert [own.span.text for own in check.mistakes() if own.level == "error"] == marked

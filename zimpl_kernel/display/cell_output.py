@@ -1,10 +1,12 @@
-"""What appears below a cell: plain text, and the same as HTML."""
+"""What appears below a cell: plain text, and the same as HTML and as Markdown."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from html import escape
 from typing import Any, Literal, NamedTuple
+
+from zimpl_kernel.display.markdown import fenced, paragraph
 
 Tone = Literal["plain", "quiet", "good", "warning", "bad"]
 
@@ -20,15 +22,16 @@ _STYLES = {
 
 
 class CellOutput(NamedTuple):
-    """`html` is a fragment in which all users' text is escaped."""
+    """Users' text is escaped in `html`, which notebooks show, and in `markdown`, for exports."""
 
     text: str
     html: str
+    markdown: str
 
     def bundle(self) -> dict[str, str]:
         """The classes keep MathJax from reading the text between two $ as a formula."""
         html = f'<div class="zimpl-output tex2jax_ignore mathjax_ignore">{self.html}</div>'
-        return {"text/plain": self.text, "text/html": html}
+        return {"text/plain": self.text, "text/html": html, "text/markdown": self.markdown}
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         return self.bundle()
@@ -44,20 +47,28 @@ def shortened(text: str, most: int) -> str:
 
 def message(text: str, tone: Tone = "plain") -> CellOutput:
     """Prose."""
-    return CellOutput(
-        text, f'<div style="white-space:pre-wrap;{_STYLES[tone]}">{escape(text)}</div>'
-    )
+    html = f'<div style="white-space:pre-wrap;{_STYLES[tone]}">{escape(text)}</div>'
+    return CellOutput(text, html, paragraph(text, tone not in ("plain", "quiet")))
 
 
 def code(text: str, tone: Tone = "plain") -> CellOutput:
     """Text in a fixed width."""
-    style = f"margin:0;background:none;white-space:pre-wrap;{_STYLES[tone]}"
-    return CellOutput(text, f'<pre style="{style}">{escape(text)}</pre>')
+    return CellOutput(text, preformatted(escape(text), tone), fenced(text))
+
+
+def preformatted(html: str, tone: Tone = "plain") -> str:
+    """JupyterLab's own style would break a line inside a word."""
+    wrapping = "white-space:pre-wrap;word-break:normal;overflow-wrap:anywhere"
+    return f'<pre style="margin:0;background:none;{wrapping};{_STYLES[tone]}">{html}</pre>'
 
 
 def stacked(outputs: Iterable[CellOutput]) -> CellOutput:
     parts = list(outputs)
-    return CellOutput("\n".join(part.text for part in parts), "".join(part.html for part in parts))
+    return CellOutput(
+        "\n".join(part.text for part in parts),
+        "".join(part.html for part in parts),
+        "\n\n".join(part.markdown for part in parts if part.markdown),
+    )
 
 
 def faded(output: CellOutput) -> CellOutput:

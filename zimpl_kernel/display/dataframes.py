@@ -16,12 +16,14 @@ from zimpl_kernel.columns.column import whole_text
 from zimpl_kernel.columns.numbers import LIMIT
 from zimpl_kernel.diagnostics import counted
 from zimpl_kernel.display.cell_output import CellOutput, shortened, stacked
+from zimpl_kernel.display.markdown import escaped, pipe_table
 
 MOST_ROWS = 40
 END_ROWS = 5
 GAP = "…"
 _MOST_COLUMNS = 24
-_STRING_WIDTHS = 100, 40, 16, 6
+LONGEST_CELL = 100
+_STRING_WIDTHS = LONGEST_CELL, 40, 16, 6
 _BYTES = 40_000  # of a table as it is sent
 _STYLE = "margin:0.2em 0 0.6em;text-align:right"
 _SIDE_BY_SIDE = "display:inline-block;vertical-align:top;margin-right:2.5em"
@@ -54,7 +56,8 @@ def cell_text(value: Any, most_digits: int = 40) -> str:
 def heading(title: str, remark: str = "") -> CellOutput:
     aside = f' <span style="opacity:0.7">{escape(remark)}</span>' if remark else ""
     html = f'<div style="margin-top:0.3em"><b>{escape(title)}</b>{aside}</div>'
-    return CellOutput(f"{title}: {remark}" if remark else title, html)
+    markdown = f"**{escaped(title)}** " * bool(title) + escaped(remark)
+    return CellOutput(": ".join(filter(None, [title, remark])), html, markdown)
 
 
 def ends(count: int, most: int, kept: int) -> Ints:
@@ -71,8 +74,8 @@ def table(
         return title_line
     rows = ends(row_count, most_rows, END_ROWS)
     gap_after = END_ROWS if row_count > most_rows else None
-    text, html = stacked([title_line, frame_output(frame_of(rows), gap_after)])
-    return CellOutput(text, f'<div style="{_SIDE_BY_SIDE}">{html}</div>')
+    output = stacked([title_line, frame_output(frame_of(rows), gap_after)])
+    return output._replace(html=f'<div style="{_SIDE_BY_SIDE}">{output.html}</div>')
 
 
 def frame_output(frame: pd.DataFrame, gap_after: int | None = None) -> CellOutput:
@@ -114,4 +117,5 @@ def _rendered(columns: list[list[Any]], key_count: int, width: int) -> CellOutpu
         row = "".join(f"<{tag}>{escape(cell, False)}</{tag}>" for tag, cell in zip(tags, cells))
         rows.append(f"<tr>{row}</tr>")
     html = f"<thead>{rows[0]}</thead><tbody>{''.join(rows[1:])}</tbody>"
-    return CellOutput("\n".join(lines), f'<table class="dataframe" style="{_STYLE}">{html}</table>')
+    html = f'<table class="dataframe" style="{_STYLE}">{html}</table>'
+    return CellOutput("\n".join(lines), html, pipe_table(list(zip(*texts)), widths))

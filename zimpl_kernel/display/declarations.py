@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 
 from zimpl_kernel.columns.arrays import Ints
 from zimpl_kernel.columns.column import value_text
+from zimpl_kernel.columns.numbers import LIMIT
 from zimpl_kernel.data.to_pandas import to_index
 from zimpl_kernel.diagnostics import counted
 from zimpl_kernel.display.cell_output import CellOutput, code, message, shortened, stacked
@@ -24,7 +26,9 @@ from zimpl_kernel.display.dataframes import (
     heading,
     table,
 )
-from zimpl_kernel.display.pivot import grid
+from zimpl_kernel.display.pivot import Grid
+from zimpl_kernel.display.rows import rounded, rows_output
+from zimpl_kernel.display.shared_tables import TableColumn, groups_of, shared_listing
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol, VariableSymbol
 from zimpl_kernel.formats.readable import objective_text, row_text
 from zimpl_kernel.problem.blocks import Objective, Penalty, RowBlock, VariableType
@@ -33,6 +37,7 @@ from zimpl_kernel.problem.names import row_label
 from zimpl_kernel.semantics.sorts import FunctionSymbol
 from zimpl_kernel.session import values
 from zimpl_kernel.session.model_statement import ModelStatement
+from zimpl_kernel.session.slices import RowSlice, VariableSlice
 from zimpl_kernel.session.state import State
 from zimpl_kernel.solve.user_rows import UserRows
 
@@ -87,22 +92,62 @@ def echo(declared: Declared, most_terms: int = _TERMS_IN_A_LINE) -> CellOutput:
     if declared.has_table:
         assert isinstance(declared.symbol, SetSymbol | ParameterSymbol)
         return data_table(declared.symbol)
-    return code(shortened(_line(declared, most_terms), most_terms * _LETTERS_PER_TERM))
+    line, most = _line(declared, most_terms), most_terms * _LETTERS_PER_TERM
+    return code(shortened(line, most)) if declared.symbol else rows_output([rounded(line, most)])
+
+
+def column_of(declared: Declared) -> TableColumn | None:
+    if declared.entry in declared.state.broken or not declared.has_table:
+        return None
+    assert isinstance(declared.symbol, SetSymbol | ParameterSymbol)
+    return data_column(declared.symbol)
+
+
+def together(shown: Sequence[Declared], render: Callable[[Declared], CellOutput]) -> CellOutput:
+    """Those with the same index set share a table, and `render` gives each of the others."""
+    columns = list(map(column_of, shown))
+    most_rows, _ = _room(render is whole)
+    return stacked(
+        table(*shared_listing([own for k in group if (own := columns[k])]), most_rows)
+        if group[1:]
+        else render(shown[group[0]])
+        for group in groups_of(columns)
+    )
 
 
 def detail(declared: Declared, is_whole: bool = False) -> CellOutput:
     """What %show gives. A constraint comes as its rows, and a variable as its bounds."""
-    most_rows, most_terms = (MOST_UNPAGED, 200) if is_whole else (MOST_ROWS, _TERMS_IN_DETAIL)
+    most_rows, most_terms = _room(is_whole)
     if declared.entry in declared.state.broken or not (listing := listing_of(declared)):
         return echo(declared, most_terms)
     if declared.symbol:
         return echo(declared) if declared.has_table and not is_whole else table(*listing, most_rows)
-    rows = declared.rows[ends(listing.row_count, most_rows, END_ROWS)]
-    width = most_terms * _LETTERS_PER_TERM
-    lines = [shortened(line, width) for line in _expanded(declared, rows, most_terms)]
-    if len(rows) < listing.row_count:
+    rows = _rows_shown(declared, declared.rows, most_rows, most_terms)
+    return stacked([heading(listing.title, listing.remark), rows])
+
+
+def _rows_shown(declared: Declared, positions: Ints, most_rows: int, most_terms: int) -> CellOutput:
+    lines = _expanded(declared, positions[ends(len(positions), most_rows, END_ROWS)], most_terms)
+    if len(lines) < len(positions):
         lines.insert(END_ROWS, GAP)
-    return stacked([heading(listing.title, listing.remark), code("\n".join(lines))])
+    return rows_output(lines)
+
+
+def sliced_rows(declared: Declared, part: RowSlice, is_whole: bool) -> CellOutput | LazyTable:
+    """With all the rows that a vif has made of each."""
+    block = declared.block
+    numbers = block.numbers[UserRows(block, 0, declared.name).positions[part.chosen]]
+    own = declared.rows[np.isin(block.numbers[declared.rows], numbers)]
+    listing = _rows_listing(declared, own, f"subto {part.name}", counted(len(own), "row"))
+    if is_whole and len(own) > MOST_UNPAGED:
+        return listing
+    rows = _rows_shown(declared, own, *_room(is_whole))
+    return stacked([heading(listing.title, listing.remark), rows])
+
+
+def _room(is_whole: bool) -> tuple[int, int]:
+    """The most rows, and the most terms in each."""
+    return (MOST_UNPAGED, 200) if is_whole else (MOST_ROWS, _TERMS_IN_DETAIL)
 
 
 def whole(declared: Declared) -> CellOutput:
@@ -113,23 +158,49 @@ def listing_of(declared: Declared) -> LazyTable | None:
     """All of it, if that is more than a line."""
     symbol = declared.symbol
     if isinstance(symbol, VariableSymbol):
-        return _bounds_listing(symbol)
+        return bounds_listing(symbol)
     if declared.has_table:
         assert isinstance(symbol, SetSymbol | ParameterSymbol)
         return data_listing(symbol)
     if not isinstance(declared.block, RowBlock):
         return None
-    own = declared.rows
+    title = f"{declared.entry.keyword} {declared.name}"
+    return _rows_listing(declared, declared.rows, title, size_of(declared))
 
+
+def _rows_listing(declared: Declared, own: Ints, title: str, remark: str) -> LazyTable:
     def frame_of(rows: Ints) -> pd.DataFrame:
         return pd.DataFrame({"row": _expanded(declared, own[rows], _TERMS_IN_DETAIL)})
 
-    title = f"{declared.entry.keyword} {declared.name}"
-    return LazyTable(title, len(own), frame_of, size_of(declared))
+    return LazyTable(title, len(own), frame_of, remark)
 
 
 def data_table(symbol: SetSymbol | ParameterSymbol) -> CellOutput:
-    return (isinstance(symbol, ParameterSymbol) and grid(symbol)) or table(*data_listing(symbol))
+    listing = data_listing(symbol)
+    if isinstance(symbol, ParameterSymbol) and symbol.index and (grid := _grid(symbol)):
+        title, at = listing.title * bool(symbol.name), partial(values.parameter_cells, symbol)
+        return grid.output(title, symbol.index.names, at, listing.remark)
+    return table(*listing)
+
+
+def _grid(symbol: ParameterSymbol) -> Grid | None:
+    return symbol.index and Grid.of(symbol.index.set, values.row_count(symbol))
+
+
+def data_column(symbol: SetSymbol | ParameterSymbol) -> TableColumn | None:
+    """None for an indexed set, and for what is empty or too large to number."""
+    name, count, alone = symbol.name, values.row_count(symbol), partial(data_table, symbol)
+    if not 0 < count < LIMIT:
+        return None
+    if isinstance(symbol, SetSymbol):
+        column = TableColumn(name, f"set {name}", symbol.parts[0], symbol.names, None, alone)
+        return None if symbol.index else column
+    assert symbol.index
+    keys, headings, _ = symbol.index
+    # The two ends of a long table could miss all of a few values.
+    may_share = (count == keys.size or keys.size <= MOST_ROWS) and not _grid(symbol)
+    at = partial(values.parameter_cells, symbol)
+    return TableColumn(name, f"param {name}", keys, headings, at, alone, may_share)
 
 
 def data_listing(symbol: SetSymbol | ParameterSymbol) -> LazyTable:
@@ -181,10 +252,10 @@ def _symbol_size(symbol: Symbol) -> str:
 def _line(declared: Declared, most_terms: int) -> str:
     symbol, head = declared.symbol, f"{declared.entry.keyword} {declared.name}"
     if isinstance(symbol, ParameterSymbol):
-        has_value = len(symbol.values)
-        return (
-            f"{head} = {scalar_text(symbol.values.value(0))}" if has_value else f"{head}: no value"
-        )
+        if not len(symbol.values):
+            return f"{head}: no value"
+        text = scalar_text(value := symbol.values.value(0))
+        return f"{head} = {text if isinstance(value, str) else rounded(text, _LONGEST_VALUE)}"
     if isinstance(symbol, FunctionSymbol):
         return f"{head}({', '.join(given.name for given in symbol.declaration.parameters)})"
     if isinstance(symbol, VariableSymbol):
@@ -198,13 +269,14 @@ def _line(declared: Declared, most_terms: int) -> str:
     return f"{head}: {size_of(declared)}"
 
 
-def _expanded(declared: Declared, positions: Ints, most_terms: int | None) -> list[str]:
+def _expanded(declared: Declared, positions: Ints, most_terms: int) -> list[str]:
     problem = Problem(declared.state.blocks)
     rows = RowTable([declared.block], problem.columns)
-    return [
+    texts = (
         f"{row_label(rows, row)}: {row_text(problem, rows, row, most_terms)}"
         for row in positions.tolist()
-    ]
+    )
+    return [rounded(text, most_terms * _LETTERS_PER_TERM) for text in texts]
 
 
 def _variable_count(symbol: VariableSymbol) -> int:
@@ -225,11 +297,12 @@ def _variables_text(symbol: VariableSymbol) -> str:
     return f"{counted(count, f'{kind} variable') if symbol.index else kind}, {reach}"
 
 
-def _bounds_listing(symbol: VariableSymbol) -> LazyTable:
-    block, index = symbol.block, symbol.index
+def bounds_listing(symbol: VariableSymbol, part: VariableSlice | None = None) -> LazyTable:
+    block, index = symbol.block, (part or symbol).index
+    count = len(part.positions) if part else _variable_count(symbol)
 
     def frame_of(rows: Ints) -> pd.DataFrame:
-        own = rows + (symbol.first - block.first)
+        own = (part.positions[rows] if part else rows) + (symbol.first - block.first)
         columns = {
             "type": _TYPES[block.types[own]],
             "lower": block.lower.to_floats(-np.inf)[own],
@@ -237,7 +310,7 @@ def _bounds_listing(symbol: VariableSymbol) -> LazyTable:
         }
         return pd.DataFrame(columns, index and to_index(index.set.members(rows), index.names))
 
-    return LazyTable(f"var {symbol.name}", _variable_count(symbol), frame_of, _symbol_size(symbol))
+    return LazyTable(f"var {(part or symbol).name}", count, frame_of, counted(count, "variable"))
 
 
 def tally(entries: Sequence[ModelStatement]) -> CellOutput:

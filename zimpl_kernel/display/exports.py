@@ -20,7 +20,7 @@ _BYTES_READ = 1 << 16
 def export_output(path: Path, notebook_folder: Path, notes: Sequence[str]) -> CellOutput:
     size = counted(path.stat().st_size, "byte")
     link = f'<a href="{_address(path, notebook_folder)}" target="_blank">{escape(str(path))}</a>'
-    parts = [CellOutput(f"Wrote {path} ({size})", f"<div>Wrote {link} ({size})</div>")]
+    parts = [message(f"Wrote {path} ({size})")._replace(html=f"<div>Wrote {link} ({size})</div>")]
     parts += [message(note, "warning") for note in notes]
     if path.is_file() and (lines := _first_lines(path)):
         parts.append(code("\n".join(lines), "quiet"))

@@ -18,7 +18,8 @@ _LINES = {"incumbent": "#1e88e5", "bound": "#fb8c00"}
 
 def progress_bar(task: str, fraction: float | None) -> CellOutput:
     done, value = ("", "") if fraction is None else (f" {fraction:.0%}", f' value="{fraction:.3f}"')
-    return CellOutput(f"{task} …{done}", f"<progress{value}></progress> {escape(task)}{done}")
+    html = f"<progress{value}></progress> {escape(task)}{done}"
+    return message(f"{task} …{done}")._replace(html=html)
 
 
 def solve_meter(course: Sequence[Incumbent]) -> CellOutput:
@@ -31,7 +32,7 @@ def solve_meter(course: Sequence[Incumbent]) -> CellOutput:
     }
     text = ", ".join(f"{what} {figure or 'none yet'}" for what, figure in figures.items())
     steps = [*course[:: len(course) // _MOST_STEPS + 1], course[-1]]
-    return stacked([message(f"After {seconds:.0f} s: {text}"), CellOutput("", _curves(steps))])
+    return stacked([message(f"After {seconds:.0f} s: {text}"), CellOutput("", _curves(steps), "")])
 
 
 def _curves(course: Sequence[Incumbent]) -> str:

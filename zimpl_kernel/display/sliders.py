@@ -48,8 +48,8 @@ class Sliders(LiveView):
         self._loop: asyncio.AbstractEventLoop | None = None
         with suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
-        self.sliders = [_slider(scale) for scale in scales]
-        super().__init__(self.sliders, self._outcome())
+        self.sliders = [_slider(scale, max(len(own.name) for own in scales)) for scale in scales]
+        super().__init__(self.sliders, *self._outcome())
         for slider in self.sliders:
             slider.observe(self._moved, "value")
 
@@ -68,13 +68,13 @@ class Sliders(LiveView):
         try:
             with _interruptible():
                 self.view.value = f'<div style="opacity:0.5">{self.view.value}</div>'
-                self.show(self._outcome())
+                self.show(*self._outcome())
         except KeyboardInterrupt:
             self.show(message("Interrupted. Move a slider to solve again.", "warning"))
         except Exception as fault:
             self.show(code(str(internal_fault(fault)), "bad"))
 
-    def _outcome(self) -> CellOutput:
+    def _outcome(self) -> tuple[CellOutput, Picture | None]:
         positions = zip(self._scales, self.sliders)
         point: SweepPoint = {
             scale.name: scale.nearest(own.value) if isinstance(scale, Scale) else own.value
@@ -86,7 +86,7 @@ class Sliders(LiveView):
             problem = problem_at(self._trial, point)
             result = solve(problem, self._options, warnings.append, warm=self._trial.warm)
         except ZimplError as error:
-            return stacked([setting, code(str(error), "bad")])
+            return stacked([setting, code(str(error), "bad")]), None
         doubts = [code(warning.as_warning(), "warning") for warning in warnings]
         # Without the pointer to %explain, which would be about the notebook's own values.
         summary = (
@@ -95,11 +95,12 @@ class Sliders(LiveView):
             else message(f"Status: {result.status}", "bad")
         )
         words = stacked([setting, *doubts, in_doubt(summary) if self._is_in_doubt else summary])
-        if not (picture := self._picture(result)):
-            return words
-        html = f"<div>{words.html}</div><div>{picture.html}</div>"
-        side_by_side = f'<div style="display:flex;flex-wrap:wrap;gap:2em">{html}</div>'
-        return CellOutput(f"{words.text}\n{picture.text}", side_by_side)
+        picture = self._picture(result)
+        return (
+            (stacked([words, picture]), None)
+            if isinstance(picture, CellOutput)
+            else (words, picture)
+        )
 
     def _picture(self, result: SolveResult) -> Picture | CellOutput | None:
         if not self._draw:
@@ -112,11 +113,13 @@ class Sliders(LiveView):
             return None if error.number == Code.NOT_SOLVED else code(str(error), "bad")
 
 
-def _slider(scale: Scale | Choice) -> Any:
+def _slider(scale: Scale | Choice, letters: int) -> Any:
+    """All labels have room for as many `letters`, so that the sliders line up."""
+    room = 0.62 * letters + 1
     looks = {
         "description": scale.name,
-        "style": {"description_width": "initial"},
-        "layout": {"width": "32em", "max_width": "95%"},
+        "style": {"description_width": f"{room:.1f}em"},
+        "layout": {"width": f"{room + 26:.1f}em", "max_width": "95%"},
     }
     if isinstance(scale, Choice):
         options = [(str(plain(value)), value) for value in scale.values]

@@ -10,9 +10,12 @@ import pandas as pd
 
 from zimpl_kernel.columns.arrays import Ints
 from zimpl_kernel.diagnostics import counted
-from zimpl_kernel.display.cell_output import CellOutput, Tone, code, message, shortened, stacked
-from zimpl_kernel.display.dataframes import MOST_ROWS, LazyTable, cell_text, table
-from zimpl_kernel.problem.blocks import VariableBlock
+from zimpl_kernel.display.cell_output import CellOutput, Tone, message, shortened, stacked
+from zimpl_kernel.display.dataframes import LazyTable, cell_text, table
+from zimpl_kernel.display.rows import rows_output
+from zimpl_kernel.display.shared_tables import groups_of, shared_table
+from zimpl_kernel.display.solved_variables import SolvedVariable, figures, nonzero, without_zeros
+from zimpl_kernel.session.slices import RowSlice
 from zimpl_kernel.solve import result_frames
 from zimpl_kernel.solve.backends.capabilities import SOLVERS
 from zimpl_kernel.solve.result import SolveResult
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
     from zimpl_kernel.solve.analysis.sensitivity import Sensitivity
 
 _MOST_TABLES = 12
+_MOST_VARIABLES = 36
 _MOST_ITEMS = 50
 _TONES: dict[str, Tone] = {
     "optimal": "good",
@@ -61,64 +65,37 @@ def result_output(result: SolveResult, status: CellOutput | None = None) -> Cell
         found = pd.DataFrame({"objective": [point.objective for point in result.solutions]})
         found.index = pd.RangeIndex(1, len(found) + 1, name="solution")
         parts.append(table("Solutions", len(found), found.take, f"{len(found):,}, best first"))
-    listings = list(_variable_listings(result)) if result.solutions else []
-    parts += [table(*listing) for listing in listings[:_MOST_TABLES]]
-    if rest := [listing.title for listing in listings[_MOST_TABLES:]]:
-        parts.append(message(shortened(f"%show has the others: {', '.join(rest)}", 500), "quiet"))
-    return stacked(parts)
+    return stacked([*parts, *(_variable_tables(result) if result.solutions else ())])
 
 
-def _variable_listings(result: SolveResult) -> Iterator[LazyTable]:
-    """A table for each indexed variable, after one for all the scalar ones."""
-    columns = result.problem.columns
-    own = [(b, first) for b, first in zip(columns.blocks, columns.offsets) if not b.auxiliary]
-    if scalars := [(block, first) for block, first in own if not block.index]:
-        yield _scalars_listing(result, scalars)
-    for block, _ in own:
-        if block.index:
-            yield variable_listing(result, next(iter(block.spans)))
+def _variable_tables(result: SolveResult) -> Iterator[CellOutput]:
+    """One for all scalar variables, and then those with an index."""
+    known = result.problem.columns
+    own = [(b, first) for b, first in zip(known.blocks, known.offsets) if not b.auxiliary]
+    if scalars := [first + np.arange(block.count) for block, first in own if not block.index]:
+        yield table(*scalars_listing(result, np.concatenate(scalars)))
+    variables = [
+        SolvedVariable(result, next(iter(b.spans)), b.index, b.index_names, at + np.arange(b.count))
+        for b, at in own
+        if b.index
+    ]
+    columns = [variable.column() for variable in variables[:_MOST_VARIABLES]]
+    groups = groups_of(columns)[:_MOST_TABLES]
+    yield from (shared_table([columns[k] for k in group]) for group in groups)
+    shown = {k for group in groups for k in group}
+    if rest := [variable.name for k, variable in enumerate(variables) if k not in shown]:
+        yield message(shortened(f"%show has the others: {', '.join(rest)}", 500), "quiet")
 
 
-def _scalars_listing(result: SolveResult, blocks: list[tuple[VariableBlock, int]]) -> LazyTable:
-    columns = np.concatenate([first + np.arange(block.count) for block, first in blocks])
-    kept, remark = _without_zeros(result, columns)
+def scalars_listing(result: SolveResult, columns: Ints, with_zeros: bool = False) -> LazyTable:
+    kept, remark = without_zeros(nonzero(result, columns), with_zeros)
 
     def frame_of(rows: Ints) -> pd.DataFrame:
         places = map(result.problem.columns.place, columns[kept[rows]].tolist())
         names = pd.Index([block.names.value(position) for block, position in places], name="name")
-        return pd.DataFrame(_figures(result, columns[kept[rows]]), names)
+        return pd.DataFrame(figures(result, columns[kept[rows]]), names)
 
     return LazyTable("Variables", len(kept), frame_of, remark)
-
-
-def variable_listing(result: SolveResult, name: str, with_zeros: bool = False) -> LazyTable:
-    columns = result_frames.variable_columns(result.problem, name)
-    kept, remark = _without_zeros(result, columns, with_zeros)
-
-    def frame_of(rows: Ints) -> pd.DataFrame:
-        index = result_frames.variable_frame(result, name, rows=kept[rows]).index
-        return pd.DataFrame(_figures(result, columns[kept[rows]]), index)
-
-    return LazyTable(name, len(kept), frame_of, remark)
-
-
-def _without_zeros(result: SolveResult, columns: Ints, keep: bool = False) -> tuple[Ints, str]:
-    """The positions to show, and the table's size in words."""
-    size = counted(len(columns), "variable")
-    if keep or len(columns) <= MOST_ROWS:
-        return np.arange(len(columns)), size
-    kept = np.any([point.values[columns] != 0 for point in result.solutions], axis=0).nonzero()[0]
-    zeros = len(columns) - len(kept)
-    return kept, f"{size}; {counted(zeros, 'zero')} not shown" if zeros else size
-
-
-def _figures(result: SolveResult, columns: Ints) -> dict[str, object]:
-    """Further solutions stand beside the best."""
-    best, *others = result.solutions
-    figures: dict[str, object] = {"value": best.shown.values[columns]}
-    if (reduced_costs := best.shown.reduced_costs) is not None:
-        figures["reduced_cost"] = reduced_costs[columns]
-    return figures | {f"solution {k}": p.values[columns] for k, p in enumerate(others, 2)}
 
 
 def constraint_listing(result: SolveResult, name: str) -> LazyTable:
@@ -135,11 +112,16 @@ def explanation_output(explanation: Explanation, points_on: bool = True) -> Cell
         lines.append(f"  … and {len(explanation.items) - _MOST_ITEMS:,} more")
     parts = [message("\n  ".join([explanation.headline, *explanation.summary]), tone)]
     parts += [message("In detail:", "quiet")] if explanation.summary else []
-    parts += [code("\n".join(lines), tone)] if lines else []
+    parts += [rows_output(lines, tone)] if lines else []
     parts += [message(note, tone) for note in explanation.notes]
     if explanation.status == "infeasible" and points_on:
         parts.append(message("%soften finds the least change that makes the model feasible."))
     return stacked(parts)
+
+
+def slice_listing(result: SolveResult, part: RowSlice) -> LazyTable:
+    whole = constraint_listing(result, part.constraint)
+    return LazyTable(part.name, len(part.chosen), lambda rows: whole.frame_of(part.chosen[rows]))
 
 
 def sensitivity_listings(report: Sensitivity) -> list[LazyTable]:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, ZimplError
+from zimpl_kernel.diagnostics import Code, Diagnostic, Source, Span, Warn, ZimplError
 from zimpl_kernel.semantics.checking import Checked
+from zimpl_kernel.session.slices import starred
 from zimpl_kernel.syntax import splitter, tree
 from zimpl_kernel.syntax.keywords import STATEMENT_KEYWORDS
 from zimpl_kernel.syntax.parser import parse_expression, parse_statement
@@ -133,7 +134,7 @@ class Statements:
         try:
             if self._is_cell and (is_statement or is_last):
                 spans, shown = splitter.split_cell(source, warn)
-                statement.node = parse_expression(shown, warn) if shown else None
+                statement.node = _last_line(shown, warn) if shown else None
             else:
                 spans = splitter.split(source, warn)
             if spans:
@@ -148,6 +149,12 @@ class Statements:
             if not is_statement and (meant := _NAME_MEANT.match(text)):
                 statement.name = meant[1]
         return statement
+
+
+def _last_line(span: Span, warn: Warn) -> tree.Node:
+    """The grammar has no stars, so of a slice only the other indices are checked."""
+    written = starred(span)
+    return written.fixed_part(warn) if written else parse_expression(span, warn)
 
 
 def _with_open_string(source: Source, place: int, error: ZimplError) -> Span:

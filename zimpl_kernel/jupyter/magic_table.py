@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from zimpl_kernel.jupyter.magic_arguments import Parser
+from zimpl_kernel.jupyter.slice_arguments import SliceParser
 
 Argument = tuple[str, dict[str, Any]]
 
@@ -31,10 +32,11 @@ class Magic:
     arguments: Sequence[Argument] = ()
     marks: Sequence[str] = ("%",)
     uses: Literal["model", "declarations", ""] = "model"
+    takes_slices: bool = False
 
     @cached_property
     def parser(self) -> Parser:
-        parser = Parser(self.marks[0], self.name)
+        parser = (SliceParser if self.takes_slices else Parser)(self.marks[0], self.name)
         for flag, settings in self.arguments:
             parser.add_argument(flag, **settings)
         return parser
@@ -70,10 +72,17 @@ _DETAILS = [
     _switch("--log", "show the solver's own log"),
     _switch("--exact", "for an LP: fractions, proved in exact arithmetic"),
 ]
-_PICTURES = ("bars", "line", "heat", "board", "network")
+_PICTURES = ("bars", "line", "heat", "board", "network", "gantt")
 _DRAWING = [
     _value("--kind", "|".join(_PICTURES), "by default, what suits", choices=_PICTURES),
     _value("--at", "COORDINATE", "two parameters, X and Y, that place the nodes", nargs=2),
+]
+_ARRANGING = [
+    _value("--length", "NAME", "for gantt: how long each task takes"),
+    _value("--lane", "NAME", "for gantt: the index or symbol that gives each task's machine"),
+    _value("--by", "INDEX", "the index that gives the colours: its set, or its number"),
+    _switch("--stacked", "put the bars on top of each other"),
+    _value("--line", "NAME", "draw these as lines over the bars", nargs="+"),
 ]
 _AIMS = "maximize money: 3 * oats + 5 * rye;\nminimize work: oats + 4 * rye;"
 
@@ -97,10 +106,10 @@ _ALL = [
         "show", "show", "Show a declaration: its table, or a constraint's expanded rows.",
         f"{_DATA}%show gain",
         [
-            _value("names", "NAME", "a declared name", nargs="+"),
+            _value("names", "NAME", 'a declared name, or a slice such as x["a",*]', nargs="+"),
             _switch("--all", "every row; a large table comes in pages"),
         ],
-        uses="declarations",
+        uses="declarations", takes_slices=True,
     ),
     Magic(
         "who", "show", "List every declaration: its kind, size and state.", f"{_MODEL}%who",
@@ -185,10 +194,12 @@ _ALL = [
         "interact", "interact", "Show sliders that solve again.", f"{_MODEL}%interact land=0..12",
         [
             _value("ranges", "NAME=LOW..HIGH", "a range, with :STEP, or a list", nargs="+"),
-            _value("--plot", "NAME", "draw this too, as %%plot does"),
+            _value("--plot", "NAME", "draw this too, as %%plot does; several as a,b"),
             *_DRAWING,
             *_SOLVING,
+            *_ARRANGING,
         ],
+        takes_slices=True,
     ),
     Magic(
         "math", "show", "Typeset the model as mathematics.", f"{_MODEL}%math",
@@ -198,14 +209,17 @@ _ALL = [
         ],
     ),
     Magic(
-        "plot", "plot", "Draw a symbol, the feasible region or the constraint matrix.",
+        "plot", "plot", "Draw symbols, the feasible region or the constraint matrix.",
         f"{_MODEL}%plot --region",
         [
-            _value("name", "NAME", "a set, a parameter or a solved variable", nargs="?"),
+            _value("names", "NAME", "sets, parameters, solved variables or slices", nargs="*"),
             _switch("--region", "the feasible region of a model with two variables"),
             _switch("--matrix", "the non-zeros of the constraints"),
             *_DRAWING,
+            *_ARRANGING,
+            _switch("--steps", "with --region: the simplex method, or branch and bound"),
         ],
+        takes_slices=True,
     ),
     Magic(
         "python", "settings", "Run Python, in which zimpl is the notebook's Session.",

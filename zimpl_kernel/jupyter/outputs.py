@@ -14,6 +14,7 @@ from zimpl_kernel.display.bundles import NOTHING, Bundle
 from zimpl_kernel.display.cell_output import CellOutput, code, in_doubt, message, stacked
 from zimpl_kernel.display.dataframes import LazyTable, table
 from zimpl_kernel.display.declarations import Declared
+from zimpl_kernel.display.shared_tables import groups_of
 from zimpl_kernel.jupyter.page.basis import SOLVED, Basis, Live, Scope
 from zimpl_kernel.jupyter.page.cell import SOLUTION, Step
 from zimpl_kernel.jupyter.page.cell_run import CellRun
@@ -153,10 +154,12 @@ class Outputs:
         if not (basis := self._basis(scope or self.scope)):
             self.tell(thing)
             return
-        still = getattr(thing, "still", None)
+        still, *pictures = getattr(thing, "stills", [thing])
         again = render and (lambda state: self._bundle(render(state)))
-        self._view(self._bundle(still or thing), basis, again).publish()
-        if still:
+        self._view(self._bundle(still), basis, again).publish()
+        for picture in pictures:
+            self.show(picture, scope)
+        if still is not thing:
             self.tell(vars(thing)["widget"])
 
     def cover(self, subject: str, scope: Scope | None = None) -> None:
@@ -197,17 +200,19 @@ class Outputs:
     ) -> None:
         names = {key_of(one.entry.keyword, one.name): one.name for one in shown}
 
-        def part(state: State, key: str) -> CellOutput:
-            if not (entry := state.arrangement.graph.declarers.get(key)):
-                return code(f"{names[key]} is no longer declared", "quiet")
-            if names[key] not in entry.names:
-                return code(f"{names[key]} is replaced by the objective {entry.name}", "quiet")
-            return render(Declared(state, entry, names[key]))
-
         def again(state: State) -> CellOutput:
-            return stacked(part(state, key) for key in names)
+            kept, gone = [], []
+            for key, name in names.items():
+                if not (entry := state.arrangement.graph.declarers.get(key)):
+                    gone.append(f"{name} is no longer declared")
+                elif name not in entry.names:
+                    gone.append(f"{name} is replaced by the objective {entry.name}")
+                else:
+                    kept.append(Declared(state, entry, name))
+            tables = [declarations.together(kept, render)] if kept else []
+            return stacked([*tables, *(code(line, "quiet") for line in gone)])
 
-        self.show(stacked(map(render, shown)), Scope(frozenset(names)), again)
+        self.show(declarations.together(shown, render), Scope(frozenset(names)), again)
 
     def echo(self, change: Change) -> None:
         """A table or a line for each declaration. Neighbours of one kind share an output."""
@@ -219,7 +224,8 @@ class Outputs:
             return
         state = self._workspace.state
         shown = [Declared(state, entry, name) for entry in entries for name in entry.names]
-        for _, group in groupby(shown, lambda one: one.has_table):
+        in_turn = [shown[k] for own in groups_of(map(declarations.column_of, shown)) for k in own]
+        for _, group in groupby(in_turn, lambda one: one.has_table):
             self.show_declarations(list(group), declarations.echo)
 
     def _cover_prints(self, change: Change) -> None:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError
+from zimpl_kernel.columns.column import Column
+from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError, did_you_mean, placed
 from zimpl_kernel.diagnostics.front_end import solve_call, worded
 from zimpl_kernel.evaluate.execute import Effect, execute
 from zimpl_kernel.evaluate.expressions.references import solved_numbers
-from zimpl_kernel.evaluate.symbols import ParameterSymbol, Symbol
+from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol, VariableSymbol
+from zimpl_kernel.problem.blocks import RowBlock
 from zimpl_kernel.semantics.sorts import Signature
+from zimpl_kernel.session import slices
 from zimpl_kernel.session.model_statement import ModelStatement
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.syntax import splitter, tree
@@ -86,10 +90,62 @@ def value_of(
     A name gives its declaration. Otherwise a set or a value comes as a symbol without a name.
     """
     if entries := workspace.state.named(span.text.rstrip("; \n")):
-        return min(entries, key=lambda entry: entry.keys[0] not in entry.names), False
+        return _symbol_first(entries), False
+    if written := slices.starred(span):
+        return _slice_value(workspace, written)
     effect, is_solved = _with_solution(workspace, parse_expression(span, workspace.warn))
     assert effect.shown is not None
     return effect.shown, is_solved
+
+
+def _symbol_first(entries: Sequence[ModelStatement]) -> ModelStatement:
+    """A constraint may have the name of a symbol."""
+    return min(entries, key=lambda entry: entry.keys[0] not in entry.names)
+
+
+def slice_of(workspace: Workspace, written: slices.Subscripted) -> slices.Slice:
+    state, name = workspace.state, written.name
+    if not (entries := state.named(name)):
+        remedy = did_you_mean(name, [own for entry in state.entries for own in entry.names])
+        raise ZimplError(Code.UNDECLARED, f"{name} is not declared", written.span, remedy=remedy)
+    if error := state.broken.get(entry := _symbol_first(entries)):
+        raise error
+    key = [own and _index_value(workspace, own) for own in written.indices]
+    try:
+        if isinstance(
+            symbol := state.symbols.get(name), SetSymbol | ParameterSymbol | VariableSymbol
+        ):
+            return slices.symbol_slice(symbol, key)
+        blocks = state.effects[entry].blocks if entry.kind == "constraint" else ()
+        rows = next((block for block in blocks if isinstance(block, RowBlock)), None)
+        return slices.row_slice(name, rows, key)
+    except ZimplError as error:
+        raise placed(error, written.span) from None
+
+
+def _index_value(workspace: Workspace, span: Span) -> Column:
+    try:
+        value = _with_solution(workspace, parse_expression(span, workspace.warn))[0].shown
+    except ZimplError as error:
+        if error.number == Code.UNDECLARED and span.text.isidentifier():
+            error.diagnostic.remedy = f'If it is a string, write "{span.text}".'
+        raise
+    if not isinstance(value, ParameterSymbol) or value.index:
+        message = f"{span.text} cannot be an index of a slice"
+        raise ZimplError(Code.UNKNOWN_INDEX, message, span, remedy="Write a number, a string or *.")
+    return value.values
+
+
+def _slice_value(workspace: Workspace, written: slices.Subscripted) -> tuple[Symbol, bool]:
+    part = slice_of(workspace, written)
+    if isinstance(part, slices.RowSlice):
+        raise _not_a_value(workspace.state.named(part.constraint)[0], written.span)
+    if not isinstance(part, slices.VariableSlice):
+        return part, False
+    result = current_result(workspace, written.span)
+    columns = result.problem.columns.numbers_of(part.positions + part.symbol.first)
+    values = solved_numbers(result.solutions[0].values[columns])
+    return ParameterSymbol(part.name, part.index, values, None, True), True
 
 
 def report(

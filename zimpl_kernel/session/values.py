@@ -83,6 +83,17 @@ def parameter_series(symbol: ParameterSymbol, rows: Ints | None = None) -> pd.Se
     return to_pandas.to_series(keys, symbol.index.names or ["index"], values, symbol.name)
 
 
+def parameter_cells(symbol: ParameterSymbol, positions: Ints) -> Any:
+    """The values at some positions of the index. None marks a gap."""
+    rows = symbol.rows_at(positions) if len(positions) else NO_INTS
+    known = to_pandas.to_array(symbol.values.take(rows[rows >= 0]))
+    if len(known) == len(rows):
+        return known
+    cells = np.full(len(rows), None)
+    cells[rows >= 0] = list(known)
+    return cells
+
+
 def scalar(symbol: ParameterSymbol) -> int | float | str:
     if not len(symbol.values):
         message = f"{symbol.name} has no value: its file had no line for it"

@@ -7,6 +7,7 @@ from PIL import Image
 
 from tests.support import ran
 from zimpl_kernel.diagnostics import ZimplError
+from zimpl_kernel.display.plots import canvas
 from zimpl_kernel.display.plots.symbol_plots import symbol_picture
 from zimpl_kernel.solve.options import SolveOptions
 
@@ -50,7 +51,7 @@ def test_the_kind_suits_the_symbol(model, kind):
     picture = symbol_picture(ran(model), "p")
     assert picture.text.startswith(f"[{kind}] p")
     assert len(picture.png) < 60_000
-    assert Image.open(io.BytesIO(picture.png)).convert("RGBA").getpixel((0, 0)) == (255,) * 4
+    assert Image.open(io.BytesIO(picture.png)).convert("RGBA").getpixel((0, 0))[3] == 0
 
 
 def test_strings_stay_text_whatever_the_users_settings(drawn):
@@ -133,3 +134,77 @@ def test_refusals(name, options, number):
     with pytest.raises(ZimplError) as caught:
         symbol_picture(workspace, name, **options)
     assert caught.value.number == number
+
+
+PLACES = "set V := {1..3}; set K := {1..3}; param px[<v> in V] := v; param py[<v> in V] := v^2;"
+TRIPS = [(1, 2, 1), (2, 1, 1), (1, 3, 3), (3, 2, 3), (2, 1, 3)]
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2), (2, 0, 1), (0, 2, 1)])
+@pytest.mark.parametrize("sets", ["VVK", ["{1..3}"] * 3])
+def test_each_vehicle_has_a_colour(drawn, order, sets):
+    entries = ", ".join(f"<{','.join(str(trip[k]) for k in order)}> 1" for trip in TRIPS)
+    model = f"{PLACES} param go[{' * '.join(sets[k] for k in order)}] := {entries} default 0;"
+    symbol_picture(ran(model), "go", at=["px", "py"])
+    key = drawn[0].get_legend()
+    vehicles = {a.get_facecolor(): int(b.get_text()) for a, b in zip(key.legend_handles, key.texts)}
+    arrows = [(*own._posA_posB, vehicles[own.get_edgecolor()]) for own in drawn[0].patches]
+    assert sorted((tail[0], head[0], k) for tail, head, k in arrows) == sorted(TRIPS)
+    twice = [own for own in drawn[0].patches if [end[0] for end in own._posA_posB] == [2, 1]]
+    assert len({own.get_connectionstyle().rad for own in twice}) == 2
+
+
+WEEKS = """set W := {1..3}; param make[<w> in W] := 10 * w; param buy[W] := <1> 5, <2> -4, <3> 0;
+param stock[<w> in {0..3}] := w; param both[<p, w> in {"a", "b"} * W] := w;
+param far[{7}] := <7> 1;"""
+
+
+def spans(axes):
+    return [[(bar.get_y(), bar.get_height()) for bar in own] for own in axes.containers]
+
+
+def test_several_symbols_share_a_chart(drawn):
+    symbol_picture(ran(WEEKS), "make,stock", "line")
+    make, stock = (line.get_xydata() for line in drawn[0].lines)
+    assert make[1:].tolist() == [[1, 10], [2, 20], [3, 30]] and np.isnan(make[0, 1])
+    assert stock[:, 1].tolist() == [0, 1, 2, 3]
+    symbol_picture(ran(WEEKS), 'make both["b", *]')
+    assert spans(drawn[1]) == [[(0, 10), (0, 20), (0, 30)], [(0, 1), (0, 2), (0, 3)]]
+    assert [own.get_text() for own in drawn[1].get_legend().texts] == [" make", ' both["b",*]']
+
+
+def test_stacks(drawn):
+    symbol_picture(ran(WEEKS), "make buy", stacked=True, line=['both["a",*]'])
+    assert spans(drawn[0])[1] == [(10, 5), (0, -4), (30, 0)]
+    assert drawn[0].lines[-1].get_ydata().tolist() == [1, 2, 3]
+    symbol_picture(ran(WEEKS), "both", stacked=True)
+    assert spans(drawn[1])[1] == [(1, 1), (2, 2), (3, 3)]
+
+
+def test_a_long_stack_is_drawn_as_areas(drawn):
+    symbol_picture(ran("param a[{1..8760}] := default 2;"), "a a", stacked=True)
+    assert [own.get_paths()[0].vertices[:, 1].max() for own in drawn[0].collections] == [2, 4]
+
+
+@pytest.mark.parametrize(
+    ("names", "flags"),
+    [
+        ("make far", {}),
+        ("make both", {}),
+        ("make buy", {"kind": "heat"}),
+        ("make buy", {"kind": "line", "stacked": True}),
+        ("make", {"kind": "bars", "length": "buy"}),
+        ("make", {"by": "W"}),
+    ],
+)
+def test_what_cannot_share_a_chart(names, flags):
+    with pytest.raises(ZimplError) as caught:
+        symbol_picture(ran(WEEKS), names, **flags)
+    assert caught.value.number == 1661
+
+
+@pytest.mark.parametrize("colour", [canvas.INK, canvas.RED, *canvas.COLOURS])
+def test_colours_read_on_light_and_on_dark(colour):
+    parts = [((own + 0.055) / 1.055) ** 2.4 for own in matplotlib.colors.to_rgb(colour)]
+    luminance = np.dot(parts, [0.2126, 0.7152, 0.0722]) + 0.05
+    assert min(1.05 / luminance, luminance / 0.056) >= 3

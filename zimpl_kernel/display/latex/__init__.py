@@ -5,5 +5,6 @@ avoided: it refuses to expand them in a formula of more than 5 KB.
 """
 
 from zimpl_kernel.display.latex.declaration_lines import model_latex
+from zimpl_kernel.display.latex.layout import with_words
 
-__all__ = ["model_latex"]
+__all__ = ["model_latex", "with_words"]

@@ -9,6 +9,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from zimpl_kernel.display.latex import escaping
+
 _PAGE_WIDTH = 46
 _LABEL_WIDTH = 6
 _NARROWEST_BODY = 20
@@ -155,3 +157,8 @@ def table(lines: Sequence[Line]) -> str:
         cells[-1][2] = line.quantifier if has_column else ""
         rows.append(r" \\" "\n".join("& " + " && ".join(row).rstrip(" &") for row in cells))
     return "\\begin{aligned}\n" + f"{ROW_BREAK.rstrip()}\n".join(rows) + "\n\\end{aligned}"
+
+
+def with_words(above: str, formula: str, below: str) -> str:
+    lines = [above and escaping.text(above), formula, below and escaping.text(below)]
+    return r"\begin{array}{l}" + " \\\\[1ex]\n".join(filter(None, lines)) + r"\end{array}"

@@ -4,39 +4,39 @@ from __future__ import annotations
 
 import base64
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from io import BytesIO
 from typing import Any, NamedTuple
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.patches import Patch
 from PIL import Image
 
 from zimpl_kernel.display.cell_output import shortened
 
-BLUE, PALE, ORANGE, RED, GREY, INK = (
-    "#2b6cb0",
-    "#d6e6f7",
-    "#dd7a10",
-    "#c53030",
-    "#9aa3ad",
-    "#1f2933",
-)
+# A picture has no background, so each colour is a middle tone that reads on white and on black.
+BLUE, ORANGE, RED, INK = "#3182ce", "#d9730d", "#e04848", "#757b84"
 COLOURS = [
     BLUE,
     ORANGE,
-    "#2f855a",
-    "#805ad5",
-    "#0aa2b5",
-    "#b83280",
-    "#8c6d31",
+    "#2f9461",
+    "#9068e0",
+    "#0c9aad",
+    "#d1499a",
+    "#a07c35",
     "#7f9c13",
-    "#4a5568",
+    "#6f7f99",
 ]
+GREY, FAINT, SHADE = "#8b939d", "#8b939d38", "#3182ce38"
+PALE, DARK = "#c4dcf5", "#1f2933"  # a solid label, and the writing on it
+_MOST_IN_KEY = 24
 _DOTS_PER_INCH, _PIXELS_PER_INCH = 150, 96  # finer than it is shown, for sharp screens
 # The default font has no Chinese, Japanese or Korean.
 _FALLBACK_FONTS = (
@@ -53,14 +53,16 @@ _STYLE = {
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-5, 7),
-    "grid.color": "#e8ebee",
+    "grid.color": FAINT,
+    **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.color", "ytick.color"], INK),
+    **dict.fromkeys(["figure.facecolor", "axes.facecolor"], "none"),
     "legend.frameon": False,
     "image.interpolation": "nearest",
 }
 
 
 class Picture(NamedTuple):
-    """It is on white, so that it reads in any theme. `text` says in words what it shows."""
+    """`text` says in words what it shows."""
 
     png: bytes
     width: int
@@ -71,9 +73,12 @@ class Picture(NamedTuple):
         source = f"data:image/png;base64,{base64.b64encode(self.png).decode()}"
         return f'<img src="{source}" width="{self.width}" alt="{escape(self.text)}">'
 
-    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+    def bundle(self) -> tuple[dict[str, str], dict[str, Any]]:
         data = {"text/plain": self.text, "image/png": base64.b64encode(self.png).decode()}
         return data, {"image/png": {"width": self.width}}
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        return self.bundle()
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """IPython would otherwise show the bytes."""
@@ -91,9 +96,40 @@ def picture(draw: Callable[[Axes], str]) -> Picture:
         FigureCanvasAgg(figure)
         text, full = draw(figure.add_axes((0, 0, 1, 1))), BytesIO()
         figure.savefig(full, format="png", bbox_inches="tight", pil_kwargs={"compress_level": 0})
-    image, png = Image.open(full).convert("RGB"), BytesIO()
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(png, "png")
+    image, png = _with_palette(Image.open(full)), BytesIO()
+    image.save(png, "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
     return Picture(png.getvalue(), image.width * _PIXELS_PER_INCH // _DOTS_PER_INCH, text)
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """The most frequent colours, for a small file. Pillow's own choice spoils what is faint."""
+    pixels = np.array(image.convert("RGBA"))
+    pixels[..., 3] = (pixels[..., 3].astype(np.uint16) + 8) // 17 * 17
+    is_seen = pixels[..., 3] > 0
+    packed, places, counts = np.unique(
+        pixels.view(np.uint32)[..., 0][is_seen], return_inverse=True, return_counts=True
+    )
+    colours = packed.view(np.uint8).reshape(-1, 4)
+    palette = np.vstack([[255, 255, 255, 0], colours[np.argsort(-counts, kind="stable")[:255]]])
+    own, known = (
+        np.column_stack([part[:, :3] * (part[:, 3:] / 255), part[:, 3]])
+        for part in (colours, palette)
+    )
+    nearest = ((known**2).sum(1) - 2 * own @ known.T).argmin(1)
+    numbers = np.zeros(is_seen.shape, np.uint8)
+    numbers[is_seen] = nearest[places]
+    small = Image.fromarray(numbers)
+    small.putpalette(palette.astype(np.uint8).tobytes(), "RGBA")
+    return small
+
+
+def colours(count: int) -> list[str]:
+    """All different. Beyond the usual ones, each hue is far from the one before."""
+    if count <= len(COLOURS):
+        return COLOURS[:count]
+    hues = (0.58 + 0.381966 * np.arange(count)) % 1
+    shades = np.resize([(0.75, 0.72), (0.55, 0.6), (0.9, 0.62)], (count, 2))
+    return [to_hex(tuple(own)) for own in hsv_to_rgb(np.column_stack([hues, shades]))]
 
 
 def resize(axes: Axes, width: float, height: float) -> None:
@@ -109,11 +145,20 @@ def entitle(axes: Axes, title: str, *remarks: str) -> str:
     return ". ".join(lines)
 
 
-def legend(axes: Axes, entries: dict[str, Any]) -> None:
-    """Beside the axes. The blank keeps matplotlib from dropping a label that starts with _."""
-    labels = [f" {shortened(label, 64)}" for label in entries]
-    if labels:
-        axes.legend(entries.values(), labels, loc="upper left", bbox_to_anchor=(1.01, 1))
+def legend(axes: Axes, entries: Iterable[tuple[str, Any]], title: str = "", **place: Any) -> None:
+    """Beside the axes. The space keeps matplotlib from dropping a label that starts with _."""
+    if shown := [(own, f" {shortened(label, 64)}") for label, own in entries]:
+        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), **place}
+        axes.legend(*zip(*shown), title=shortened(title, 30), alignment="left", **place)
+
+
+def colour_key(axes: Axes, keys: Sequence[Any], title: str, rows: int = 12) -> str:
+    """A legend for `colours`. Gives a remark if they are too many."""
+    if len(keys) > _MOST_IN_KEY:
+        return f"Colours by {title}"
+    patches = (Patch(color=colour) for colour in colours(len(keys)))
+    legend(axes, zip(map(label, keys), patches), title, ncols=-(-len(keys) // rows))
+    return ""
 
 
 def label(value: Any, most: int = 24) -> str:

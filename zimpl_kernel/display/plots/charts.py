@@ -1,18 +1,22 @@
-"""Bars and lines, for values with one index."""
+"""Bars and lines, for one symbol or for several over the same index."""
 
 from __future__ import annotations
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from zimpl_kernel.columns.arrays import Floats
-from zimpl_kernel.display.plots.canvas import BLUE, GREY, RED, amount, entitle, label, resize
+from zimpl_kernel.display.plots import canvas
+from zimpl_kernel.display.plots.canvas import BLUE, GREY, PALE, RED, amount, entitle, label, resize
 
 MOST_BARS = 40
+MOST_SIDE_BY_SIDE = 120
 _MOST_MARKERS = 60
 _MOST_TICKS = 20
 _STRETCHES = 1000
@@ -53,11 +57,51 @@ def line(axes: Axes, series: pd.Series[Any]) -> str:
     return entitle(axes, str(series.name))
 
 
-def places_on(axes: Axes, index: pd.Index[Any]) -> Floats:
-    """Lay the keys along the horizontal axis: numbers at their values, others in their order."""
+def several(axes: Axes, frame: pd.DataFrame, bar_count: int, is_stacked: bool, title: str) -> str:
+    """The first columns are bars, and the others lines. NaN is a missing value."""
+    values, count = frame.to_numpy(float).T, len(frame)
+    colours, marks = canvas.colours(len(values)), []
+    resize(axes, min(6.4, max(3.6, 0.45 * count)) if bar_count else 5.4, 2.8)
+    places = places_on(axes, frame.index, is_even=bool(bar_count))
+    if bar_count:
+        marks += _columns(axes, places, np.nan_to_num(values[:bar_count]), colours, is_stacked)
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        axes.grid(False, axis="x")
+    for own, colour, marker in zip(values[bar_count:], colours[bar_count:], cycle("osD^v")):
+        marks.append(curve(axes, places, own, colour))
+        marks[-1].set(marker=marker, linewidth=1.8)
+        if bar_count:
+            marks[-1].set_path_effects([withStroke(linewidth=2.8, foreground=PALE)])
+    canvas.legend(axes, zip(map(label, frame.columns), marks), str(frame.columns.name or ""))
+    return entitle(axes, title)
+
+
+def _columns(
+    axes: Axes, places: Floats, values: Floats, colours: list[str], is_stacked: bool
+) -> list[Any]:
+    """What is negative stacks downwards. Very many bars are drawn as areas."""
+    width = 0.8 if is_stacked else 0.8 / len(values)
+    above, below, marks = np.zeros(len(places)), np.zeros(len(places)), list[Any]()
+    for number, (own, colour) in enumerate(zip(values, colours)):
+        base = np.where(own < 0, below, above)
+        if is_stacked:
+            above, below = above + own.clip(0), below + own.clip(None, 0)
+        if is_stacked and len(places) > MOST_SIDE_BY_SIDE:
+            marks.append(axes.fill_between(places, base, base + own, step="mid", fc=colour))
+        else:
+            shift = 0 if is_stacked else (number + 0.5) * width - 0.4
+            marks.append(axes.bar(places + shift, own, width, base, color=colour))
+            marks[-1][0].sticky_edges.y[:] = [0]
+            for bar in marks[-1][1:]:
+                bar.sticky_edges.y.clear()  # else a bar of height 0 takes away the top margin
+    return marks
+
+
+def places_on(axes: Axes, index: pd.Index[Any], is_even: bool = False) -> Floats:
+    """Lay the keys along the horizontal axis: numbers at their values, unless `is_even`."""
     axes.set_xlabel(heading_of(index))
     axes.grid()
-    if is_numeric(index):
+    if is_numeric(index) and not is_even:
         is_whole = pd.api.types.is_integer_dtype(index.dtype)
         axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=is_whole))
         return index.to_numpy(float)

@@ -13,7 +13,7 @@ from zimpl_kernel.columns.arrays import Floats, Ints
 from zimpl_kernel.columns.keys import distinct
 from zimpl_kernel.display.plots.canvas import (
     BLUE,
-    GREY,
+    DARK,
     INK,
     PALE,
     RED,
@@ -26,9 +26,13 @@ from zimpl_kernel.display.plots.charts import heading_of, is_numeric, tick_label
 
 _MOST_CELLS = 200  # along one side; beyond it, neighbours share a cell
 _MOST_TICKS = 30
-_MISSING = "#dcdfe3"
-_RISING = LinearSegmentedColormap.from_list("rising", ["white", "#7fb2e0", BLUE, "#12305a"], 64)
-_SIGNED = LinearSegmentedColormap.from_list("signed", [RED, "white", BLUE], 65)
+_MISSING, _RULE = "#8b939d70", "#8b939d88"
+# Cells with writing are solid, so that it reads. Others let the page show through.
+_RISING = {True: [PALE, "#6aa6de", "#1d5699"], False: ["#3182ce0c", BLUE]}
+_SIGNED = {
+    True: ["#b83232", "#f5caca", PALE, "#1d5699"],
+    False: [RED, "#e0484800", "#3182ce00", BLUE],
+}
 _TINTS = [PALE, "#fde3c4", "#cdeed8", "#e5d9fa", "#fbd5e5", "#f7f0b5", "#c8eef2", "#e6dccb"]
 
 
@@ -102,12 +106,12 @@ class _Grid:
 
     def paint(self, cells: Floats, **colouring: Any) -> Any:
         if min(self.cell) > 0.07:
-            self.axes.hlines(np.arange(1, self.shape[0]) - 0.5, -0.5, self.shape[1], GREY, lw=0.4)
-            self.axes.vlines(np.arange(1, self.shape[1]) - 0.5, -0.5, self.shape[0], GREY, lw=0.4)
+            self.axes.hlines(np.arange(1, self.shape[0]) - 0.5, -0.5, self.shape[1], _RULE, lw=0.4)
+            self.axes.vlines(np.arange(1, self.shape[1]) - 0.5, -0.5, self.shape[0], _RULE, lw=0.4)
         self.axes.set(xlim=(-0.5, self.shape[1] - 0.5), ylim=(self.shape[0] - 0.5, -0.5))
         return self.axes.imshow(cells, aspect="auto", **colouring)
 
-    def write(self, place: int, text: str, colour: str = INK) -> None:
+    def write(self, place: int, text: str, colour: str = DARK) -> None:
         row, column = divmod(place, self.shape[1])
         self.axes.text(column, row, text, ha="center", va="center", color=colour, fontsize=8)
 
@@ -123,12 +127,15 @@ def heat_map(axes: Axes, series: pd.Series[Any], missing: str = "no value") -> s
         low, high = -max(high, -low), max(high, -low)
     elif low == high:
         low, high = min(low, 0), max(high, 0) or float(low == 0)
-    scale, colours = Normalize(low, high), _SIGNED if is_signed else _RISING
-    image = grid.paint(cells, cmap=colours.with_extremes(bad=_MISSING), norm=scale)
-    if texts and grid.has_room:
+    is_written = bool(texts) and grid.has_room
+    steps = list(zip([0, 0.5, 0.5, 1], _SIGNED[is_written])) if is_signed else _RISING[is_written]
+    scale, colours = Normalize(low, high), LinearSegmentedColormap.from_list("", steps, 48)
+    seen = np.where(cells == 0, 0.0, 1.0) if is_written else None
+    image = grid.paint(cells, cmap=colours.with_extremes(bad=_MISSING), norm=scale, alpha=seen)
+    if is_written:
         for place, value, text in zip(grid.places.tolist(), values, texts):
-            is_dark = sum(colours(scale(value))[:3]) < 1.75
-            grid.write(place, "" if np.isnan(value) else text, "white" if is_dark else INK)
+            on_colour = "white" if sum(colours(scale(value))[:3]) < 1.6 else DARK
+            grid.write(place, "" if np.isnan(value) else text, on_colour if value else INK)
     else:
         width, height = grid.cell[0] * grid.shape[1], grid.cell[1] * grid.shape[0]
         bar = axes.inset_axes((1 + 0.15 / width, 0, 0.15 / width, max(1, 1.2 / height)))

@@ -107,7 +107,7 @@ def matrix_picture(problem: Problem) -> Picture | CellOutput:
     def draw(axes: Axes) -> str:
         height, width = (min(most, 0.8 + 0.35 * n) for most, n in zip((4.4, 5.6), cells.shape))
         canvas.resize(axes, width, height)
-        colours = ListedColormap(["white", *(colour for _, colour in _KINDS.values())])
+        colours = ListedColormap(["none", *(colour for _, colour in _KINDS.values())])
         axes.pcolorfast(across.edges, down.edges, cells, cmap=colours, vmin=-0.5, vmax=4.5)
         for side, rule in ((down, axes.hlines), (across, axes.vlines)):
             if len(side.borders) < 60:
@@ -120,7 +120,7 @@ def matrix_picture(problem: Problem) -> Picture | CellOutput:
         axes.set(xlim=(0, 1), ylim=(1, 0))
         axes.spines[:].set_visible(True)
         present = [_KINDS[kind] for kind in np.unique(cells).tolist() if kind]
-        canvas.legend(axes, {name: Patch(color=colour) for name, colour in present})
+        canvas.legend(axes, [(name, Patch(color=colour)) for name, colour in present])
         sizes = [
             counted(rows.count + sets.count, "row"),
             counted(columns.count, "column"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,9 +13,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 
 from zimpl_kernel.columns.arrays import Floats, Ints
+from zimpl_kernel.columns.keys import distinct
 from zimpl_kernel.diagnostics import Code, ZimplError, counted
+from zimpl_kernel.display.plots import canvas
 from zimpl_kernel.display.plots.canvas import (
     BLUE,
+    DARK,
     GREY,
     INK,
     PALE,
@@ -24,13 +28,14 @@ from zimpl_kernel.display.plots.canvas import (
     label,
     resize,
 )
+from zimpl_kernel.display.plots.symbol_series import stem
 
 MOST_PLACED = 400
 _MOST_NAMED = 60
 _MOST_ARROWS = 150
 _MOST_WRITTEN = 30
 _MOST_DRAWN = 20_000
-_BEND = 0.15
+_BEND = 0.2
 
 
 def ends_of(arcs: pd.Index[Any]) -> tuple[pd.Index[Any], Ints]:
@@ -42,22 +47,55 @@ def ends_of(arcs: pd.Index[Any]) -> tuple[pd.Index[Any], Ints]:
     return nodes, np.column_stack(ends)
 
 
-def network(axes: Axes, series: pd.Series[Any], at: Sequence[pd.Series[Any]] = ()) -> str:
-    nodes, ends = ends_of(series.index)
+def colour_index_of(series: pd.Series[Any], at: Sequence[pd.Series[Any]]) -> int:
+    """Of three indices, the one that is not an end of the arcs. In doubt, the last."""
+    index: Any = series.index
+    index = index.remove_unused_levels()
+    used = series.to_numpy() != 0
+
+    def likeness(left_out: int) -> tuple[object, ...]:
+        a, b = (k for k in range(3) if k != left_out)
+        tails, heads = index.levels[a], index.levels[b]
+        stems = stem(tails.name), stem(heads.name), stem(index.names[left_out])
+        loops = tails.get_indexer(heads)[index.codes[b][used]] == index.codes[a][used]
+        return (
+            all(own.isin(part.index).all() for own in (tails, heads) for part in at),
+            stems[0] == stems[1] != stems[2],
+            not loops.any(),
+            int(tails.isin(heads).sum()) / max(len(tails), len(heads)),
+        )
+
+    return max((2, 0, 1), key=likeness)
+
+
+def network(
+    axes: Axes, series: pd.Series[Any], at: Sequence[pd.Series[Any]] = (), by: int | None = None
+) -> str:
+    """With three indices, `by` is the one that gives the colours."""
+    nodes, ends = ends_of((series if by is None else series.droplevel(by)).index)
     values = series.to_numpy(float)
     used = np.flatnonzero(values)
     # Unused arcs show the alternatives, unless nearly every pair is one.
-    idle = ends[values == 0][: _MOST_DRAWN * (len(ends) <= min(4, len(nodes) / 2.5) * len(nodes))]
-    remark = ""
+    pairs = ends if by is None else ends[distinct(list(ends.T.copy()))[0]]
+    idle = pairs[: _MOST_DRAWN * (len(pairs) <= min(4, len(nodes) / 2.5) * len(nodes))]
+    idle = idle[~np.isin(idle @ [len(nodes), 1], ends[used] @ [len(nodes), 1])]
+    remarks = []
     if len(used) > _MOST_DRAWN:
         used = np.argsort(-np.abs(values), kind="stable")[:_MOST_DRAWN]
-        remark = f"Only the {_MOST_DRAWN:,} largest arcs are drawn"
+        remarks.append(f"Only the {_MOST_DRAWN:,} largest arcs are drawn")
     spots = _given(nodes, at) if at else _laid_out(len(nodes), np.r_[ends[used], idle])
     _frame(axes, spots, at)
-    axes.add_collection(LineCollection(list(spots[idle]), colors="#d0d5db", linewidths=0.7))
-    _arcs(axes, spots, ends[used], values[used], _nodes(axes, nodes, spots))
+    colours = np.where(values[used] < 0, RED, BLUE)
+    if by is not None:
+        level = series.index.get_level_values(by)
+        keys = level.unique()
+        keys = keys[keys.isin(level[used])]
+        colours = np.array(canvas.colours(len(keys)))[keys.get_indexer(level[used])]
+        remarks.append(canvas.colour_key(axes, list(keys), str(level.name)))
+    axes.add_collection(LineCollection(list(spots[idle]), colors="#8b939d60", linewidths=0.7))
+    _arcs(axes, spots, ends[used], values[used], colours.tolist(), _nodes(axes, nodes, spots))
     arcs = counted(int(np.count_nonzero(values)), "arc")
-    return entitle(axes, f"{series.name}: {arcs} among {counted(len(nodes), 'node')}", remark)
+    return entitle(axes, f"{series.name}: {arcs} among {counted(len(nodes), 'node')}", *remarks)
 
 
 def sites(axes: Axes, series: pd.Series[Any], at: Sequence[pd.Series[Any]]) -> str:
@@ -139,22 +177,34 @@ def _nodes(axes: Axes, nodes: pd.Index[Any], spots: Floats) -> list[Any]:
     shape = "circle,pad=0.25" if max(map(len, names)) < 3 else "round,pad=0.3"
     box = {"boxstyle": shape, "facecolor": PALE, "edgecolor": BLUE, "linewidth": 0.8}
     size = 8 if len(nodes) <= 25 else 6.5
-    style: dict[str, Any] = {"ha": "center", "va": "center", "bbox": box, "size": size}
+    style: dict[str, Any] = {"ha": "center", "va": "center", "bbox": box, "size": size, "c": DARK}
     return [axes.text(x, y, name, **style).get_bbox_patch() for (x, y), name in zip(spots, names)]
 
 
-def _arcs(axes: Axes, spots: Floats, ends: Ints, values: Floats, outlines: list[Any]) -> None:
+def _bends(ends: Ints) -> list[float]:
+    """Arcs between the same two nodes get different curves."""
+    pairs = list(map(tuple, ends.tolist()))
+    counts, seen, bends = Counter(pairs), Counter[tuple[int, ...]](), []
+    for pair in pairs:
+        middle = -0.75 if pair[::-1] in counts else (counts[pair] - 1) / 2
+        bends.append((seen[pair] - middle) * _BEND * min(1, 4 / counts[pair]))
+        seen[pair] += 1
+    return bends
+
+
+def _arcs(
+    axes: Axes, spots: Floats, ends: Ints, values: Floats, colours: list[str], outlines: list[Any]
+) -> None:
     is_plain = (values == 1).all()
-    widths = np.full(len(ends), 1.2) if is_plain else 0.6 + 2.4 * abs(values) / abs(values).max()
-    colours = np.where(values < 0, RED, BLUE).tolist()
+    widths = np.full(len(ends), 1.4) if is_plain else 0.6 + 2.4 * abs(values) / abs(values).max()
     if len(ends) > _MOST_ARROWS:
         widths *= max(0.15, (_MOST_ARROWS / len(ends)) ** 0.5)
         axes.add_collection(LineCollection(list(spots[ends]), colors=colours, linewidths=widths))
         return
-    pairs = set(map(tuple, ends.tolist()))
-    for (tail, head), value, width, colour in zip(ends.tolist(), values, widths, colours):
+    for (tail, head), value, width, colour, bend in zip(
+        ends, values, widths, colours, _bends(ends)
+    ):
         start, end = spots[tail], spots[head]
-        bend = _BEND * ((head, tail) in pairs)
         if tail == head:
             text = "↻" if is_plain else f"↻ {amount(value)}"
             axes.annotate(text, start, (6, 9), textcoords="offset points", color=colour)
@@ -168,5 +218,6 @@ def _arcs(axes: Axes, spots: Floats, ends: Ints, values: Floats, outlines: list[
         )  # fmt: skip
         if not is_plain and len(ends) <= _MOST_WRITTEN:
             x, y = start + 0.45 * (end - start) + bend / 2 * (end - start)[::-1] * [1, -1]
-            box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-            axes.text(x, y, amount(value), ha="center", va="center", size=8, bbox=box, zorder=5)
+            box = {"boxstyle": "round,pad=0.15", "facecolor": colour, "edgecolor": "none"}
+            look: dict[str, Any] = {"size": 7.5, "color": "white", "bbox": box, "zorder": 5}
+            axes.text(x, y, amount(value), ha="center", va="center", **look)

@@ -13,8 +13,8 @@ from matplotlib.patheffects import withTickedStroke
 
 from zimpl_kernel.diagnostics import Code, ZimplError, counted
 from zimpl_kernel.display.plots import canvas, plane
-from zimpl_kernel.display.plots.canvas import BLUE, COLOURS, GREY, INK, PALE, RED, Picture
-from zimpl_kernel.display.plots.plane import FAR, HalfPlane, Limit, clipped, edge
+from zimpl_kernel.display.plots.canvas import BLUE, COLOURS, GREY, INK, RED, SHADE, Picture
+from zimpl_kernel.display.plots.plane import FAR, HalfPlane, Limit, Spot, clipped, edge
 from zimpl_kernel.problem.blocks import VariableType
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.problem.names import column_label
@@ -49,7 +49,7 @@ def refusal(problem: Problem) -> ZimplError | None:
 def region_picture(result: SolveResult, ranges: list[Range] | None = None) -> Picture:
     """Pictures that share a list of `ranges` keep their axes, so that the lines are what moves."""
     shared = [] if ranges is None else ranges
-    return canvas.picture(lambda axes: _Drawing(axes, result, shared).draw())
+    return canvas.picture(lambda axes: Drawing(axes, result, shared).draw())
 
 
 def _steadied(new: Range, old: Range) -> Range:
@@ -57,8 +57,14 @@ def _steadied(new: Range, old: Range) -> Range:
     return (low, high) if high - low < 6 * (new[1] - new[0]) else new
 
 
-class _Drawing:
-    def __init__(self, axes: Axes, result: SolveResult, ranges: list[Range]) -> None:
+class Drawing:
+    """The points `in_view` are within the picture too."""
+
+    SIZE = 3.8, 3.6
+
+    def __init__(
+        self, axes: Axes, result: SolveResult, ranges: list[Range], in_view: Sequence[Spot] = ()
+    ) -> None:
         self.axes, self.result, self.problem = axes, result, result.problem
         self.names = [column_label(self.problem, column) for column in (0, 1)]
         self.is_whole = [
@@ -69,15 +75,21 @@ class _Drawing:
         self.halves = [half for limit in self.limits for half in limit.halves]
         self.region = clipped(plane.box(-FAR, FAR, -FAR, FAR), self.halves)
         self.corners = list(filter(plane.is_near, self.region))
-        own = self._ranges()
+        own = self._ranges(in_view)
         self.ranges = ranges[:] = list(map(_steadied, own, ranges or own))
         self.view = plane.box(*self.ranges[0], *self.ranges[1])
         self.seen = clipped(self.view, self.halves)
         self.entries: dict[str, Any] = {}
+        self.legend_place: dict[str, Any] = {}
+        self.story = ""
+
+    def overlay(self) -> list[str]:
+        """What a subclass adds. It gives lines for the title, and a `story` for the text."""
+        return []
 
     def draw(self) -> str:
         axes = self.axes
-        canvas.resize(axes, 3.8, 3.6)
+        canvas.resize(axes, *self.SIZE)
         axes.set(xlim=self.ranges[0], ylim=self.ranges[1])
         axes.set(xlabel=canvas.label(self.names[0], 40), ylabel=canvas.label(self.names[1], 40))
         axes.grid()
@@ -85,14 +97,23 @@ class _Drawing:
         self._region()
         remark = self._whole_points() if any(self.is_whole) and self.seen else ""
         self._objective()
-        canvas.legend(axes, self.entries)
-        title = canvas.entitle(axes, self._verdict(), remark)
-        corners = ", ".join(map(_spot_text, self.corners[:12])) + ", …" * (len(self.corners) > 12)
-        return f"[region] {title}." + f" Corners: {corners}." * bool(corners)
+        remarks = self.overlay()
+        canvas.legend(axes, self.entries.items(), **self.legend_place)
+        title = canvas.entitle(axes, self._verdict(), remark, *remarks)
+        corners = ", ".join(map(spot_text, self.corners[:12])) + ", …" * (len(self.corners) > 12)
+        return (
+            f"[region] {title}."
+            + f" Corners: {corners}." * bool(corners)
+            + f" {self.story}".rstrip()
+        )
 
-    def _ranges(self) -> list[Range]:
+    def _ranges(self, in_view: Sequence[Spot]) -> list[Range]:
         """Around the corners and the optimum; and where those say little, around the lines."""
-        spots = [*self.corners, *(tuple(point.values) for point in self.result.solutions[:1])]
+        spots = [
+            *self.corners,
+            *in_view,
+            *(tuple(point.values) for point in self.result.solutions[:1]),
+        ]
         if len(self.corners) < 3:
             crossings = list(plane.crossings([*self.halves[:40], _X_AXIS, _Y_AXIS]))
             reach = np.abs(np.array(crossings, float)).max(axis=1)
@@ -110,7 +131,7 @@ class _Drawing:
             ranges.append((float(low - below * span), float(high + above * span)))
         return ranges
 
-    def _plot(self, spots: Sequence[Any], style: str = "-", **look: Any) -> Any:
+    def plot(self, spots: Sequence[Any], style: str = "-", **look: Any) -> Any:
         return self.axes.plot(*np.array(spots, float).reshape(-1, 2).T, style, **look)[0]
 
     def _limits(self) -> None:
@@ -126,8 +147,8 @@ class _Drawing:
             for half, ends in sides:
                 ends.sort(key=lambda spot: half.a * spot[1] - half.b * spot[0])  # noqa: B023
                 effects = hatching if is_few and limit.lower != limit.upper else []
-                self._plot(ends, color=colour, linewidth=1.3, path_effects=effects)
-            text = _formula(limit, self.names)
+                self.plot(ends, color=colour, linewidth=1.3, path_effects=effects)
+            text = formula(limit, self.names)
             if limit.name and not is_few:
                 count = sum(other.name == limit.name for other in rows)
                 text = f"{limit.name}: {counted(count, 'row') if count > 1 else text}"
@@ -135,16 +156,16 @@ class _Drawing:
                 text = f"{limit.label}: {text}"
                 text += "" if any(ends for _, ends in sides) else " (out of sight)"
             if limit.halves and (place or 0) < 2 * len(COLOURS):
-                self.entries[text] = self._plot([], color=colour)
+                self.entries[text] = self.plot([], color=colour)
 
     def _region(self) -> None:
         name = "feasible without integrality" if any(self.is_whole) else "feasible"
         if len(self.seen) > 2:
-            self.entries[name] = self.axes.fill(*np.array(self.seen, float).T, color=PALE)[0]
+            self.entries[name] = self.axes.fill(*np.array(self.seen, float).T, fc=SHADE)[0]
         elif self.seen:
             style = "-" if self.seen[1:] else "o"
             look = {"color": BLUE, "alpha": 0.35, "linewidth": 8, "markersize": 18}
-            self.entries[name] = self._plot(self.seen, style, **look)
+            self.entries[name] = self.plot(self.seen, style, **look)
 
     def _whole_points(self) -> str:
         """Dots, or segments if only one variable is an integer. Gives a remark if it cannot."""
@@ -163,10 +184,10 @@ class _Drawing:
                 for y in range(math.ceil(cut[0][1]), math.floor(cut[-1][1]) + 1)
             ]
             size = min(4, 100 / max(b - a for a, b in self.ranges))
-            self.entries["integer points"] = self._plot(spots, "o", color=INK, markersize=size)
+            self.entries["integer points"] = self.plot(spots, "o", color=INK, markersize=size)
         else:
             for cut in filter(None, cuts):
-                self.entries["feasible"] = self._plot(cut, "o-", color=INK, markersize=2)
+                self.entries["feasible"] = self.plot(cut, "o-", color=INK, markersize=2)
         for axis, is_whole in zip("xy", self.is_whole):
             self.axes.locator_params(axis, integer=is_whole)  # type: ignore[arg-type]
         return ""
@@ -179,7 +200,7 @@ class _Drawing:
             ends = edge(self.view, HalfPlane(*map(mpq, (*costs, costs @ through))))
             goal = self.problem.goal.name if self.problem.goal else "objective"
             text = f"{goal} = {best[0].objective:.6g}" if best else goal
-            self.entries[text] = self._plot(ends, "--", color=RED, linewidth=1.5)
+            self.entries[text] = self.plot(ends, "--", color=RED, linewidth=1.5)
             way = costs * np.ptp(self.ranges, axis=1) * (1 if self.problem.maximize else -1)
             self.axes.annotate(
                 "", tuple(through), 30 * way / np.hypot(*way), textcoords="offset points",
@@ -187,9 +208,9 @@ class _Drawing:
             )  # fmt: skip
         if best:
             is_optimum = costs.any() and self.result.status == "optimal"
-            text = f"{'optimum' if is_optimum else 'a solution'} {_spot_text(best[0].values)}"
+            text = f"{'optimum' if is_optimum else 'a solution'} {spot_text(best[0].values)}"
             look = {"color": RED, "markersize": 14, "markeredgecolor": "white", "zorder": 5}
-            self.entries[text] = self._plot([best[0].values], "*", **look)
+            self.entries[text] = self.plot([best[0].values], "*", **look)
 
     def _verdict(self) -> str:
         result, costs = self.result, self.problem.costs
@@ -205,11 +226,11 @@ class _Drawing:
         return f"Optimal at {values}, with the objective {result.objective:.6g}"
 
 
-def _spot_text(spot: Any) -> str:
+def spot_text(spot: Any) -> str:
     return f"({float(spot[0]) + 0.0:.6g}, {float(spot[1]) + 0.0:.6g})"
 
 
-def _formula(limit: Limit, names: Sequence[str]) -> str:
+def formula(limit: Limit, names: Sequence[str]) -> str:
     terms = [
         ("− " if factor < 0 else "+ ") + f"{abs(float(factor)):g} " * (abs(factor) != 1) + name
         for factor, name in zip((limit.a, limit.b), names)

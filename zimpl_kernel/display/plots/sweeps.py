@@ -54,7 +54,7 @@ def sweep_picture(sweep: Sweep) -> Picture | None:
             entries["no solution"] = axes.plot([], [], "x", color=canvas.INK)[0]
             axes.set_ymargin(0.1 + 0.06 * len(lines))
         axes.set_ylabel(goal)
-        canvas.legend(axes, entries)
+        canvas.legend(axes, entries.items())
         return f"[line] {canvas.entitle(axes, title)}. {_best(sweep, objectives)}"
 
     def draw_heat(axes: Axes) -> str:

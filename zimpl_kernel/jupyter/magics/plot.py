@@ -2,31 +2,49 @@
 
 from __future__ import annotations
 
+from dataclasses import fields
+from typing import Any
+
 from zimpl_kernel.diagnostics import Code, ZimplError
-from zimpl_kernel.display.plots import matrix, region, symbol_plots
+from zimpl_kernel.display.plots import matrix, region, steps, symbol_plots
 from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
+from zimpl_kernel.jupyter.page.basis import PROBLEM
+from zimpl_kernel.session.slices import listed
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.solver import SolveOptions, SolveResult, solve
 
 _SECONDS_TO_SOLVE = 10
 
 
+def layout_of(options: MagicArguments, has_names: bool, remedy: str) -> dict[str, Any]:
+    """The flags that were given for the picture of some names."""
+    flags = (own.name for own in fields(symbol_plots.Layout))
+    given = {flag: value for flag in flags if (value := getattr(options, flag))}
+    if given and not has_names:
+        message = f"--{next(iter(given))} is for the picture of a name"
+        raise ZimplError(Code.TWO_PLOTS, message, remedy=remedy)
+    return given | ({"line": listed(given["line"])} if "line" in given else {})
+
+
 def run_plot(notebook: Notebook, options: MagicArguments) -> None:
     workspace, remedy = notebook.workspace, "Write %plot NAME, %plot --region or %plot --matrix."
-    if (options.name is not None) + options.region + options.matrix != 1:
+    names, is_region = " ".join(listed(options.names)), options.region or options.steps
+    if bool(names) + is_region + options.matrix != 1:
         raise ZimplError(Code.TWO_PLOTS, "%plot draws one thing at a time", remedy=remedy)
-    if options.name is not None:
-        at = options.at or ()
-        picture = symbol_plots.symbol_picture(workspace, options.name, options.kind, at)
-        notebook.show(picture, notebook.outputs.scope_of(" ".join([options.name, *at])))
-    elif options.kind or options.at:
-        message = "--kind and --at are for the picture of a name"
-        raise ZimplError(Code.TWO_PLOTS, message, remedy=remedy)
+    layout = layout_of(options, bool(names), remedy)
+    if names:
+        picture = symbol_plots.symbol_picture(workspace, names, **layout)
+        read = [names, *layout.get("at", ()), *layout.get("line", ())]
+        if options.length:  # its lanes may come from any symbol
+            read += [options.length, options.lane or " ".join(workspace.state.symbols)]
+        notebook.show(picture, notebook.outputs.scope_of(" ".join(read)))
     elif options.matrix:
         notebook.show(matrix.matrix_picture(workspace.problem()))
     elif refusal := region.refusal(workspace.problem()):
         raise refusal
+    elif options.steps:
+        notebook.show(steps.steps_picture(workspace.problem()), PROBLEM)
     else:
         notebook.show(region.region_picture(_optimum(workspace)))
 
