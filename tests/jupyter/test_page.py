@@ -141,6 +141,8 @@ def test_a_cell_further_down_that_is_in_the_model_is_named(page):
     assert green(page.cells[-2].ran) == 40
     solved = page.run(-2)
     assert green(solved) == 13 and "from further down: more (In[" in solved.text
+    assert "further down" in page.run(-2, "%plot x").text
+    assert "further down" not in page.run(-2, "%plot C").text
     page.cells[-1].text = "# gone"
     assert "the model still has: subto more" in named(page.run(-2))[0]
 

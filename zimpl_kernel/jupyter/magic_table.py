@@ -219,7 +219,7 @@ _ALL = [
             *_ARRANGING,
             _switch("--steps", "with --region: the simplex method, or branch and bound"),
         ],
-        takes_slices=True,
+        uses="declarations", takes_slices=True,
     ),
     Magic(
         "python", "settings", "Run Python, in which zimpl is the notebook's Session.",

@@ -124,10 +124,11 @@ class Notebook:
         if self.page.is_known:
             self.workspace.draw_in_order(lambda: self.page.declared_by(self.page.order))
 
-    def name_differences(self) -> None:
+    def name_differences(self, with_lower: bool = True) -> None:
         """Say which cells differ from the model. If any do, what follows is not green."""
         if self.run:
             found = differences(self.page, self.run, self.workspace.state)
+            found = found if with_lower else found._replace(lower=[])
             self.outputs.is_in_doubt = bool(found.doubts)
             if any(found):
                 self.outputs.tell(found.output())

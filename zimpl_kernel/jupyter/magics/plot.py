@@ -10,6 +10,7 @@ from zimpl_kernel.display.plots import matrix, region, steps, symbol_plots
 from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.page.basis import PROBLEM
+from zimpl_kernel.jupyter.page.cell import SOLUTION
 from zimpl_kernel.session.slices import listed
 from zimpl_kernel.session.workspace import Workspace
 from zimpl_kernel.solve.solver import SolveOptions, SolveResult, solve
@@ -33,12 +34,14 @@ def run_plot(notebook: Notebook, options: MagicArguments) -> None:
     if bool(names) + is_region + options.matrix != 1:
         raise ZimplError(Code.TWO_PLOTS, "%plot draws one thing at a time", remedy=remedy)
     layout = layout_of(options, bool(names), remedy)
+    read = [names, *layout.get("at", ()), *layout.get("line", ())]
+    if options.length:  # its lanes may come from any symbol
+        read += [options.length, options.lane or " ".join(workspace.state.symbols)]
+    scope = notebook.outputs.scope_of(" ".join(read))
+    # What lower cells add to the model does not change a picture of data.
+    notebook.name_differences(with_lower=not names or SOLUTION in scope.keys)
     if names:
-        picture = symbol_plots.symbol_picture(workspace, names, **layout)
-        read = [names, *layout.get("at", ()), *layout.get("line", ())]
-        if options.length:  # its lanes may come from any symbol
-            read += [options.length, options.lane or " ".join(workspace.state.symbols)]
-        notebook.show(picture, notebook.outputs.scope_of(" ".join(read)))
+        notebook.show(symbol_plots.symbol_picture(workspace, names, **layout), scope)
     elif options.matrix:
         notebook.show(matrix.matrix_picture(workspace.problem()))
     elif refusal := region.refusal(workspace.problem()):
