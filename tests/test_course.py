@@ -15,12 +15,13 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
 from tests.jupyter.client import Client
-from tests.jupyter.page import Page
+from tests.jupyter.page import GREEN, Cell, Page
 
 ROOT = Path(__file__).parents[1]
 COURSE = ROOT / "example_notebooks"
 NAMES = sorted(path.stem for path in COURSE.glob("*.ipynb"))
 EXERCISE = "11-graded-exercise"
+ORANGE = "#fb8c00"
 each_notebook = pytest.mark.parametrize("name", NAMES)
 
 # Each moves the optimum, and leaves a model that solves.
@@ -36,7 +37,12 @@ SLIPS = {
     "09-infeasible": (">= arrival - sooner", ">= arrival"),
     "10-pandas-and-export": ("efficiency * charge[h]", "charge[h]"),
     EXERCISE: ("integer <= room[m]", "<= room[m]"),
+    "12-scheduling": ("in Pair * Machine:\n    start[b", 'in Pair * {"saw"}:\n    start[b'),
+    "13-several-objectives": ("cable := 900", "cable := 700"),
+    "14-numerical-traps": ("sepia <= 200", "sepia <= 200.000000000001"),
 }
+# The words with which a lesson explains a warning, and the mark "replaced".
+TAUGHT_WARNING, TAUGHT_MARK = "gives a warning|orange line|a note says", "as *replaced*"
 
 
 @pytest.fixture
@@ -65,12 +71,20 @@ def code_cells(notebook):
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
-def stable_words(output):
+def prose(notebook):
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+
+
+def stable_words(cell):
     """Without what a solver or library may choose: timings, one of equal optima, a layout."""
-    text = output.get("text") or output.data["text/plain"]
-    if verdict := re.findall(r"(?m)^(?:Status|Objective): .*", text):
-        return verdict
-    return sorted(output.data) if output.output_type == "execute_result" else text.split()
+    for output in cell.outputs:
+        text = output.get("text") or output.data["text/plain"]
+        if verdict := re.findall(
+            r"(?m)^(?:(?:Status|Objective): .*|The last plan|start\[\*)", text
+        ):
+            yield verdict
+        elif not text.startswith("Ran for"):
+            yield sorted(output.data) if output.output_type == "execute_result" else text.split()
 
 
 @each_notebook
@@ -79,7 +93,7 @@ def test_it_runs_and_its_stored_outputs_are_current(folder, name):
     for stored, cell in zip(code_cells(read(name)), code_cells(fresh)):
         advice = f"example_notebooks/README.md says how to refresh this cell:\n{cell.source}"
         assert stored.execution_count == cell.execution_count, advice
-        assert [*map(stable_words, stored.outputs)] == [*map(stable_words, cell.outputs)], advice
+        assert [*stable_words(stored)] == [*stable_words(cell)], advice
 
 
 @each_notebook
@@ -103,7 +117,10 @@ def test_what_is_stored_is_small_and_clean(name):
     assert not any("execution" in cell.metadata for cell in notebook.cells)
     assert "error" not in [output.output_type for output in outputs]
     warnings = [output for output in outputs if output.get("name") == "stderr"]
-    assert len(warnings) == (name == "02-sets-and-data")  # which explains its one warning
+    assert len(warnings) == (name == "02-sets-and-data")
+    is_warned = bool(warnings) or ORANGE in rest
+    assert is_warned == bool(re.search(TAUGHT_WARNING, prose(notebook)))
+    assert "matplotlib" not in rest  # its pictures are white in a dark theme
     assert notebook.cells[-1].source.count("## Exercises") == 1
 
 
@@ -171,8 +188,25 @@ def test_run_all_leaves_no_mark_however_often(folder, name):
         page = Page(client, *(cell.source for cell in code_cells(notebook)))
         for _ in range(2):
             page.run_all()
-            assert set(page.marks().values()) <= {"replaced"}
+            taught = {"replaced"} if TAUGHT_MARK in prose(notebook) else set()
+            assert set(page.marks().values()) == taught
             shown = "".join(cell.ran.text + cell.ran.error for cell in page.cells)
             assert not re.search("out of date|from the page|further down|Error", shown)
+    finally:
+        client.close()
+
+
+def test_an_exercise_that_declares_again_is_undone_by_deleting_its_cell(folder):
+    notebook = read("08-production-planning")
+    again = re.search(r"declare `(.*?)` again without", prose(notebook))[1]
+    rest = "var needed; subto c: forall <m> in Month: regular[m] <= needed; minimize o: needed;"
+    client = Client("zimpl", folder)
+    try:
+        page = Page(client, *(cell.source for cell in code_cells(notebook)[:2]))
+        page.cells += [Cell(f"{again} {rest}\n%solve")]
+        # May to July need 2,200 suits. The store gives 500 of them, and overtime 600.
+        assert f"o = {(2200 - 500 - 600) / 3:.10g}" in page.run_all().text
+        page.cells[-1] = Cell("%solve")
+        assert GREEN in page.run(-1).html and "cost = 180400" in page.cells[-1].ran.text
     finally:
         client.close()

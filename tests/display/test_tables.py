@@ -161,3 +161,15 @@ def test_rows_wrap_and_end_between_terms():
     assert re.findall(r">([^<]*)</span>", output.html)[1] == "+ 2 * long_name[&quot;a + b&quot;,1]"
     assert output.markdown.splitlines()[2].startswith('    + 2 * long_name["a + b",2]')
     assert rounded(row, 70) == 'c: 2 * long_name["a + b",0] + 2 * long_name["a + b",1] …'
+
+
+def test_a_cell_is_echoed_in_the_order_in_which_it_is_written(lines):
+    shown = lines("var a; subto c: a <= 1;", "var b; var d; subto c: a + b <= 1;")
+    assert [line.split(":")[0] for line in shown[:3]] == ["var b", "var d", "subto c"]
+
+
+def test_a_violation_with_weights_is_called_so(lines):
+    model = "var a; subto low: a >= 5; subto high: a <= 3;"
+    assert lines(model, "%soften low=10 high=7")[0].startswith(
+        "The least weighted violation is 14."
+    )

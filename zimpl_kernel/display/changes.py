@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zimpl_kernel.diagnostics import Code
 from zimpl_kernel.display.cell_output import CellOutput, code, message, shortened
 from zimpl_kernel.session.change import Change
-from zimpl_kernel.session.model_statement import ModelStatement
+from zimpl_kernel.session.model_statement import OUTSIDE, ModelStatement
 from zimpl_kernel.session.state import State
 
 _MOST_NAMES = 20
@@ -31,7 +31,8 @@ def _replaced(old: State, change: Change) -> Iterator[str]:
     for entry in old.entries if newer else ():
         new = newer.get(entry.keys[0])
         if new and (new.cell != entry.cell or new.names[0] != entry.names[0]):
-            yield f"{entry.name} from {entry.node.span.source.name}"
+            source = entry.node.span.source.name
+            yield entry.name if source == OUTSIDE else f"{entry.name} from {source}"
 
 
 class Consequences(NamedTuple):

@@ -15,7 +15,8 @@ from zimpl_kernel.display.cell_output import CellOutput
 if TYPE_CHECKING:
     from zimpl_kernel.display.plots.canvas import Picture
 
-_SIDE_BY_SIDE = "display:flex;flex-wrap:wrap;gap:0 2em"
+# In a narrow window the picture comes first, where it can be seen while a slider moves.
+_SIDE_BY_SIDE = "display:flex;flex-wrap:wrap-reverse;align-items:flex-end;gap:0 2em"
 # Each keeps a model's data in memory, and nothing tells us when its output has been cleared.
 _MOST_LIVE = 24
 _live: deque[LiveView] = deque()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -31,7 +32,9 @@ def softening_output(result: SolveResult) -> CellOutput:
         return status
     if not violations.total:
         return result_output(result, stacked([message("Nothing has to give."), status]))
-    least = "The least violation is" if result.status == "optimal" else "The violation found is"
+    plain_sum = float(violations.rows.sum() + violations.columns.sum())
+    what = "violation" if math.isclose(violations.total, plain_sum) else "weighted violation"
+    least = f"The least {what} is" if result.status == "optimal" else f"The {what} found is"
     line = (
         f"{least} {cell_text(violations.total)}. This plan does not hold in the model as written."
     )

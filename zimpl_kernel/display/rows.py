@@ -28,20 +28,22 @@ def rounded(row: str, most: int) -> str:
 
 def rows_output(rows: Sequence[str], tone: Tone = "plain") -> CellOutput:
     terms = [_TERM.findall(row) for row in rows]
-    html = preformatted("\n".join(map(_unbroken, terms)), tone)
+    html = preformatted("".join(map(_html_line, terms)), tone)
     return CellOutput("\n".join(rows), html, fenced("\n".join(map(_wrapped, terms))))
 
 
-def _unbroken(terms: Sequence[str]) -> str:
+def _html_line(terms: Sequence[str]) -> str:
+    """What wraps is indented, so that each row stands out."""
     if sum(map(len, terms)) <= _LONGEST_UNBROKEN:
-        return escape("".join(terms))
+        return escape("".join(terms)) + "\n"
     first, *rest = terms
-    return " ".join(
+    words = " ".join(
         f'<span style="white-space:pre">{escape(own)}</span>'
         if len(own) <= _LONGEST_UNBROKEN
         else escape(own)
         for own in [first, *(term[1:] for term in rest)]
     )
+    return f'<span style="display:block;padding-left:2.4em;text-indent:-2.4em">{words}\n</span>'
 
 
 def _wrapped(terms: Sequence[str]) -> str:

@@ -222,6 +222,8 @@ class Outputs:
             keys = frozenset(entry.keys[0] for entry in entries)
             self.show(declarations.tally(entries), Scope(keys))
             return
+        if len({entry.node.span.source for entry in entries}) == 1:
+            entries.sort(key=lambda entry: entry.node.span.start)  # as written, not as evaluated
         state = self._workspace.state
         shown = [Declared(state, entry, name) for entry in entries for name in entry.names]
         in_turn = [shown[k] for own in groups_of(map(declarations.column_of, shown)) for k in own]

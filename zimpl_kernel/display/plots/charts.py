@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.display.plots import canvas
-from zimpl_kernel.display.plots.canvas import BLUE, GREY, PALE, RED, amount, entitle, label, resize
+from zimpl_kernel.display.plots.canvas import BLUE, GREY, RED, amount, entitle, label, resize
 
 MOST_BARS = 40
 MOST_SIDE_BY_SIDE = 120
@@ -64,14 +63,13 @@ def several(axes: Axes, frame: pd.DataFrame, bar_count: int, is_stacked: bool, t
     resize(axes, min(6.4, max(3.6, 0.45 * count)) if bar_count else 5.4, 2.8)
     places = places_on(axes, frame.index, is_even=bool(bar_count))
     if bar_count:
-        marks += _columns(axes, places, np.nan_to_num(values[:bar_count]), colours, is_stacked)
+        fills = [own + "80" * (bar_count < len(values)) for own in colours]  # faint under lines
+        marks += _columns(axes, places, np.nan_to_num(values[:bar_count]), fills, is_stacked)
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.grid(False, axis="x")
     for own, colour, marker in zip(values[bar_count:], colours[bar_count:], cycle("osD^v")):
         marks.append(curve(axes, places, own, colour))
         marks[-1].set(marker=marker, linewidth=1.8)
-        if bar_count:
-            marks[-1].set_path_effects([withStroke(linewidth=2.8, foreground=PALE)])
     canvas.legend(axes, zip(map(label, frame.columns), marks), str(frame.columns.name or ""))
     return entitle(axes, title)
 
