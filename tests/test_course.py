@@ -22,6 +22,7 @@ COURSE = ROOT / "example_notebooks"
 NAMES = sorted(path.stem for path in COURSE.glob("*.ipynb"))
 EXERCISE = "11-graded-exercise"
 ORANGE = "#fb8c00"
+VERDICT = re.compile(r"(?m)^(?:(?:Status|Objective): .*|The last plan|start\[\*)")
 each_notebook = pytest.mark.parametrize("name", NAMES)
 
 # Each moves the optimum, and leaves a model that solves.
@@ -79,9 +80,7 @@ def stable_words(cell):
     """Without what a solver or library may choose: timings, one of equal optima, a layout."""
     for output in cell.outputs:
         text = output.get("text") or output.data["text/plain"]
-        if verdict := re.findall(
-            r"(?m)^(?:(?:Status|Objective): .*|The last plan|start\[\*)", text
-        ):
+        if verdict := VERDICT.findall(text):
             yield verdict
         elif not text.startswith("Ran for"):
             yield sorted(output.data) if output.output_type == "execute_result" else text.split()

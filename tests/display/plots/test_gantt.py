@@ -93,7 +93,7 @@ def test_missing_operations_have_no_bar(drawn):
     assert bars(drawn[0]) == [PLAN[0], PLAN[2]]
 
 
-@pytest.mark.parametrize("length", ["2.5", "hours"])
+@pytest.mark.parametrize("length", ["2.5", "25e-1", "hours"])
 def test_tasks_with_one_index_and_one_length(drawn, length):
     gantt('param start[{"z", "$a$"}] := <"z"> 1, <"$a$"> 0; param hours := 2.5;', length=length)
     assert [own.get_text() for own in drawn[0].get_yticklabels()] == ["z", "$a$"]
@@ -125,6 +125,7 @@ def test_many_jobs_have_many_colours(drawn):
         ({"length": None}, "Add --length"),
         ({"length": "other"}, "no value for any of its tasks"),
         ({"length": "back"}, "negative"),
+        ({"length": "-1"}, "negative"),
         ({"length": "word"}, "has strings"),
         ({"length": "text"}, "string"),
         ({"length": "hourz"}, "Did you mean hours"),

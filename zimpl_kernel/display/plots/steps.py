@@ -63,7 +63,7 @@ class _Steps(Drawing):
         for spot, own in numbers.items():
             self.plot([spot], "o", color=colour, markersize=4, zorder=6)
             self.axes.annotate(
-                ", ".join(map(str, own)), _floats(spot), (10, -2), textcoords="offset points",
+                ", ".join(map(str, own)), _floats(spot), (13, 3), textcoords="offset points",
                 color="white", size=7.5, bbox=box, zorder=7,
             )  # fmt: skip
 

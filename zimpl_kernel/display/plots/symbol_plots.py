@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,6 +30,7 @@ from zimpl_kernel.session import queries
 from zimpl_kernel.session.slices import listed
 from zimpl_kernel.session.workspace import Workspace
 
+_NUMBER = re.compile(r"-?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _FEW_BARS = 12
 _FEW_GROUPS = 60
 _MOST_SERIES = 24
@@ -229,9 +231,9 @@ def _length(workspace: Workspace, text: str) -> pd.Series[Any] | float:
     """One number may serve all tasks."""
     symbol = workspace.state.symbols.get(text)
     is_scalar = isinstance(symbol, ParameterSymbol | VariableSymbol) and not symbol.index
-    if not is_scalar and not text.replace(".", "", 1).isdecimal():
+    if not is_scalar and not _NUMBER.fullmatch(text):
         return named_series(workspace, text)
-    value, _ = queries.value_of(workspace, Span(Source("%plot", f"+{text}"), 0, len(text) + 1))
+    value, _ = queries.value_of(workspace, Span(Source("%plot", f"({text})"), 0, len(text) + 2))
     assert isinstance(value, ParameterSymbol)
     return float(value.values.value(0))
 
