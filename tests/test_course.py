@@ -106,7 +106,9 @@ def test_what_is_stored_is_small_and_clean(name):
     notebook = read(name)
     nbformat.validate(notebook)
     outputs = [output for cell in code_cells(notebook) for output in cell.outputs]
-    pictures = [output.data.pop("image/png") for output in outputs if is_picture(output)]
+    drawn = list(filter(is_picture, outputs))
+    pictures = [output.data.pop("image/png") for output in drawn]
+    assert all(own.metadata["image/png"]["width"] <= 672 for own in drawn)  # 7 inches, for paper
     assert pictures and sum(map(len, pictures)) < 150_000
     rest = json.dumps(notebook)
     assert len(rest) < 70_000

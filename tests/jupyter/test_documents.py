@@ -58,6 +58,7 @@ def test_each_output_has_a_form_that_is_kept_and_says_the_same(outputs):
             assert "image/png" in data or "text/html" not in data
     kept = "".join(data.get("text/markdown", "") for data in outputs)
     assert "Status\\: optimal" in kept and "income = 25" in kept
+    assert "binary variables\nvar grid" in kept  # in one block
 
 
 def test_a_formula_keeps_its_remark(outputs):

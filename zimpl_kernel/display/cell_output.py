@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any, Literal, NamedTuple
 
-from zimpl_kernel.display.markdown import fenced, paragraph
+from zimpl_kernel.display.markdown import fenced, joined, paragraph
 
 Tone = Literal["plain", "quiet", "good", "warning", "bad"]
 
@@ -67,7 +67,7 @@ def stacked(outputs: Iterable[CellOutput]) -> CellOutput:
     return CellOutput(
         "\n".join(part.text for part in parts),
         "".join(part.html for part in parts),
-        "\n\n".join(part.markdown for part in parts if part.markdown),
+        joined(part.markdown for part in parts),
     )
 
 

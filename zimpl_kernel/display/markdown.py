@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 # Pandoc and Quarto give nearly every sign a meaning. The signs of a number have none.
 _SIGN = re.compile(r"(?![.-]\d|= )[!-+\-.:<=>@\[-`{-~]")
@@ -24,6 +24,17 @@ def paragraph(text: str, is_quoted: bool = False) -> str:
 def fenced(text: str) -> str:
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
     return f"{fence}\n{text}\n{fence}"
+
+
+def joined(blocks: Iterable[str]) -> str:
+    """Neighbouring blocks of code become one."""
+    parts: list[str] = []
+    for block in filter(None, blocks):
+        if parts and parts[-1].endswith("\n```") and block.startswith("```\n"):
+            parts[-1] = parts[-1].removesuffix("```") + block.removeprefix("```\n")
+        else:
+            parts.append(block)
+    return "\n\n".join(parts)
 
 
 def pipe_table(rows: Sequence[Sequence[str]], widths: Sequence[int]) -> str:

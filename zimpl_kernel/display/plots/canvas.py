@@ -38,6 +38,7 @@ GREY, FAINT, SHADE = "#8b939d", "#8b939d38", "#3182ce38"
 PALE, DARK = "#c4dcf5", "#1f2933"  # a solid label, and the writing on it
 _MOST_IN_KEY = 24
 _DOTS_PER_INCH, _PIXELS_PER_INCH = 150, 96  # finer than it is shown, for sharp screens
+_PAGE_PIXELS = 672  # a PDF export cuts off what is wider, so a picture may shrink by a fifth
 # The default font has no Chinese, Japanese or Korean.
 _FALLBACK_FONTS = (
     "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS"
@@ -98,7 +99,8 @@ def picture(draw: Callable[[Axes], str]) -> Picture:
         figure.savefig(full, format="png", bbox_inches="tight", pil_kwargs={"compress_level": 0})
     image, png = _with_palette(Image.open(full)), BytesIO()
     image.save(png, "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
-    return Picture(png.getvalue(), image.width * _PIXELS_PER_INCH // _DOTS_PER_INCH, text)
+    width = image.width * _PIXELS_PER_INCH // _DOTS_PER_INCH
+    return Picture(png.getvalue(), min(width, max(_PAGE_PIXELS, width * 4 // 5)), text)
 
 
 def _with_palette(image: Image.Image) -> Image.Image:

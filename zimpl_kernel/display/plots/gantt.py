@@ -20,7 +20,7 @@ from zimpl_kernel.display.plots.schedule import Schedule, overlaps, tolerance
 MOST_TASKS = 50_000
 _MOST_WRITTEN = 400
 _MOST_TICKS = 40
-_WIDTH, _TALLEST, _ROW, _LETTER = 6.4, 7.5, 0.3, 0.068  # in inches
+_WIDTH, _TALLEST, _ROW, _LETTER = 5.8, 7.5, 0.3, 0.068  # in inches
 
 
 def _numbered(keys: pd.Index[Any]) -> tuple[Ints, pd.Index[Any]]:
