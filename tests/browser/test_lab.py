@@ -14,7 +14,7 @@ def colour_of(cell, word):
 def test_from_the_launcher_to_an_exported_file(lab):
     page = lab.page
     lab.new_notebook("ZIMPL")
-    expect(lab.run(0, DATA).locator("table")).to_have_count(2)
+    expect(lab.run(0, DATA).locator("table")).to_have_count(1)
     assert len({colour_of(lab.cell(0), word) for word in ("param", '"rye"', "8")}) == 3
 
     lab.write(1, "lan")

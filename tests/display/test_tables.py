@@ -170,6 +170,5 @@ def test_a_cell_is_echoed_in_the_order_in_which_it_is_written(lines):
 
 def test_a_violation_with_weights_is_called_so(lines):
     model = "var a; subto low: a >= 5; subto high: a <= 3;"
-    assert lines(model, "%soften low=10 high=7")[0].startswith(
-        "The least weighted violation is 14."
-    )
+    assert "is 14. That is the sum with the weights." in lines(model, "%soften low=10 high=7")[0]
+    assert "is 2. This plan" in lines("%soften")[0]

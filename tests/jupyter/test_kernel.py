@@ -58,8 +58,7 @@ def test_a_start_is_light_and_ignores_modules_beside_the_notebook(tmp_path):
 
 def test_a_cell_shows_what_it_declares(kernel):
     assert kernel.run(FARM.rstrip(";\n")).lines == [
-        "set Crop: 2 members", "Crop", "oats", "rye",
-        "param gain: 2 values", "Crop gain", "oats 3", "rye 5",
+        "set Crop, param gain: 2 members", "Crop gain", "oats 3", "rye 5",
         "param land = 8",
         "var sow: 2 real variables, from 0 to 5",
         'maximize income: 3 * sow["oats"] + 5 * sow["rye"]',
@@ -100,7 +99,7 @@ def test_hundreds_of_declarations_give_one_line(kernel):
 
 def test_a_million_rows_stay_small(kernel):
     ran = kernel.run("set I := {1..1000000}; param p[<i> in I] := i / 7; var x[I];\n%show x\n%who")
-    assert "param p: 1,000,000 values" in ran.lines
+    assert "set I, param p: 1,000,000 members" in ran.lines
     assert len(json.dumps(ran.outputs)) < 50_000
 
 

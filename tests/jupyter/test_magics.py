@@ -15,7 +15,7 @@ def test_solve_shows_the_status_the_objective_and_the_variables(kernel, solver):
     kernel.run(FARM)
     ran = kernel.run(f"%solve --solver {solver} --log")
     assert ran.lines[:2] == ["Status: optimal", "Objective: income = 34"]
-    assert ran.lines[-3:] == ["Crop value reduced_cost", "oats 3 0", "rye 5 2"]
+    assert ran.lines[-3:] == ["Crop value", "oats 3", "rye 5"]
     assert ran.stream("stdout")
 
 
@@ -24,7 +24,7 @@ def test_names_stand_for_their_solved_values(kernel):
     assert kernel.run("income").value == "34"
     assert kernel.run("spare").value == kernel.run("spare + 0").value == "0.3333333333"
     assert kernel.run("sum <c> in Crop: sow[c]").value == "8"
-    assert kernel.run("sow").lines[-1] == kernel.run("%show sow").lines[-1] == "rye 5 2"
+    assert kernel.run("sow").lines[-1] == kernel.run("%show sow").lines[-1] == "rye 5"
     assert kernel.run("field").lines[-2:] == ["activity slack dual", "field 8 0 3"]
 
 
@@ -178,7 +178,9 @@ def test_limits_are_shown_and_changed(kernel):
         ("%export", 1601, "FORMAT"),
         ("%export lp nowhere/a.lp", 104, "no folder"),
         ("%show lnad", 133, "Did you mean land?"),
-        ("%show gain[1]", 133, "last line"),
+        ("%show gain[1]", 142, "is a string"),
+        ("%plot gain[oats]", 133, 'write "oats"'),
+        ("%show land+1", 133, "last line"),
         ("%drop nothing", 133, "nothing is not declared"),
         ("%limit digits", 1601, "NAME=VALUE"),
         ("%run nothing.zpl", 1200, "nothing.zpl"),

@@ -32,12 +32,11 @@ def softening_output(result: SolveResult) -> CellOutput:
         return status
     if not violations.total:
         return result_output(result, stacked([message("Nothing has to give."), status]))
-    plain_sum = float(violations.rows.sum() + violations.columns.sum())
-    what = "violation" if math.isclose(violations.total, plain_sum) else "weighted violation"
-    least = f"The least {what} is" if result.status == "optimal" else f"The {what} found is"
-    line = (
-        f"{least} {cell_text(violations.total)}. This plan does not hold in the model as written."
-    )
+    least = "The least violation is" if result.status == "optimal" else "The violation found is"
+    line = f"{least} {cell_text(violations.total)}. "
+    if not math.isclose(violations.total, violations.rows.sum() + violations.columns.sum()):
+        line += "That is the sum with the weights. "
+    line += "This plan does not hold in the model as written."
     parts = [message(line, "warning"), in_doubt(status), *_what_gives(result, violations)]
     return result_output(result, stacked([*parts, message("")]))
 

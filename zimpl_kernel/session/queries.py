@@ -123,6 +123,16 @@ def slice_of(workspace: Workspace, written: slices.Subscripted) -> slices.Slice:
         raise placed(error, written.span) from None
 
 
+def slice_in_argument(workspace: Workspace, written: slices.Subscripted) -> slices.Slice:
+    """An argument is a text of its own, so an error in it is left for its magic to place."""
+    try:
+        return slice_of(workspace, written)
+    except ZimplError as error:
+        if (span := error.diagnostic.span) and span.source is written.span.source:
+            error.diagnostic.span = None
+        raise
+
+
 def _index_value(workspace: Workspace, span: Span) -> Column:
     try:
         value = _with_solution(workspace, parse_expression(span, workspace.warn))[0].shown

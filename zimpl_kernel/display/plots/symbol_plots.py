@@ -233,7 +233,7 @@ def _length(workspace: Workspace, text: str) -> pd.Series[Any] | float:
     is_scalar = isinstance(symbol, ParameterSymbol | VariableSymbol) and not symbol.index
     if not is_scalar and not _NUMBER.fullmatch(text):
         return named_series(workspace, text)
-    value, _ = queries.value_of(workspace, Span(Source("%plot", f"({text})"), 0, len(text) + 2))
+    value, _ = queries.value_of(workspace, Span(Source("%plot", f"0 + {text}"), 0, len(text) + 4))
     assert isinstance(value, ParameterSymbol)
     return float(value.values.value(0))
 

@@ -23,7 +23,7 @@ _MOST_ENTRIES = 20_000_000
 
 def drawable(workspace: Workspace, name: str) -> Drawable:
     if written := subscripted(Span(Source("%plot", name), 0, len(name))):
-        part = queries.slice_of(workspace, written)
+        part = queries.slice_in_argument(workspace, written)
         if isinstance(part, RowSlice):
             raise _no_picture(name, "a part of a constraint")
         if None not in written.indices:

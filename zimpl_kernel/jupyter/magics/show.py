@@ -60,7 +60,7 @@ def run_show(notebook: Notebook, options: MagicArguments) -> None:
     shown: list[_Shown] = []
     for text in dict.fromkeys(listed(options.names)):
         if written := subscripted(Span(Source("%show", text), 0, len(text))):
-            shown.append(queries.slice_of(notebook.workspace, written))
+            shown.append(queries.slice_in_argument(notebook.workspace, written))
         else:
             shown += _named(notebook, [text])
     result = _solution(notebook)
