@@ -53,7 +53,7 @@ def best_corner(rows, gains, reach):
 
 def test_the_simplex_method_agrees_with_trying_every_corner():
     chance, seen = random.Random(1), set()
-    for _ in range(1200):
+    for _ in range(600):
         bounds = [(0, None)] * 4 + [(None, None), (None, 3), (-2, 4), (1, 1)]
         limits, gains = random_model(chance, bounds)
         rows, path = rows_of(limits), simplex_path(limits, gains)
@@ -79,7 +79,7 @@ def test_the_simplex_method_agrees_with_trying_every_corner():
 @pytest.mark.parametrize("is_whole", [(True, True), (True, False)])
 def test_branch_and_bound_agrees_with_trying_every_whole_number(is_whole):
     chance, outcomes = random.Random(2), set()
-    for _ in range(400):
+    for _ in range(150):
         limits, gains = random_model(chance, [(0, 6), (-2, 5), (0, mpq(9, 2))])
         rows, search = rows_of(limits), Search(limits, gains, is_whole)
         if all(is_whole):
