@@ -140,7 +140,7 @@ def test_many_elements_are_cut():
         ("var y;\n  %%ex$", ["%%export"]),
         ("%rep$", ["%%report"]),
         ("%solve --sol$", ["--solver", "--solutions"]),
-        ("%solve --solver $", ["highs", "scip"]),
+        ("%solve --solver $", ["highs", "scip", "gurobi", "cplex", "cpsat"]),
         ("%solve --solver=s$", ["scip"]),
         ("%solve --gap $", []),
         ("%solve # --sol$", []),

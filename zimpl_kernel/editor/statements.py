@@ -151,7 +151,7 @@ class Statements:
         return statement
 
 
-def _last_line(span: Span, warn: Warn) -> tree.Node:
+def _last_line(span: Span, warn: Warn) -> tree.Node | None:
     """The grammar has no stars, so of a slice only the other indices are checked."""
     written = starred(span)
     return written.fixed_part(warn) if written else parse_expression(span, warn)

@@ -60,7 +60,7 @@ subto field: oats + rye <= land;
 """
 
 _SOLVING = [
-    _value("--solver", "NAME", "highs, scip, gurobi, cplex or cpsat"),
+    _value("--solver", "highs|scip|gurobi|cplex|cpsat", "by default, highs or scip"),
     _value("--time-limit", "S", "stop a solve after this many seconds", type=float),
     _value("--gap", "G", "stop this close to the bound: 0.01 is 1%%", type=float),
     _switch("--relax", "let integer variables take fractional values"),

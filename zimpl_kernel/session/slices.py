@@ -36,9 +36,10 @@ class Subscripted(NamedTuple):
     name: str
     indices: Sequence[Span | None]
 
-    def fixed_part(self, warn: Warn) -> tree.Tuple:
+    def fixed_part(self, warn: Warn) -> tree.Tuple | None:
         """The indices that are no stars, for a checker."""
-        return tree.Tuple(self.span, [parse_expression(own, warn) for own in self.indices if own])
+        fixed = [parse_expression(own, warn) for own in self.indices if own]
+        return tree.Tuple(self.span, fixed) if fixed else None
 
 
 @dataclass(eq=False)

@@ -79,7 +79,7 @@ def test_the_simplex_method_agrees_with_trying_every_corner():
 @pytest.mark.parametrize("is_whole", [(True, True), (True, False)])
 def test_branch_and_bound_agrees_with_trying_every_whole_number(is_whole):
     chance, outcomes = random.Random(2), set()
-    for _ in range(150):
+    for _ in range(400 if all(is_whole) else 100):
         limits, gains = random_model(chance, [(0, 6), (-2, 5), (0, mpq(9, 2))])
         rows, search = rows_of(limits), Search(limits, gains, is_whole)
         if all(is_whole):
