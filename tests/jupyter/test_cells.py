@@ -1,8 +1,8 @@
 import pytest
 
+from zimpl_kernel.cell_syntax import cells
+from zimpl_kernel.cell_syntax.magic_table import MAGICS
 from zimpl_kernel.diagnostics import Source, Span, ZimplError
-from zimpl_kernel.jupyter import cells
-from zimpl_kernel.jupyter.magic_table import MAGICS
 
 
 def pieces(text):

@@ -1,8 +1,8 @@
 import pytest
 
+from zimpl_kernel.cell_syntax.magic_table import MAGICS
 from zimpl_kernel.diagnostics import ZimplError
 from zimpl_kernel.display.help import keywords, messages
-from zimpl_kernel.jupyter.magic_table import MAGICS
 from zimpl_kernel.jupyter.magics.help import FIRST_MODEL, page_of
 
 

@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from zimpl_kernel import limits
+from zimpl_kernel.cell_syntax.magic_arguments import words_of
+from zimpl_kernel.cell_syntax.magic_table import MAGICS, Magic
 from zimpl_kernel.display import help
 from zimpl_kernel.editor import completion
 from zimpl_kernel.editor.completion import all_names, file_names, matching
 from zimpl_kernel.editor.cursor import Cursor
 from zimpl_kernel.evaluate.symbols import ParameterSymbol
-from zimpl_kernel.jupyter.magic_arguments import words_of
-from zimpl_kernel.jupyter.magic_table import MAGICS, Magic
 from zimpl_kernel.session.exporting import FORMATS
 from zimpl_kernel.session.workspace import Workspace
 

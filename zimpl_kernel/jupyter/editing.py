@@ -8,8 +8,9 @@ from typing import Any
 
 from IPython.core.completer import Completion
 
-from zimpl_kernel.jupyter import cells, ipython_magics
-from zimpl_kernel.jupyter.magic_table import MAGICS
+from zimpl_kernel.cell_syntax import cells
+from zimpl_kernel.cell_syntax.magic_table import MAGICS
+from zimpl_kernel.jupyter import ipython_magics
 from zimpl_kernel.jupyter.notebook import Notebook
 
 

@@ -8,9 +8,10 @@ from typing import Any
 
 from IPython.core.magic import no_var_expand
 
+from zimpl_kernel.cell_syntax import cells
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.display.bundles import Bundle
-from zimpl_kernel.jupyter import cells, protocol
+from zimpl_kernel.jupyter import protocol
 from zimpl_kernel.jupyter.editing import complete_in_python_cells
 from zimpl_kernel.jupyter.failures import explained
 from zimpl_kernel.jupyter.notebook import Notebook

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from zimpl_kernel.cell_syntax.cells import CellPart
+from zimpl_kernel.cell_syntax.magic_table import MAGICS
 from zimpl_kernel.diagnostics import Code, ZimplError, did_you_mean
-from zimpl_kernel.jupyter.cells import CellPart
-from zimpl_kernel.jupyter.magic_table import MAGICS
 from zimpl_kernel.jupyter.notebook import Notebook
 
 

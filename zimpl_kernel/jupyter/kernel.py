@@ -84,7 +84,7 @@ class ZimplKernel(IPythonKernel):
         return _ok(found=bool(bundle), data=bundle or {})
 
     def do_is_complete(self, code: str) -> Any:
-        from zimpl_kernel.jupyter.cells import is_complete
+        from zimpl_kernel.cell_syntax.cells import is_complete
 
         return (
             {"status": "complete"} if is_complete(code) else {"status": "incomplete", "indent": ""}

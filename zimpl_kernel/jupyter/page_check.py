@@ -8,14 +8,14 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
+from zimpl_kernel.cell_syntax import cells
+from zimpl_kernel.cell_syntax.cells import CellPart
 from zimpl_kernel.data import files
 from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError
 from zimpl_kernel.display.declarations import Declared, size_of
 from zimpl_kernel.editor.checker import Files, Mistake, ModelCheck, Placed
 from zimpl_kernel.editor.fixes import fix_of
 from zimpl_kernel.editor.statements import Statements
-from zimpl_kernel.jupyter import cells
-from zimpl_kernel.jupyter.cells import CellPart
 from zimpl_kernel.jupyter.page.page import Page
 from zimpl_kernel.semantics.checking import UNSURE
 from zimpl_kernel.semantics.sorts import Signature

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from importlib import import_module
 
+from zimpl_kernel.cell_syntax import cells
+from zimpl_kernel.cell_syntax.cells import CellPart
+from zimpl_kernel.cell_syntax.magic_arguments import unquoted, words_of
+from zimpl_kernel.cell_syntax.magic_table import MAGICS
 from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError, placed
 from zimpl_kernel.diagnostics.front_end import speaking_to
 from zimpl_kernel.display.bundles import Bundle
-from zimpl_kernel.jupyter import cells, ipython_magics
-from zimpl_kernel.jupyter.cells import CellPart
+from zimpl_kernel.jupyter import ipython_magics
 from zimpl_kernel.jupyter.failures import explained
-from zimpl_kernel.jupyter.magic_arguments import unquoted, words_of
-from zimpl_kernel.jupyter.magic_table import MAGICS
 from zimpl_kernel.jupyter.magics.show import last_line, not_declared
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.page.basis import SOLVED, Scope

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from zimpl_kernel import limits
+from zimpl_kernel.cell_syntax import cells
+from zimpl_kernel.cell_syntax.cells import CellPart
+from zimpl_kernel.cell_syntax.magic_arguments import unquoted, words_of
+from zimpl_kernel.cell_syntax.magic_table import MAGICS
 from zimpl_kernel.data import files
 from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError, placed
-from zimpl_kernel.jupyter import cells
-from zimpl_kernel.jupyter.cells import CellPart
-from zimpl_kernel.jupyter.magic_arguments import unquoted, words_of
-from zimpl_kernel.jupyter.magic_table import MAGICS
 from zimpl_kernel.session.change import Change
 from zimpl_kernel.session.exporting import input_files
 from zimpl_kernel.session.external_values import from_definition

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from zimpl_kernel.cell_syntax.slice_arguments import SUBSCRIPT
 from zimpl_kernel.columns.arrays import ZERO_INT, Ints, Mask
 from zimpl_kernel.columns.column import Column, value_text
 from zimpl_kernel.columns.sets import Lists, Products, Sets
@@ -18,13 +19,11 @@ from zimpl_kernel.evaluate.symbols import Index, ParameterSymbol, SetSymbol, Var
 from zimpl_kernel.problem.blocks import RowBlock
 from zimpl_kernel.syntax import tree
 from zimpl_kernel.syntax.parser import parse_expression
-from zimpl_kernel.syntax.tokens import STRING, tokenize
+from zimpl_kernel.syntax.tokens import tokenize
 
 # For each index its value, or None for a star.
 Key: TypeAlias = Sequence[Column | None]
 _BRACKETS = {**dict.fromkeys("([{", 1), **dict.fromkeys(")]}", -1)}
-_FLAT = rf"(?:{STRING}|[^\[\]])"
-SUBSCRIPT = rf"\[(?:{_FLAT}|\[{_FLAT}*+\])*+\]"
 _NAME = re.compile(rf"(?:{SUBSCRIPT}|[^\s,])+")
 _MOST_COMPARED = 10_000
 

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 
 from tests.support import ran
+from zimpl_kernel.cell_syntax.magic_arguments import words_of
 from zimpl_kernel.diagnostics import ZimplError
-from zimpl_kernel.jupyter.magic_arguments import words_of
 from zimpl_kernel.session.sweep.axes import axes_of, scales_of
 
 MODEL = """

@@ -1,1 +1,1 @@
-"""What each magic does. `magic_table.py` lists them."""
+"""What each magic does. `cell_syntax/magic_table.py` lists them."""

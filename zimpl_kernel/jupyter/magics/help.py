@@ -6,12 +6,12 @@ import re
 import textwrap
 from typing import TYPE_CHECKING
 
+from zimpl_kernel.cell_syntax.magic_table import MAGICS, Magic
 from zimpl_kernel.diagnostics import Code, ZimplError, near_names
 from zimpl_kernel.display.help import CodeBlock, Page, keywords, messages
-from zimpl_kernel.jupyter.magic_table import MAGICS, Magic
 
 if TYPE_CHECKING:
-    from zimpl_kernel.jupyter.magic_arguments import MagicArguments
+    from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments
     from zimpl_kernel.jupyter.notebook import Notebook
 
 FIRST_MODEL = """\

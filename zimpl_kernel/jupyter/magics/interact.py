@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from functools import partial
 
+from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments
 from zimpl_kernel.display.plots.symbol_plots import symbol_picture
 from zimpl_kernel.display.plots.symbol_series import drawable
 from zimpl_kernel.display.sliders import Sliders
-from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.magics.plot import layout_of
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.session.slices import listed

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
+from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.display.plots import matrix, region, steps, symbol_plots
-from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.page.basis import PROBLEM
 from zimpl_kernel.jupyter.page.cell import SOLUTION

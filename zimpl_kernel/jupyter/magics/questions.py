@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
+from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments
 from zimpl_kernel.display import questions as outputs
 from zimpl_kernel.display import solutions
 from zimpl_kernel.jupyter.failures import interrupt
-from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.session import questions
 from zimpl_kernel.session.soften import soften, weights_of

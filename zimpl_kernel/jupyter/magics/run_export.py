@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments
 from zimpl_kernel.display.exports import export_output
-from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.page.basis import PROBLEM, SOLVED, Scope
 from zimpl_kernel.session import exporting

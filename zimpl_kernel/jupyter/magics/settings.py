@@ -5,9 +5,9 @@ from __future__ import annotations
 import pandas as pd
 
 from zimpl_kernel import limits
+from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.display.dataframes import frame_output
-from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments
 from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError, did_you_mean
 from zimpl_kernel.display import declarations, solutions
 from zimpl_kernel.display.bundles import Bundle
@@ -16,7 +17,6 @@ from zimpl_kernel.display.declarations import Declared
 from zimpl_kernel.display.shared_tables import TableColumn, groups_of, shared_listing
 from zimpl_kernel.display.solved_variables import SolvedVariable
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, VariableSymbol
-from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.page.basis import Scope
 from zimpl_kernel.session import queries

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from zimpl_kernel import progress
+from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments
 from zimpl_kernel.display import solutions
 from zimpl_kernel.display.cell_output import message, stacked
 from zimpl_kernel.display.dataframes import cell_text, table
 from zimpl_kernel.display.meters import solve_meter
 from zimpl_kernel.jupyter.failures import interrupt
-from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.magics.show import last_line
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.views import OutputSlot

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 
+from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments
 from zimpl_kernel.diagnostics import counted
 from zimpl_kernel.display import dataframes
 from zimpl_kernel.display.cell_output import stacked
 from zimpl_kernel.display.pager import paged_table
 from zimpl_kernel.display.plots.sweeps import sweep_picture
-from zimpl_kernel.jupyter.magic_arguments import MagicArguments
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.session.sweep.axes import axes_of
 from zimpl_kernel.session.sweep.driver import Sweep, sweep

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from zimpl_kernel.cell_syntax import cells
+from zimpl_kernel.cell_syntax.cells import CellPart
+from zimpl_kernel.cell_syntax.magic_table import MAGICS
 from zimpl_kernel.diagnostics import Source, Span, ZimplError
 from zimpl_kernel.display.cell_output import shortened
-from zimpl_kernel.jupyter import cells
-from zimpl_kernel.jupyter.cells import CellPart
-from zimpl_kernel.jupyter.magic_table import MAGICS
 from zimpl_kernel.session.model_statement import OBJECTIVE, key_of
 from zimpl_kernel.session.script import normalized
 from zimpl_kernel.syntax import splitter

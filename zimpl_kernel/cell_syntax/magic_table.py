@@ -1,8 +1,8 @@
 """Every magic, as one table. Running, completion and %help all read it.
 
-The magic NAME is the function `run_NAME(notebook, options)` of its module in magics/. It shows
-things with `notebook.show`, which marks them when they are out of date. It fails by raising
-`ZimplError`.
+The magic NAME is the function `run_NAME(notebook, options)` of its module in jupyter/magics/. It
+shows things with `notebook.show`, which marks them when they are out of date. It fails by
+raising `ZimplError`.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
-from zimpl_kernel.jupyter.magic_arguments import Parser
-from zimpl_kernel.jupyter.slice_arguments import SliceParser
+from zimpl_kernel.cell_syntax.magic_arguments import Parser
+from zimpl_kernel.cell_syntax.slice_arguments import SliceParser
 
 Argument = tuple[str, dict[str, Any]]
 
@@ -65,7 +65,7 @@ _SOLVING = [
     _value("--gap", "G", "stop this close to the bound: 0.01 is 1%%", type=float),
     _switch("--relax", "let integer variables take fractional values"),
     _value("--threads", "N", "how many the solver may use", type=int, default=0),
-    _value("--option", "NAME=VALUE", "a setting of the solver", action="append", dest="options"),
+    _value("--option", "OPTION=VALUE", "a setting of the solver", action="append", dest="options"),
 ]
 _SOLUTIONS = _value("--solutions", "N", "find the N best solutions", type=int, default=1)
 _DETAILS = [

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from urllib.parse import quote, unquote
 
-from zimpl_kernel.jupyter.magic_arguments import MagicArguments, Parser
-from zimpl_kernel.session.slices import SUBSCRIPT
+from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments, Parser
 from zimpl_kernel.syntax.tokens import STRING
 
+_FLAT = rf"(?:{STRING}|[^\[\]])"
+SUBSCRIPT = rf"\[(?:{_FLAT}|\[{_FLAT}*+\])*+\]"
 # Brackets before = belong to a range, as in gain["rye"]=1..5.
 _SUBSCRIPT = re.compile(rf"{STRING}|#.*|{SUBSCRIPT}\s*=|({SUBSCRIPT})")
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from zimpl_kernel.cell_syntax.magic_table import MAGICS
 from zimpl_kernel.diagnostics import Source, Span, ZimplError
-from zimpl_kernel.jupyter.magic_table import MAGICS
 from zimpl_kernel.syntax import pasted, splitter
 from zimpl_kernel.syntax.keywords import STATEMENT_KEYWORDS
 

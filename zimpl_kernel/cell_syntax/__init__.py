@@ -1,0 +1,1 @@
+"""What a cell can have beside ZIMPL: magics and their arguments, and Python."""
