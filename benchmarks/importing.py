@@ -1,6 +1,7 @@
 """Loading LP and MPS files of a million non-zeros, beside the reader of HiGHS alone.
 
-Each time is the best of three, in a new process, with its imports and the solvers' process.
+Each time is the best of three, in a new process. Neither counts its start: HiGHS is imported, and
+our solvers' process is running, as in a notebook.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ subto need: forall <i> in J: sum <k> in { 1 .. 50 }: NUMBER * take[1 + (i + k * 
 """
 SHAPES = {"490,000 columns": MODEL, "20,000 columns": FEW_COLUMNS}
 NUMBERS = {"short": "round(random(1, 999)) / 10", "17 digits": "random(1, 99)"}
-OURS = "from zimpl_kernel import Session; s = Session()", "s.load(path)"
+OURS = "from zimpl_kernel import Session; s = Session(); s.run('var x;'); s.solve()", "s.load(path)"
 THEIRS = "import highspy; h = highspy.Highs(); h.silent()", "h.readModel(path)"
 
 

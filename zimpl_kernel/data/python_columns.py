@@ -13,8 +13,8 @@ from typing import Any, SupportsInt
 
 import numpy as np
 
-from zimpl_kernel import progress
 from zimpl_kernel.columns.arrays import NO_INTS, Array, Floats, Ints, Mask, inverse_of
+from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.decoding import parse_numbers
 from zimpl_kernel.columns.numbers import LIMIT, Numbers
@@ -25,7 +25,6 @@ from zimpl_kernel.data.scanning import bytes_of
 from zimpl_kernel.diagnostics import Code
 from zimpl_kernel.diagnostics.remedies import NO_LIMIT
 
-_CHUNK = 1 << 16
 _UNSPELLABLE = re.compile("[\0\t\n\r\ud800-\udfff]")
 _MISSING = (
     "is missing",
@@ -107,12 +106,8 @@ def _shortest_decimals(values: Floats) -> Numbers:
                 break
         else:
             return Numbers(scaled.astype(np.int64), scale)
-    parts = []
-    for first in range(0, len(values), _CHUNK):
-        progress.report("converting numbers", first / len(values))
-        chunk = values[first : first + _CHUNK]
-        parts.append(_parsed(_as_text(chunk)))
-    return Numbers.concatenate(parts)
+    parts = in_chunks(len(values), lambda own: _parsed(_as_text(values[own])), "converting numbers")
+    return Numbers.concatenate(list(parts))
 
 
 def _as_text(values: Floats) -> Iterable[str]:

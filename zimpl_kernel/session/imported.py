@@ -69,9 +69,10 @@ def statements(
 
 def _linear_part(prepared: Prepared, format: str, path: Path) -> highs.LinearPart:
     # A damaged file can send a reader into a loop without end. It needs about 0.03 s for a MB.
-    runner = Runner(60 + len(prepared.text) / 1e6, task=f"reading {path.name}")
+    runner = Runner(60 + sum(map(len, prepared.parts)) / 1e6, task=f"reading {path.name}")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        (copy := Path(folder, f"model.{format}")).write_bytes(prepared.text)
+        with (copy := Path(folder, f"model.{format}")).open("wb") as file:
+            file.writelines(prepared.parts)
         try:
             linear = runner.call(highs.read, copy)
         except ZimplError as error:

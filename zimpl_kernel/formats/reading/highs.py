@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from zimpl_kernel.columns.arrays import Array, Floats, Ints, owners_of
+from zimpl_kernel.columns.arrays import Array, Floats, Ints, array_of, owners_of
 
 _SMALLEST = 1e-12  # HiGHS drops entries up to this size
 _TINY = re.compile(
@@ -46,6 +46,14 @@ class LinearPart(NamedTuple):
     matrix: Entries
     hessian: Entries
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Many small strings take long to pickle."""
+        return _unpickled, (*self[:2], "\n".join(["", *self.column_names]), *self[3:])
+
+
+def _unpickled(maximize: bool, offset: float, names: str, *rest: Any) -> LinearPart:
+    return LinearPart(maximize, offset, names.split("\n")[1:], *rest)
+
 
 def read(task: object, path: Path) -> LinearPart | str:
     """The model, or what the reader has against the file."""
@@ -65,7 +73,7 @@ def read(task: object, path: Path) -> LinearPart | str:
     columns = owners_of(np.diff(hessian.start_)) if hessian.dim_ else np.zeros(0, np.int64)
     return LinearPart(
         lp.sense_.name == "kMaximize", lp.offset_, names,
-        np.array(lp.col_cost_), np.array(lp.col_lower_, float), np.array(lp.col_upper_, float),
+        np.array(lp.col_cost_), array_of(lp.col_lower_), array_of(lp.col_upper_),
         np.array(list(map(int, lp.integrality_)) or [0] * len(names), np.int8),
         row_names, np.array(lp.row_lower_, float), np.array(lp.row_upper_, float), matrix,
         Entries(np.array(hessian.index_, np.int64), columns, np.array(hessian.value_, float)),
@@ -92,11 +100,11 @@ def _read(path: Path) -> tuple[Any, list[str]]:
 
 def _matrix(highs: Any) -> Entries:
     """Sorted by row."""
-    count, size = highs.getNumRow(), highs.getNumNz()
-    if not size:
-        return Entries(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
-    _, starts, columns, values = highs.getRowsEntries(count, np.arange(count, dtype=np.int32))
-    return Entries(owners_of(np.diff(starts, append=size)), columns.astype(np.int64), values)
+    highs.ensureRowwise()
+    matrix = highs.getLp().a_matrix_
+    return Entries(
+        owners_of(np.diff(matrix.start_)), array_of(matrix.index_, "q"), array_of(matrix.value_)
+    )
 
 
 def _with_tiny_entries(path: Path, others: Entries) -> Entries | None:

@@ -46,7 +46,7 @@ def prepare(text: bytes) -> Prepared:
     # Comments are mostly at the top, and a search for a byte is much faster than a pattern.
     end = text.find(b"\n", text.rfind(b"\\") + 1) % (len(text) + 1)
     text = re.sub(rb"\\[^\n]*", b"", text[:end]) + memoryview(text)[end:]
-    prepared = Prepared(text)
+    prepared = Prepared()
     if not (objective := _OBJECTIVE.match(text)):
         line = text.lstrip()[:200].partition(b"\n")[0].decode(errors="replace")
         raise FileFault("it does not start with Minimize or Maximize", line)
@@ -55,22 +55,25 @@ def prepare(text: bytes) -> Prepared:
     prepared.objective = (objective[2] or b"").decode()
     if b"[" in text:
         text = _without_subscripts(text, prepared)
-    first, *rest = _TITLE.split(text)
-    if (b"[" in first or b"->" in first) and (rows := _rows_start(first)):
-        first = first[:rows] + _linear_rows(first[rows:], prepared)
-    parts = [first]
-    for title, body in zip(rest[::2], rest[1::2]):
-        word = title.decode().lower()
+    titles, whole = list(_TITLE.finditer(text)), memoryview(text)
+    ends = [*(title.start() for title in titles), len(text)]
+    is_linear = text.find(b"[", 0, ends[0]) < 0 and text.find(b"->", 0, ends[0]) < 0
+    if not is_linear and (rows := _rows_start(first := text[: ends[0]])):
+        prepared.parts += [whole[:rows], _linear_rows(first[rows:], prepared)]
+    else:
+        prepared.parts.append(whole[: ends[0]])
+    for title, end in zip(titles, ends[1:]):
+        word, body = title[1].decode().lower(), whole[title.end() : end]
         for start, what in _REFUSED.items():
             if word.startswith(start):
                 raise cannot_hold(what)
         if word == "sos":
-            prepared.ordered_sets += _ordered_sets(body.decode())
-            title, body = b"", line_ends(body)
+            prepared.ordered_sets += _ordered_sets(str(body, "utf-8"))
+            prepared.parts += [b"\n", line_ends(bytes(body))]
         elif word.startswith(("lazy", "user")):
-            title, body = b"st", _linear_rows(body, prepared)
-        parts += [b"\n", title, body]
-    prepared.text = b"".join(parts)
+            prepared.parts += [b"\nst", _linear_rows(bytes(body), prepared)]
+        else:
+            prepared.parts += [b"\n", title[1], body]
     return prepared
 
 

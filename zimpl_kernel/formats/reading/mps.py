@@ -26,8 +26,10 @@ _REFUSED = {
     "SCENARIOS": "scenarios",
 }
 # Readers take a line with one of these words first for a title, even if it is indented.
+# Most lines are passed over by their first three letters.
 _TITLE = re.compile(
-    rb"\n(?=[ \t]*+[BCEGILNOPQRSUbcegilnopqrsu])([ \t]*+)(?i:(NAME|OBJSEN(?:SE)?|OBJNAME|QCMATRIX"
+    rb"\n([ \t]*+)(?=[BCEGILNOPQRSUbcegilnopqrsu][ABCEHMNOSUWabcehmnosuw]"
+    rb"[ADEJLMNSTUWZadejlmnstuwz])(?i:(NAME|OBJSEN(?:SE)?|OBJNAME|QCMATRIX"
     rb"|[QC]SECTION)(?:[ \t]+([^\n]*))?|(ROWS|LAZYCONS|USERCUTS|COLUMNS|RHS|SOS|SETS|INDICATORS"
     rb"|GENCONS|PWLOBJ|PWLCON|SCENARIOS|RANGES|BOUNDS|QUADOBJ|QMATRIX|ENDATA)[ \t]*)(?=\n|\Z)"
 )
@@ -35,7 +37,7 @@ _OBJECTIVE = re.compile(rb"(?i)\n[ \t]*N[ \t]+([^\n]*)")
 
 
 def prepare(text: bytes) -> Prepared:
-    prepared = Prepared(text, maximize=False)
+    prepared = Prepared(maximize=False)
     text = b"\n" + text
     titles = list(_TITLE.finditer(text))
     words = [(title[2] or title[4]).decode().upper() for title in titles]
@@ -47,7 +49,8 @@ def prepare(text: bytes) -> Prepared:
     # PuLP and we tell the sense in a comment, which other readers do not see.
     prepared.is_negated = b"\n" + NEGATED in heading
     prepared.maximize = bool(re.search(rb"(?i)\n\*SENSE:MAX", heading))
-    parts: list[bytes | memoryview] = [text[: titles[0].start()]]
+    parts = prepared.parts
+    parts.append(text[: titles[0].start()])
     wanted = None
     ends = [title.start() for title in titles[1:]] + [len(text)]
     for word, title, end in zip(words, titles, ends):
@@ -86,7 +89,6 @@ def prepare(text: bytes) -> Prepared:
         raise cannot_hold(f"several objectives, of which it chooses {wanted}")
     if b"'SOSORG'" in text:
         raise cannot_hold("special ordered sets between markers")
-    prepared.text = b"".join(parts)
     return prepared
 
 

@@ -50,7 +50,7 @@ class Prepared:
     for the file.
     """
 
-    text: bytes
+    parts: list[bytes | memoryview] = field(default_factory=list)
     objective: str = ""
     maximize: bool | None = None
     is_negated: bool = False

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import struct
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from zimpl_kernel.columns.arrays import Floats, Ints, sizes_of, starts_of
+from zimpl_kernel.columns.arrays import Floats, Ints, array_of, sizes_of, starts_of
 from zimpl_kernel.solve.backends.hints import start_values
 from zimpl_kernel.solve.backends.protocol import (
     BackendResult,
@@ -159,12 +158,12 @@ def _result(highs: Any, is_mip: bool, settings: Settings, task: SolveTask) -> Ba
     if status != "optimal" and info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return BackendResult(status, task.best, task.bound, reason=reason)
     solution = highs.getSolution()
-    values = _floats(solution.col_value)
+    values = array_of(solution.col_value)
     if is_mip or status != "optimal" or not solution.dual_valid:
         bound = finite(info.mip_dual_bound) if is_mip else None
         return BackendResult(status, values, bound, reason=reason)
     basis = _basis(highs) if settings.with_basis else None
-    return BackendResult(status, values, None, _floats(solution.row_dual), basis=basis)
+    return BackendResult(status, values, None, array_of(solution.row_dual), basis=basis)
 
 
 def _basis(highs: Any) -> Basis | None:
@@ -183,11 +182,6 @@ def _basis(highs: Any) -> Basis | None:
 def _narrow(numbers: Any) -> Ints:
     narrow: Ints = numbers.astype(np.int32)
     return narrow
-
-
-def _floats(values: list[float]) -> Floats:
-    """Three times as fast as NumPy's own conversion."""
-    return np.frombuffer(bytearray(struct.pack(f"{len(values)}d", *values)))
 
 
 def _pass_hessian(highs: Any, model: SolverModel) -> None:
