@@ -56,10 +56,10 @@ def what_if(workspace: Workspace, stages: Stages, text: Span) -> WhatIf:
     if workspace.state.broken:
         before = SolveResult(problem, "", "failed")
     elif not (before and is_usable and workspace.is_current(before)):
-        before = stages.solve(workspace.problem())
+        limit = stages.options.time_limit
+        before = stages.solve(workspace.problem(), most_seconds=limit and limit / 2)
         if before.status == "interrupted":
             return WhatIf(before, SolveResult(problem, before.solver, "interrupted"))
-        stages.restart_clock()
     after = stages.solve(problem, stages.options.solutions)
     if before.solutions and after.status == "optimal" and len(after.solutions) == 1:
         after = nearest_optimum(stages, after, before)

@@ -44,9 +44,6 @@ class Stages:
     def seconds(self) -> float:
         return time.monotonic() - self._began
 
-    def restart_clock(self) -> None:
-        self._began = time.monotonic()
-
     def warn(self, warning: Diagnostic) -> None:
         if warning.message not in self._said:
             self._said.add(warning.message)
