@@ -66,7 +66,7 @@ class CplexBackend:
             }
 
     def accepts(self, name: str, value: OptionValue) -> bool:
-        with _opened(None) as solver, suppress(CplexError, OverflowError):
+        with _opened(None) as solver, suppress(CplexError, OverflowError, ValueError):
             _set(solver, name, value)
             return True
         return False
