@@ -5,16 +5,43 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from zimpl_kernel.columns import double_double
 from zimpl_kernel.columns.arrays import Array, Ints, Mask, sizes_of, starts_of
+from zimpl_kernel.columns.column import pick
+from zimpl_kernel.columns.double_double import Estimate
 from zimpl_kernel.columns.keys import distinct
 from zimpl_kernel.columns.numbers import LIMIT, ONE, Numbers
+from zimpl_kernel.columns.wide import FEWEST_LAZY, Wide, bit_length, derived
 
-_Formula = Callable[[Array, Array, Array, Array], tuple[Array, Array]]
+TESTS = {
+    "<": np.less,
+    "<=": np.less_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+    ">=": np.greater_equal,
+    ">": np.greater,
+}
 _SAFE = LIMIT * 0.99  # leaves room for the rounding in an estimate made with doubles
+
+
+class _Operation(NamedTuple):
+    """`formula` takes two numerators and denominators, and `exact` two arrays of mpq."""
+
+    formula: Callable[[Array, Array, Array, Array], tuple[Array, Array]]
+    estimate: Callable[[Estimate, Estimate], Estimate]
+    exact: Callable[[Array, Array], Array]
+
+
+_SUM = _Operation(
+    lambda an, ad, bn, bd: (an * bd + bn * ad, ad * bd), double_double.add, operator.add
+)
+_PRODUCT = _Operation(
+    lambda an, ad, bn, bd: (an * bn, ad * bd), double_double.multiply, operator.mul
+)
 
 
 def _distinct(a: Numbers) -> tuple[Array, Ints]:
@@ -22,29 +49,51 @@ def _distinct(a: Numbers) -> tuple[Array, Ints]:
     return a.take(firsts).to_mpq(), places
 
 
-def _by_rows(
-    a: Numbers, b: Numbers, formula: _Formula, exact: Callable[[Any, Any], Any]
-) -> Numbers:
-    """`formula` on numerators and denominators where int64 holds it, `exact` on mpq elsewhere."""
+def _unfit_rows(a: Numbers, b: Numbers, operation: _Operation) -> Ints:
+    parts = (a.num, a.denominators(), b.num, b.denominators())
+    num, den = operation.formula(*(np.abs(part, dtype=float) for part in parts))
+    return np.flatnonzero((num > _SAFE) | (den > _SAFE) | (den == 0))
+
+
+def _is_worth_reducing(a: Numbers, b: Numbers, operation: _Operation, rows: Ints) -> bool:
+    """Lowest terms are costly to find, so a sample shows whether most rows would then fit."""
+    if a.wide is not None or b.wide is not None:
+        return False
+    if len(rows) < FEWEST_LAZY:
+        return True
+    sample = rows[:: len(rows) // 16]
+    unfit = _unfit_rows(pick(a, sample).reduced(), pick(b, sample).reduced(), operation)
+    return 2 * len(unfit) < len(sample)
+
+
+def _by_rows(a: Numbers, b: Numbers, operation: _Operation) -> Numbers:
+    """In int64 where that holds the result, and as wide numbers elsewhere."""
     count = len(b) if len(a) == 1 else len(a)
-
-    def risky_rows() -> Ints:
-        parts = (a.num, a.denominators(), b.num, b.denominators())
-        num, den = formula(*(np.abs(part, dtype=float) for part in parts))
-        return np.flatnonzero((num > _SAFE) | (den > _SAFE) | (den == 0))
-
-    rows = risky_rows()
-    if len(rows) and a.wide is None and b.wide is None:
+    rows = _unfit_rows(a, b, operation)
+    if len(rows) and _is_worth_reducing(a, b, operation, rows):
         a, b = a.reduced(), b.reduced()
-        rows = risky_rows()
-    result = Numbers(*formula(a.num, a.denominators(), b.num, b.denominators()))
+        rows = _unfit_rows(a, b, operation)
+    num, den = operation.formula(a.num, a.denominators(), b.num, b.denominators())
+    if len(rows) and operation is _PRODUCT:  # no estimate could show that a product is 0
+        is_zero = (a.num == 0) & (a.den != 0) | (b.num == 0) & (b.den != 0)
+        den[is_zero], rows = 1, rows[~is_zero[rows]]
     if not len(rows):
-        return result.settled()
-    # Each distinct operand becomes an mpq once, and each distinct pair is worked out once.
-    (lefts, left), (rights, right) = (_distinct(x.spread(count).take(rows)) for x in (a, b))
-    firsts, places = distinct([left, right])
-    result = result.with_wide(rows, exact(lefts[left[firsts]], rights[right[firsts]]), places)
-    return result.reduced() if count <= 64 else result
+        return Numbers(num, den).settled()
+    if len(rows) < count:
+        a, b = pick(a, rows), pick(b, rows)
+
+    def compute(at: Ints) -> Array:
+        # Each distinct operand becomes an mpq once, and each distinct pair is worked out once.
+        (lefts, left), (rights, right) = (_distinct(pick(x, at).spread(len(at))) for x in (a, b))
+        firsts, places = distinct([left, right])
+        return operation.exact(lefts[left[firsts]], rights[right[firsts]]).take(places)
+
+    wide = derived(
+        len(rows), lambda: operation.estimate(a.estimate(), b.estimate()), compute,
+        lambda: a.bits + b.bits + 1, [a.wide, b.wide],
+    )  # fmt: skip
+    result = Numbers(num, den).with_wide(rows, wide)
+    return result.reduced() if count < FEWEST_LAZY else result
 
 
 def _aligned(a: Numbers, b: Numbers) -> tuple[Ints, Ints, int, int] | None:
@@ -65,7 +114,7 @@ def _aligned(a: Numbers, b: Numbers) -> tuple[Ints, Ints, int, int] | None:
 def add(a: Numbers, b: Numbers) -> Numbers:
     if aligned := _aligned(a, b):
         return Numbers(aligned[0] + aligned[1], aligned[2], None, aligned[3])
-    return _by_rows(a, b, lambda an, ad, bn, bd: (an * bd + bn * ad, ad * bd), operator.add)
+    return _by_rows(a, b, _SUM)
 
 
 def subtract(a: Numbers, b: Numbers) -> Numbers:
@@ -81,38 +130,57 @@ def multiply(a: Numbers, b: Numbers) -> Numbers:
         peak, den = a.peak * b.peak, a.den * b.den
         if peak < LIMIT and den < LIMIT:
             return Numbers(a.num * b.num, den, None, peak)
-    return _by_rows(a, b, lambda an, ad, bn, bd: (an * bn, ad * bd), operator.mul)
+    return _by_rows(a, b, _PRODUCT)
 
 
-def _mapped(a: Numbers, narrow: Numbers, exact: Callable[[Array], Array]) -> Numbers:
-    """`narrow`, with `exact` of `a` in the rows where `a` is wide."""
-    rows, values, places = a.wide_values()
-    return narrow.with_wide(rows, exact(values), places) if len(rows) else narrow
+def _mapped(
+    a: Numbers,
+    narrow: Numbers,
+    estimate: Callable[[Estimate], Estimate],
+    exact: Callable[[Array], Array],
+) -> Numbers:
+    """`narrow`, with a function of `a` in the rows where `a` is wide."""
+    if not len(rows := a.wide_rows()):
+        return narrow
+    old, places = a.wide_at(rows)
+    new = derived(
+        len(old), lambda: estimate(old.estimate), lambda at: exact(old.exact(at)),
+        lambda: old.bits, [old],
+    )  # fmt: skip
+    return narrow.with_wide(rows, new, places)
 
 
 def negate(a: Numbers) -> Numbers:
     if isinstance(a.den, int):
         return Numbers(-a.num, a.den, None, a.peak)
-    return _mapped(a, Numbers(-a.num, a.den), operator.neg)
+    return _mapped(a, Numbers(-a.num, a.den), double_double.negate, operator.neg)
 
 
 def absolute(a: Numbers) -> Numbers:
     if isinstance(a.den, int):
         return Numbers(np.abs(a.num), a.den, None, a.peak)
-    return _mapped(a, Numbers(np.abs(a.num), a.den), np.abs)
+    return _mapped(a, Numbers(np.abs(a.num), a.den), double_double.absolute, np.abs)
 
 
 def divide(a: Numbers, b: Numbers) -> Numbers:
     """`b` has no zero."""
     inverse = Numbers(b.denominators() * np.sign(b.num), np.abs(b.num))
-    return multiply(a, _mapped(b, inverse, lambda values: 1 / values).settled())
+    return multiply(
+        a, _mapped(b, inverse, double_double.inverse, lambda values: 1 / values).settled()
+    )
 
 
 def floor(a: Numbers) -> Numbers:
     if isinstance(a.den, int):
         return a if a.den == 1 else Numbers(a.num // a.den, 1, None, a.peak // a.den + 1)
-    whole = Numbers(a.num // np.maximum(a.den, 1))
-    return _mapped(a, whole, lambda values: values - values % 1).reduced()
+    whole, rows = a.num // np.maximum(a.den, 1), a.wide_rows()
+    if len(rows) >= FEWEST_LAZY:
+        whole[rows], is_certain = double_double.floor(a.take(rows).estimate())
+        rows = rows[~is_certain]
+    if not len(rows):
+        return Numbers(whole)
+    values, places = _distinct(a.take(rows))
+    return Numbers(whole).with_wide(rows, Wide(values - values % 1), places).reduced()
 
 
 def ceil(a: Numbers) -> Numbers:
@@ -142,6 +210,10 @@ def modulo(a: Numbers, b: Numbers) -> Numbers:
 
 def power(base: Numbers, exponents: Ints) -> Numbers:
     """No zero has a negative exponent."""
+    if len(exponents) > FEWEST_LAZY and len(base) == 1:  # as in discounting
+        firsts, places = distinct([exponents])
+        if len(firsts) < len(exponents):
+            return pick(power(base, exponents[firsts]), places)
     result, remaining = ONE, np.abs(exponents)
     while remaining.any():
         result = multiply(result, choose(remaining & 1 == 1, base, ONE))
@@ -159,13 +231,12 @@ def bit_sizes(a: Numbers) -> Array:
     a = a.reduced() if a.wide is None else a
     sizes = np.log2(np.maximum(np.maximum(np.abs(a.num), a.denominators()), 1))
     rows, values, places = a.wide_values()
-    bits = [max(value.numerator.bit_length(), value.denominator.bit_length()) for value in values]
-    sizes[rows] = np.array(bits)[places]
+    sizes[rows] = np.array(list(map(bit_length, values)))[places]
     return np.asarray(sizes)
 
 
 def compare(a: Numbers, b: Numbers, test: Callable[[Array, Any], Mask]) -> Mask:
-    """`test` is one of NumPy's six comparisons."""
+    """`test` is one of TESTS."""
     if aligned := _aligned(a, b):
         return test(aligned[0], aligned[1])
     return test(subtract(a, b).signs(), 0)

@@ -6,17 +6,20 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any, TypeAlias
 
 import numpy as np
 
+from zimpl_kernel.columns import double_double
 from zimpl_kernel.columns.arrays import NO_INTS, Array, Floats, Ints, Mask, spread
+from zimpl_kernel.columns.double_double import Estimate
 from zimpl_kernel.columns.keys import distinct
-
-Rational: TypeAlias = Any  # an int, a Fraction, or gmpy2's mpq or mpz
+from zimpl_kernel.columns.wide import FEWEST_LAZY, Wide, as_mpq, derived, joined
+from zimpl_kernel.columns.wide import Rational as Rational
+from zimpl_kernel.columns.wide import nearest_double as nearest_double
 
 LIMIT = 1 << 62
 _EXACT_IN_DOUBLE = 1 << 53
+_BITS_OF_DOUBLES = 1075
 _odd_keys: dict[Rational, int] = defaultdict(itertools.count().__next__)  # one step for threads
 
 
@@ -24,13 +27,13 @@ class Numbers:
     """Row k is `num[k] / den`, or `num[k] / den[k]`, not always in lowest terms.
 
     Numerators and denominators are int64 below LIMIT. A number that does not fit has `den[k] == 0`
-    and is `wide[num[k]]`, an mpq, so that a few huge numbers do not slow the other rows.
+    and is number `num[k]` of `wide`, so that a few huge numbers do not slow the other rows.
     """
 
     __slots__ = ("_peak", "den", "num", "wide")
 
     def __init__(
-        self, num: Ints, den: int | Ints = 1, wide: Array | None = None, peak: int | None = None
+        self, num: Ints, den: int | Ints = 1, wide: Wide | None = None, peak: int | None = None
     ) -> None:
         self.num, self.den, self.wide, self._peak = num, den, wide, peak
 
@@ -52,7 +55,7 @@ class Numbers:
                 pairs[row] = len(wide), 0
                 wide.append(values[row])
         num, den = np.array(pairs, np.int64).reshape(-1, 2).T.copy()
-        return Numbers(num, den, _as_mpq(wide) if wide else None).settled()
+        return Numbers(num, den, Wide(as_mpq(wide)) if wide else None).settled()
 
     @staticmethod
     def of_doubles(values: Floats) -> Numbers:
@@ -65,8 +68,14 @@ class Numbers:
         fits = (exponents < 62) & (shift > -62)
         shift[~fits] = 0
         numbers = Numbers(num << np.maximum(shift, 0), 1 << np.maximum(-shift, 0))
-        rows = (~fits).nonzero()[0]
-        return numbers.with_wide(rows, _as_mpq(values[rows].tolist())).settled()
+        if not len(rows := (~fits).nonzero()[0]):
+            return numbers.settled()
+        unfit = values[rows]
+        wide = derived(
+            len(rows), lambda: double_double.around(unfit, np.zeros(len(rows))),
+            lambda places: as_mpq(unfit[places].tolist()), lambda: _BITS_OF_DOUBLES,
+        )  # fmt: skip
+        return numbers.with_wide(rows, wide)
 
     @staticmethod
     def concatenate(parts: Sequence[Numbers]) -> Numbers:
@@ -83,14 +92,15 @@ class Numbers:
                 return Numbers(_joined(nums), den, None, peak)
         nums, pools, pooled = [], [], 0
         for part in parts:
-            rows, values, places = part.wide_values()
+            rows = part.wide_rows()
             nums.append(part.num.copy() if len(rows) else part.num)
             if len(rows):
+                wide, places = part.wide_at(rows)
                 nums[-1][rows] = places + pooled
-                pools.append(values)
-                pooled += len(values)
+                pools.append(wide)
+                pooled += len(wide)
         den_array = np.concatenate([part.denominators() for part in parts])
-        return Numbers(np.concatenate(nums), den_array, np.concatenate(pools) if pools else None)
+        return Numbers(np.concatenate(nums), den_array, joined(pools) if pools else None)
 
     def __len__(self) -> int:
         return len(self.num)
@@ -116,13 +126,26 @@ class Numbers:
     def wide_rows(self) -> Ints:
         return NO_INTS if self.wide is None else (self.denominators() == 0).nonzero()[0]
 
+    def wide_at(self, rows: Ints) -> tuple[Wide, Ints]:
+        """No more numbers than there are of these wide rows, and each row's place among them."""
+        assert self.wide is not None
+        if len(self.wide) <= len(rows):
+            return self.wide, self.num[rows]
+        firsts, places = distinct([self.num[rows]])
+        return self.wide.take(self.num[rows[firsts]]), places
+
+    @property
+    def bits(self) -> int:
+        """A bound on the length of every numerator and denominator."""
+        return max(LIMIT.bit_length(), self.wide.bits if self.wide else 0)
+
     def wide_values(self) -> tuple[Ints, Array, Ints]:
         """The wide rows, their values, and each row's place among those. Rows may share one."""
         rows = self.wide_rows()
         if self.wide is None or not len(rows):
             return rows, np.zeros(0, object), rows
         firsts, places = distinct([self.num[rows]])
-        return rows, self.wide[self.num[rows[firsts]]], places
+        return rows, self.wide.exact(self.num[rows[firsts]]), places
 
     def take(self, rows: Ints | slice) -> Numbers:
         if isinstance(rows, slice):
@@ -143,13 +166,11 @@ class Numbers:
             return Numbers(spread(self.num, count), self.den, None, self.peak)
         return Numbers(spread(self.num, count), spread(self.den, count), self.wide)
 
-    def with_wide(self, rows: Ints, values: Array, places: Ints | None = None) -> Numbers:
-        """A column without wide numbers, with these rows replaced by the mpq `values[places]`."""
-        if not len(rows):
-            return self
+    def with_wide(self, rows: Ints, wide: Wide, places: Ints | None = None) -> Numbers:
+        """A column without wide numbers, with these rows replaced by those `places` of `wide`."""
         num, den = self.num.copy(), self.denominators().copy()
         num[rows], den[rows] = np.arange(len(rows)) if places is None else places, 0
-        return Numbers(num, den, values)
+        return Numbers(num, den, wide)
 
     def settled(self) -> Numbers:
         """With one denominator for all rows, if they have the same."""
@@ -181,6 +202,8 @@ class Numbers:
         """The same numbers over a common denominator, if int64 can hold that."""
         if isinstance(self.den, int):
             return self
+        if len(self.wide_rows()) >= FEWEST_LAZY:
+            return None
         lowest = self.reduced()
         if isinstance(lowest.den, int):
             return lowest
@@ -203,10 +226,8 @@ class Numbers:
     def signs(self) -> Ints:
         signs: Ints = np.sign(self.num)
         if self.wide is not None:
-            from gmpy2 import sign
-
-            rows, values, places = self.wide_values()
-            signs[rows] = np.fromiter(map(sign, values), np.int64, len(values))[places]
+            rows = self.wide_rows()
+            signs[rows] = self.wide.signs(self.num[rows])
         return signs
 
     def keys(self) -> Ints:
@@ -238,7 +259,7 @@ class Numbers:
         num = int(self.num[row])
         den = self.den if isinstance(self.den, int) else int(self.den[row])
         if den == 0 and self.wide is not None:
-            value = self.wide[num]
+            value = self.wide.exact(np.array([num]))[0]
             return int(value) if value.denominator == 1 else value
         if num % den == 0:
             return num // den
@@ -258,7 +279,7 @@ class Numbers:
         pairs = self.num[narrow].tolist(), den[narrow].tolist()
         values[narrow] = np.fromiter(map(mpq, *pairs), object, len(pairs[0]))
         if self.wide is not None:
-            values[~narrow] = self.wide[self.num[~narrow]]
+            values[~narrow] = self.wide.exact(self.num[~narrow])
         return values
 
     def to_floats(self) -> Floats:
@@ -271,26 +292,26 @@ class Numbers:
         floats: Floats = self.num / np.maximum(den, 1)
         inexact = (np.abs(self.num) > _EXACT_IN_DOUBLE) | (den > _EXACT_IN_DOUBLE)
         rows = (inexact & (den & (den - 1) != 0)).nonzero()[0]
+        if len(rows) >= FEWEST_LAZY:
+            floats[rows], is_certain = double_double.nearest(self.take(rows).estimate())
+            rows = rows[~is_certain]
         floats[rows] = self.num[rows].astype(object) / den[rows].astype(object)
         if self.wide is not None:
-            rows, values, places = self.wide_values()
-            floats[rows] = np.fromiter(map(nearest_double, values), float, len(values))[places]
+            rows = self.wide_rows()
+            floats[rows] = self.wide.to_floats(self.num[rows])
         return floats
 
-
-def nearest_double(value: Rational) -> float:
-    try:
-        return int(value.numerator) / int(value.denominator)  # gmpy2 2.2 would cut, not round
-    except OverflowError:
-        return math.inf if value > 0 else -math.inf
-
-
-def _as_mpq(values: Sequence[Rational]) -> Array:
-    if not len(values):
-        return np.zeros(0, object)
-    from gmpy2 import mpq
-
-    return np.fromiter(map(mpq, values), object, len(values))
+    def estimate(self) -> Estimate:
+        den, rows = self.denominators(), self.wide_rows()
+        if self.wide is None or not len(rows):
+            return double_double.ratio(self.num, den)
+        wide, places = (self.wide, self.num[rows]) if self.wide.depth else self.wide_at(rows)
+        if len(rows) == len(self):
+            return wide.estimate.take(places)
+        estimate = double_double.ratio(self.num, np.maximum(den, 1))
+        for part, own in zip(estimate, wide.estimate.take(places)):
+            part[rows] = own
+        return estimate
 
 
 def _joined(parts: Sequence[Ints]) -> Ints:
