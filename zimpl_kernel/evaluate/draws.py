@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Hashable
 from typing import TypeVar
 
 import numpy as np
 
 from zimpl_kernel.columns.arrays import NO_INTS, Ints, inverse_of, is_increasing
+from zimpl_kernel.diagnostics import Span
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 
 DEFAULT_SEED = 13021967
@@ -31,48 +33,75 @@ class RandomStream:
         return outputs.take(positions).astype(np.int64)
 
 
+class Unplannable(Exception):  # noqa: N818
+    """The draws of a loop depend on each other in a way that no plan foresees."""
+
+
 class Draws:
-    """One statement's use of the stream."""
+    """One statement's use of the stream. A *site* is a `random` with the calls that led to it."""
 
     def __init__(self, stream: RandomStream, position: int) -> None:
         self._stream, self.position = stream, position
-        self._plan: Ints | None = None
-        self._plan_start = 0
+        # The positions still to be dealt out: for each site, or under None for all of them.
+        self._plan: dict[Hashable, Ints] | None = None
+        self.failed_plans: Counter[Span] = Counter()
 
-    def take(self, frame: Frame) -> Ints:
+    def ahead(self, steps: Ints) -> Ints:
+        return self._stream.at(self.position + steps)
+
+    def take(self, frame: Frame, site: Hashable) -> Ints:
         """One output for each row."""
-        tickets = np.arange(self.position, self.position + frame.size)
+        if (plan := self._plan) is None:
+            positions = np.arange(self.position, self.position + frame.size)
+        else:
+            site = None if None in plan else site
+            if len(left := plan.get(site, NO_INTS)) < frame.size:
+                raise Diverged
+            positions, plan[site] = left[: frame.size], left[frame.size :]
         self.position += frame.size
         if not frame.alone:
-            frame.record(_STREAM, tickets)
-        if self._plan is None:
-            return self._stream.at(tickets)
-        if self.position - self._plan_start > len(self._plan):
-            raise Diverged
-        return self._stream.at(self._plan[tickets - self._plan_start])
+            frame.record(_STREAM, positions)
+        return self._stream.at(positions)
 
-    def in_order(self, attempt: Callable[[], tuple[Frame, _Result]]) -> tuple[Frame, _Result]:
+    def in_order(
+        self, attempt: Callable[[], tuple[Frame, _Result]], plan: dict[Hashable, Ints] | None = None
+    ) -> tuple[Frame, _Result]:
         """Evaluate a batch so that it draws as a tuple-by-tuple run would.
 
-        If the first attempt drew out of turn, it still shows whose turn each draw was, and a
-        second deals them out that way. That is right if it then takes the same turns.
+        A `plan` has the numbers of each site's draws. Without one, an attempt that drew out of
+        turn still shows whose turn each draw was, and a second deals them out that way.
         """
         start = self.position
         try:
+            if plan:
+                self._plan = {site: start + numbers for site, numbers in plan.items()}
             frame, result = attempt()
             turns = _turns(frame)
-            if not is_increasing(turns):
-                self.position = self._plan_start = start
-                self._plan = inverse_of(turns - start) + start
+            if not plan and not is_increasing(turns):
+                self.position, self._plan = start, {None: inverse_of(turns - start) + start}
                 frame, result = attempt()
-                if not np.array_equal(_turns(frame), turns):
-                    raise Diverged
+                turns = _turns(frame)
+            if len(turns) and not np.array_equal(turns, np.arange(start, self.position)):
+                raise Diverged
         except BaseException:
             self.position = start
             raise
         finally:
             self._plan = None
         return frame, result
+
+
+class FixedDraws(Draws):
+    """Gives these outputs whatever is drawn, and notes each site with its number of rows."""
+
+    def __init__(self, outputs: Ints) -> None:
+        super().__init__(RandomStream(), 0)
+        self._outputs = outputs
+        self.taken: list[tuple[Hashable, int]] = []
+
+    def take(self, frame: Frame, site: Hashable) -> Ints:
+        self.taken.append((site, frame.size))
+        return np.resize(self._outputs, frame.size) if len(self._outputs) > 1 else self._outputs
 
 
 def _turns(frame: Frame) -> Ints:

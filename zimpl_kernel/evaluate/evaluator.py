@@ -70,7 +70,8 @@ class Evaluator:
     ) -> None:
         self.analysis, self.infos = analysis, analysis.infos
         self.draws, self.output, self.batching, self.solution = draws, output, batching, solution
-        self.depth = self._warned = 0
+        self.calls: list[tree.Call] = []  # those that are running
+        self._warned = 0
         self.in_ordered_set = False
         self.fraction_done: float | None = None
         self._remembered: dict[Hashable, Any] = {}

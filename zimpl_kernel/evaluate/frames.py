@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -154,3 +154,16 @@ class Domain(NamedTuple):
     condition: tree.Expression | None = None
     is_whole: bool = True  # no component is fixed
     candidates: Sets | None = None  # for each row, the only positions to visit
+    body: Sequence[tree.Node] = ()  # what is evaluated for each tuple, to plan its draws by
+
+
+class Chunk(NamedTuple):
+    """Some tuples of a loop: row k is member `positions[k]` of the set of outer row `owners[k]`."""
+
+    frame: Frame
+    owners: Ints
+    positions: Ints
+    sets: Sets
+
+    def members(self) -> list[Column]:
+        return self.sets.pick(self.owners).members(self.positions)

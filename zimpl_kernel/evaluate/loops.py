@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,9 +14,10 @@ from zimpl_kernel.columns.column import Column, tuple_text
 from zimpl_kernel.columns.ordering import empty_of
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.diagnostics import Code, ZimplError
-from zimpl_kernel.evaluate import joins
+from zimpl_kernel.evaluate import draw_planning, joins
+from zimpl_kernel.evaluate.draws import Unplannable
 from zimpl_kernel.evaluate.evaluator import Evaluator
-from zimpl_kernel.evaluate.frames import Diverged, Domain, Frame
+from zimpl_kernel.evaluate.frames import Chunk, Diverged, Domain, Frame
 from zimpl_kernel.semantics import shape_errors
 from zimpl_kernel.semantics.scopes import pattern_of
 from zimpl_kernel.semantics.sort_errors import brief
@@ -24,21 +25,12 @@ from zimpl_kernel.semantics.sorts import shape_of
 from zimpl_kernel.syntax import tree
 
 Result = TypeVar("Result")
+_MOST_FAILED_PLANS = 4
 
 
-class Chunk(NamedTuple):
-    """Some tuples of a loop: row k is member `positions[k]` of the set of outer row `owners[k]`."""
-
-    frame: Frame
-    owners: Ints
-    positions: Ints
-    sets: Sets
-
-    def members(self) -> list[Column]:
-        return self.sets.pick(self.owners).members(self.positions)
-
-
-def domain_of(evaluator: Evaluator, loop: tree.Loop, frame: Frame) -> Domain:
+def domain_of(
+    evaluator: Evaluator, loop: tree.Loop, frame: Frame, body: Sequence[tree.Node] = ()
+) -> Domain:
     binders, given = pattern_of(loop, frame.names, evaluator.infos)
     fixed = dict(zip(given, evaluator.values([*given.values()], frame)))
     sets = evaluator.sets(loop.set, frame)
@@ -51,7 +43,7 @@ def domain_of(evaluator: Evaluator, loop: tree.Loop, frame: Frame) -> Domain:
             _warn_fixed(evaluator, loop.pattern, frame)
         if fixed:
             sets = _selected(loop.pattern, loop.set, sets, fixed)
-    return Domain(frame, sets, binders, loop.span, loop.condition, not fixed)
+    return Domain(frame, sets, binders, loop.span, loop.condition, not fixed, body=body)
 
 
 def check_dimension(pattern: tree.Tuple, source: tree.Expression, sets: Sets) -> None:
@@ -99,6 +91,17 @@ def _places(starts: Ints, first: int, end: int) -> tuple[Ints, Ints]:
     return np.arange(low, high).repeat(sizes), positions
 
 
+def _plan(evaluator: Evaluator, domain: Domain, frame: Frame) -> dict[Hashable, Ints] | None:
+    planner = draw_planning.Planner(
+        evaluator, partial(domain_of, evaluator), lambda own: run(evaluator, own, lambda c: c)
+    )
+    try:
+        return planner.plan(frame, domain.condition, domain.body)
+    except (Unplannable, ZimplError):  # the error may lie on a path that no draw takes
+        evaluator.draws.failed_plans[domain.span] += 1
+        return None
+
+
 def run(
     evaluator: Evaluator,
     domain: Domain,
@@ -129,14 +132,19 @@ def run(
     starts = starts_of(sizes)
     total = int(starts[-1])
 
-    def attempt(first: int, end: int) -> tuple[Frame, tuple[int, list[Result]]]:
+    def chunk_of(first: int, end: int) -> Chunk:
         owners, positions = _places(starts, first, end)
         if candidates is not None:
             positions = candidates.pick(owners).component(0, positions).keys()
         sets = domain.sets.pick(owners)
         bound = {n: partial(sets.component, k, positions) for n, k in domain.binders.items()}
-        scope = frame = Frame(end - first, outer, owners, bound, scope=True)
+        scope = Frame(end - first, outer, owners, bound, scope=True)
         scope.is_loop = True
+        return Chunk(scope, owners, positions, domain.sets)
+
+    def attempt(first: int, end: int) -> tuple[Frame, tuple[int, list[Result]]]:
+        frame, owners, positions, _ = chunk_of(first, end)
+        scope = frame
         try:
             if domain.condition:
                 passed = spread(evaluator.truth(domain.condition, scope), scope.size).nonzero()[0]
@@ -157,15 +165,21 @@ def run(
 
     results: list[Result] = []
     done = kept = streak = 0
-    step = batching.rows
+    step, failed_plans = batching.rows, evaluator.draws.failed_plans
+    may_branch = outer.alone and total > 1 and draw_planning.may_branch(evaluator, domain)
     while done < total:
         end = min(done + step, total)
         if outer.alone and end - done > 1:
+            is_planned = may_branch and failed_plans[domain.span] < _MOST_FAILED_PLANS
             try:
-                scope, (count, found) = evaluator.draws.in_order(partial(attempt, done, end))
-            except (ZimplError, Diverged):
+                plan = _plan(evaluator, domain, chunk_of(done, end).frame) if is_planned else None
+                scope, (count, found) = evaluator.draws.in_order(partial(attempt, done, end), plan)
+            except (ZimplError, Diverged) as failure:
+                failed_plans[domain.span] += is_planned and isinstance(failure, Diverged)
                 step, streak = max((end - done) // 8, 1), 0
                 continue
+            if plan:
+                failed_plans[domain.span] = 0
         else:
             scope, (count, found) = attempt(done, end)
         scope.keep()
@@ -186,12 +200,12 @@ def run(
 
 def over(
     evaluator: Evaluator,
-    loop: tree.Loop,
+    node: tree.Iterated | tree.RowLoop,
     frame: Frame,
     body: Callable[[Chunk], Result],
     keeps: str | None = None,
 ) -> list[Result]:
-    return run(evaluator, domain_of(evaluator, loop, frame), body, keeps)
+    return run(evaluator, domain_of(evaluator, node.loop, frame, [node.body]), body, keeps)
 
 
 def flatten(evaluator: Evaluator, sets: Sets, count: int) -> tuple[Ints, list[Column]]:

@@ -19,7 +19,7 @@ from zimpl_kernel.evaluate.constraints.relations import SENSES, Relation, check_
 from zimpl_kernel.evaluate.constraints.switches import Switch
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value
 from zimpl_kernel.evaluate.expressions.references import split
-from zimpl_kernel.evaluate.frames import Frame
+from zimpl_kernel.evaluate.frames import Chunk, Frame
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.statement_output import NO, RowBatch
 from zimpl_kernel.problem import terms as algebra
@@ -41,13 +41,13 @@ def add_rows(
         case tree.RowGroup(parts=parts):
             for part in parts:
                 add_rows(evaluator, part, frame, guard)
-        case tree.RowLoop(loop=loop, body=body):
+        case tree.RowLoop(body=body):
 
-            def visit(chunk: loops.Chunk) -> None:
+            def visit(chunk: Chunk) -> None:
                 inner = guard and guard._replace(on=guard.on.repeated(chunk.owners, frame.size))
                 add_rows(evaluator, body, chunk.frame, inner)
 
-            loops.over(evaluator, loop, frame, visit, "nonzeros")
+            loops.over(evaluator, node, frame, visit, "nonzeros")
         case tree.RowChoice():
             branches = node.then, node.otherwise
             for rows, branch in zip(split(evaluator.truth(node.condition, frame), frame), branches):

@@ -12,10 +12,11 @@ from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import loops
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.expressions.reductions import Owned, gathered
-from zimpl_kernel.evaluate.frames import Frame
-from zimpl_kernel.evaluate.loops import Chunk
+from zimpl_kernel.evaluate.frames import Chunk, Frame
 from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
+
+FEWEST_IN_STEP = 150  # so many heaps are sooner kept in arrays, a step for all of them at a time
 
 
 class _Heaps:
@@ -87,6 +88,50 @@ def _by_heap(ranks: Ints, sizes: Ints, wanted: Ints) -> Ints:
     return chosen
 
 
+def _by_one_heap(ranks: list[int], first: int, end: int, wanted: int) -> list[int]:
+    """`_by_heap` for the rows of one owner, where arrays would have one item each."""
+    rows, keys = [0] * wanted, [0] * (wanted + 1)
+    lowest = -(1 << 63)
+
+    def push(place: int, row: int) -> None:
+        key = ranks[row]
+        while place and keys[parent := (place - 1) >> 1] < key:
+            rows[place], keys[place], place = rows[parent], keys[parent], parent
+        rows[place], keys[place] = row, key
+
+    def pop(last: int) -> None:
+        row, key, place, child = rows[last], keys[last], 0, 1
+        keys[last] = lowest  # so that a missing right child never wins
+        while child < last:
+            if keys[child + 1] > keys[child]:
+                child += 1
+            if (worse := keys[child]) <= key:
+                break
+            rows[place], keys[place] = rows[child], worse
+            place, child = child, 2 * child + 1
+        rows[place], keys[place] = row, key
+
+    for place in range(wanted):
+        push(place, first + place)
+    for row in range(first + wanted, end):
+        if ranks[row] < keys[0]:
+            pop(wanted - 1)
+            push(wanted - 1, row)
+    chosen = []
+    for last in reversed(range(wanted)):
+        chosen.append(rows[0])
+        pop(last)
+    return chosen
+
+
+def _with_ties(ranks: Ints, sizes: Ints, wanted: Ints) -> Ints:
+    if wanted.sum() >= FEWEST_IN_STEP * wanted.max():
+        return _by_heap(ranks, sizes, wanted)
+    listed, starts, owners = ranks.tolist(), starts_of(sizes).tolist(), wanted.nonzero()[0].tolist()
+    parts = [_by_one_heap(listed, starts[k], starts[k + 1], int(wanted[k])) for k in owners]
+    return np.concatenate(parts)
+
+
 def _least_rows(ranks: Ints, owners: Ints, sizes: Ints, wanted: Ints) -> Ints:
     if wanted.max() == 1:
         rows = arithmetic.least_by(ranks, owners, len(sizes))
@@ -95,14 +140,14 @@ def _least_rows(ranks: Ints, owners: Ints, sizes: Ints, wanted: Ints) -> Ints:
     places = np.arange(len(order)) - starts_of(sizes).take(owners)
     tied = (np.diff(ranks[order]) == 0) & (places[1:] > 0) & (places <= wanted[owners])[1:]
     if tied.any():
-        return _by_heap(ranks, sizes, wanted)
+        return _with_ties(ranks, sizes, wanted)
     kept = np.flatnonzero(places < wanted[owners])
     return np.asarray(order[kept - 2 * places[kept] + wanted[owners[kept]] - 1])
 
 
 @rule(tree.Best, Sort.SET)
 def _best(evaluator: Evaluator, node: tree.Best, frame: Frame) -> Sets:
-    domain, counts = loops.domain_of(evaluator, node.loop, frame), np.ones(1, np.int64)
+    domain, counts = loops.domain_of(evaluator, node.loop, frame, [node.body]), np.ones(1, np.int64)
     if node.count:
         counts = evaluator.integers(
             node.count, frame, Code.ARGMIN_COUNT_NOT_WHOLE, f"the count of an {node.operator}"

@@ -14,18 +14,10 @@ from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import joins, loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
-from zimpl_kernel.evaluate.frames import Diverged, Frame
+from zimpl_kernel.evaluate.frames import Chunk, Diverged, Frame
 from zimpl_kernel.semantics.sorts import DRAWS, SOLVED, Sort
 from zimpl_kernel.syntax import tree
 
-TESTS = {
-    "<": np.less,
-    "<=": np.less_equal,
-    "==": np.equal,
-    "!=": np.not_equal,
-    ">=": np.greater_equal,
-    ">": np.greater,
-}
 SOLVER_TOLERANCE = 1e-6
 _FIRST_STRETCH = 32
 _FALSE = np.zeros(1, bool)
@@ -42,7 +34,7 @@ def _comparison(evaluator: Evaluator, node: tree.Comparison, frame: Frame) -> Ma
         node.left, frame, Code.UNDECLARED if both_unknown else Code.MIXED_COMPARISON
     )
     right = evaluator.value(node.right, frame, Code.MIXED_COMPARISON)
-    test = TESTS[node.operator]
+    test = arithmetic.TESTS[node.operator]
     mask: Mask
     if isinstance(left, Numbers) and isinstance(right, Numbers):
         if not evaluator.infos[node].traits & SOLVED:
@@ -164,7 +156,7 @@ def _exists(evaluator: Evaluator, node: tree.Exists, frame: Frame) -> Mask:
         raise Diverged
     found = np.zeros(frame.size, bool)
 
-    def note(rows: Ints, chunk: loops.Chunk) -> bool:
+    def note(rows: Ints, chunk: Chunk) -> bool:
         # Tuples after the first hit must neither draw nor warn.
         if (stops_at_once or chunk.frame.scope.warnings) and not chunk.frame.scope.alone:
             raise Diverged

@@ -84,7 +84,8 @@ def _random(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Numbers:
         limits = f"{first_value(low, unfit)} is not below {first_value(high, unfit)}"
         message = f"random needs a lower and a higher limit, but {limits}"
         raise ZimplError(Code.RANDOM_LIMITS, message, node.span)
-    share = Numbers(evaluator.draws.take(frame), LARGEST_DRAW, peak=LARGEST_DRAW)
+    outputs = evaluator.draws.take(frame, (node, *evaluator.calls))
+    share = Numbers(outputs, LARGEST_DRAW, peak=LARGEST_DRAW)
     return arithmetic.add(low, arithmetic.multiply(arithmetic.subtract(high, low), share))
 
 

@@ -40,9 +40,14 @@ def per_distinct(function: Callable[..., Any], *arguments: Column) -> tuple[list
     return list(map(function, *(column.take(rows).to_list() for column in arguments))), places
 
 
+def _may_be_too_long(bits: float) -> bool:
+    """Asked with a cheap bound first, since the true size of a wide number must be worked out."""
+    return bits * _DIGITS_PER_BIT > limits.get("digits")
+
+
 def multiply(a: Numbers, b: Numbers) -> Numbers:
     """Refuses a product with too many digits before it is computed."""
-    if a.wide is not None and b.wide is not None:
+    if a.wide and b.wide and _may_be_too_long(a.bits + b.bits):
         bits = arithmetic.bit_sizes(a) + arithmetic.bit_sizes(b)
         limits.check("digits", bits.max() * _DIGITS_PER_BIT, "this product")
     return arithmetic.multiply(a, b)
@@ -66,16 +71,14 @@ def _numeric(node: tree.Expression, operand: Column | Linear) -> Numbers | Linea
     return operand
 
 
-def _early_operands(
-    evaluator: Evaluator, node: tree.Addition | tree.Multiplication, frame: Frame
-) -> dict[int, Column | Linear]:
-    """The operands that ZIMPL evaluates before what stands to their left, by their place.
+def early_places(evaluator: Evaluator, node: tree.Addition | tree.Multiplication) -> list[int]:
+    """The operands that ZIMPL evaluates before what stands to their left, in its order.
 
     The order shows in the random numbers that each gets, and in which error comes first.
     """
     is_term = [evaluator.infos[operand].sort is Sort.TERM for operand in node.operands]
     first_term = is_term.index(True) if True in is_term else len(is_term)
-    early = {}
+    early = []
     for place in range(len(is_term) - 1, 0, -1):
         operator, left, right = node.operators[place - 1], first_term < place, is_term[place]
         if left and right:
@@ -85,8 +88,14 @@ def _early_operands(
         else:
             right_first = operator != "+"
         if right_first:
-            early[place] = _operand(evaluator, node.operands[place], frame)
+            early.append(place)
     return early
+
+
+def _early_operands(
+    evaluator: Evaluator, node: tree.Addition | tree.Multiplication, frame: Frame
+) -> dict[int, Column | Linear]:
+    return {k: _operand(evaluator, node.operands[k], frame) for k in early_places(evaluator, node)}
 
 
 @rule(tree.Addition, Sort.VALUE, Sort.TERM)
@@ -192,8 +201,9 @@ def _power(evaluator: Evaluator, node: tree.Power, frame: Frame) -> Numbers:
         if ((base.signs() == 0) & (exponents < 0)).any():
             message = "a negative power of zero is a division by zero"
             raise ZimplError(Code.DIVISION_BY_ZERO, message, node.span)
-        bits = arithmetic.bit_sizes(base) * np.abs(exponents)
-        limits.check("digits", bits.max() * _DIGITS_PER_BIT, "this power", node.span)
+        if _may_be_too_long(base.bits * exponent.reduced().peak):
+            bits = arithmetic.bit_sizes(base) * np.abs(exponents)
+            limits.check("digits", bits.max() * _DIGITS_PER_BIT, "this power", node.span)
     return arithmetic.power(base, exponents)
 
 

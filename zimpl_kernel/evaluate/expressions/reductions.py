@@ -14,9 +14,8 @@ from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.expressions.operators import multiply, repeated_product
-from zimpl_kernel.evaluate.frames import Frame
+from zimpl_kernel.evaluate.frames import Chunk, Frame
 from zimpl_kernel.evaluate.linear import Linear
-from zimpl_kernel.evaluate.loops import Chunk
 from zimpl_kernel.problem import terms as algebra
 from zimpl_kernel.semantics.sort_errors import brief
 from zimpl_kernel.semantics.sorts import Sort
@@ -68,7 +67,7 @@ def _iterated(evaluator: Evaluator, node: tree.Iterated, frame: Frame) -> Number
     def body(chunk: Chunk) -> Owned:
         return _per_owner(node.operator, chunk, evaluator.numbers(node.body, chunk.frame))
 
-    owners, values = gathered(loops.over(evaluator, node.loop, frame, body))
+    owners, values = gathered(loops.over(evaluator, node, frame, body))
     if node.operator in ("min", "max"):
         _warn_empty(evaluator, node, node.operator, frame, sizes_of(owners, frame.size))
     return _reduced(node.operator, owners, values, frame.size)
@@ -84,7 +83,7 @@ def _iterated_term(evaluator: Evaluator, node: tree.Iterated, frame: Frame) -> L
         share = None if constant is ZERO else _per_owner("sum", chunk, constant)
         return terms._replace(rows=chunk.owners.take(terms.rows)), share
 
-    parts = loops.over(evaluator, node.loop, frame, body, "nonzeros")
+    parts = loops.over(evaluator, node, frame, body, "nonzeros")
     constant = ZERO
     if shares := [share for _, share in parts if share]:
         constant = _reduced("sum", *gathered(shares), frame.size)
@@ -95,7 +94,7 @@ def _product_of_terms(evaluator: Evaluator, node: tree.Iterated, frame: Frame) -
     def body(chunk: Chunk) -> tuple[Ints, Linear]:
         return chunk.owners, evaluator.term(node.body, chunk.frame)
 
-    parts = loops.over(evaluator, node.loop, frame, body, "nonzeros")
+    parts = loops.over(evaluator, node, frame, body, "nonzeros")
     ends = starts_of(np.array([len(owners) for owners, _ in parts], np.int64))
     total = int(ends[-1])
     factors = Linear.total(

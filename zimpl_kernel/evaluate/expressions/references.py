@@ -141,21 +141,28 @@ def _index_set(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Sets:
     return symbol.index.set
 
 
-@rule(tree.Call, Sort.VALUE, Sort.TRUTH, Sort.SET)
-def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
+def call_frame(
+    evaluator: Evaluator, node: tree.Call, frame: Frame
+) -> tuple[tree.FunctionDeclaration, Frame]:
+    """The function, and the frame in which its arguments are bound."""
     declaration = cast(FunctionSymbol, evaluator.infos[node].symbol).declaration
     if len(node.arguments) != len(declaration.parameters):
         raise argument_count_error(node, declaration.parameters)
     arguments = evaluator.values(node.arguments, frame, Code.UNDECLARED_ARGUMENT)
     bound = {p.name: (lambda c=c: c) for p, c in zip(declaration.parameters, arguments)}
-    inner = Frame(frame.size, frame, None, bound)
-    if evaluator.depth >= limits.get("recursion"):
-        error = limits.exceeded("recursion", evaluator.depth + 1, "this recursion", node.span)
+    return declaration, Frame(frame.size, frame, None, bound)
+
+
+@rule(tree.Call, Sort.VALUE, Sort.TRUTH, Sort.SET)
+def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
+    (declaration, inner), depth = call_frame(evaluator, node, frame), len(evaluator.calls)
+    if depth >= limits.get("recursion"):
+        error = limits.exceeded("recursion", depth + 1, "this recursion", node.span)
         error.diagnostic.details = [f"Does {node.name} ever reach a case that does not call it?"]
         raise error
-    if frame.size > 1 and evaluator.depth * frame.size > evaluator.batching.kept_rows // 4:
+    if frame.size > 1 and depth * frame.size > evaluator.batching.kept_rows // 4:
         raise Diverged  # every level keeps its columns
-    evaluator.depth += 1
+    evaluator.calls.append(node)
     try:
         if evaluator.infos[node].sort is Sort.VALUE:
             return evaluator.value(declaration.body, inner)
@@ -164,13 +171,13 @@ def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
         diagnostic = error.diagnostic
         if inner.alone and not diagnostic.loop_values:
             diagnostic.loop_values = inner.values_at(0)
-        if inner.alone and evaluator.depth == 1:
+        if inner.alone and not depth:
             place = f"{node.span.source.name}, line {node.span.line}"
             called = f"This was reached from {brief(node)} in {place}."
             diagnostic.details = [*diagnostic.details, called]
         raise
     finally:
-        evaluator.depth -= 1
+        evaluator.calls.pop()
 
 
 def split(mask: Mask, frame: Frame) -> tuple[Ints, Ints]:

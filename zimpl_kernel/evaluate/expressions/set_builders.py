@@ -15,8 +15,8 @@ from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.evaluate import loops
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule, whole_numbers
 from zimpl_kernel.evaluate.expressions import reading
-from zimpl_kernel.evaluate.frames import Diverged, Domain, Frame
-from zimpl_kernel.evaluate.loops import Chunk, flatten
+from zimpl_kernel.evaluate.frames import Chunk, Diverged, Domain, Frame
+from zimpl_kernel.evaluate.loops import flatten
 from zimpl_kernel.semantics.sort_errors import brief
 from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
@@ -125,7 +125,8 @@ def filtered(evaluator: Evaluator, domain: Domain) -> Sets:
 
 @rule(tree.Selection, Sort.SET)
 def _selection(evaluator: Evaluator, node: tree.Selection, frame: Frame) -> Sets:
-    domain, image = loops.domain_of(evaluator, node.loop, frame), node.image
+    image = node.image
+    domain = loops.domain_of(evaluator, node.loop, frame, [image] if image else [])
     if image is None:
         return filtered(evaluator, domain)
 

@@ -12,8 +12,8 @@ from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.evaluate import loops, value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, rule
 from zimpl_kernel.evaluate.expressions.set_builders import Members
-from zimpl_kernel.evaluate.frames import Diverged, Frame
-from zimpl_kernel.evaluate.loops import Chunk, flatten
+from zimpl_kernel.evaluate.frames import Chunk, Diverged, Frame
+from zimpl_kernel.evaluate.loops import flatten
 from zimpl_kernel.semantics.shape_errors import MIND_THE_QUOTES
 from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
@@ -83,7 +83,7 @@ def _iterated_sets(evaluator: Evaluator, node: tree.Iterated, frame: Frame) -> S
     def body(chunk: Chunk) -> tuple[Ints, Sets]:
         return chunk.owners, evaluator.sets(node.body, chunk.frame)
 
-    domain = loops.domain_of(evaluator, node.loop, frame)
+    domain = loops.domain_of(evaluator, node.loop, frame, [node.body])
     parts = loops.run(evaluator, domain, body, "set_size")
     if not parts:  # in ZIMPL, this empty set has the dimension of the loop's
         return ordering.empty_of(domain.sets.kinds or [Numbers])

@@ -31,18 +31,12 @@ _TYPE_NAMES = {
 }
 
 
-def run_command(evaluator: Evaluator, node: tree.Command, root: Frame) -> None:
-    _within(evaluator, node, 0, root)
-
-
-def _within(evaluator: Evaluator, node: tree.Command, depth: int, frame: Frame) -> None:
-    if depth < len(node.loops):
-
-        def body(chunk: loops.Chunk) -> None:
-            _within(evaluator, node, depth + 1, chunk.frame)
-
+def run_command(evaluator: Evaluator, node: tree.Command, frame: Frame) -> None:
+    if node.loops:
         keeps = "printed" if node.action == "print" else None
-        loops.over(evaluator, node.loops[depth], frame, body, keeps)
+        rest = tree.Command(node.span, node.loops[1:], node.action, node.items)
+        domain = loops.domain_of(evaluator, node.loops[0], frame, [rest])
+        loops.run(evaluator, domain, lambda chunk: run_command(evaluator, rest, chunk.frame), keeps)
     elif node.action == "check":
         _check(evaluator, node.items[0], frame)
     else:

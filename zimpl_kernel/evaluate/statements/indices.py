@@ -64,9 +64,10 @@ class Indexing:
             text = f"{{ {brief(loop, 60)} }}"
         self.index = Index(sets, headings(evaluator, loop, sets.dimension, "index"), text)
 
-    def each(self, body: Callable[[Frame], Result]) -> list[Result]:
-        """`body` for chunks of the index set, in its order."""
-        return loops.run(self._evaluator, self._domain, lambda c: body(c.frame), "set_size")
+    def each(self, body: Callable[[Frame], Result], *nodes: tree.Node | None) -> list[Result]:
+        """`body`, which evaluates the `nodes`, for chunks of the index set, in its order."""
+        domain = self._domain._replace(body=[node for node in nodes if node])
+        return loops.run(self._evaluator, domain, lambda c: body(c.frame), "set_size")
 
 
 def check_form(name: str, index: Index, key: Sequence[Column], span: Span) -> None:

@@ -49,7 +49,7 @@ def declare_parameter(
         seen.append(values)
         return values.spread(frame.size)
 
-    values = concatenate(indexing.each(body) or [Numbers(NO_INTS)])
+    values = concatenate(indexing.each(body, value) or [Numbers(NO_INTS)])
     return ParameterSymbol(node.name, indexing.index, values)
 
 

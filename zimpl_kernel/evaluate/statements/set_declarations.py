@@ -44,7 +44,7 @@ def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) ->
         message = f"the index set of {node.name} is empty"
         raise ZimplError(Code.SET_INDEX_EMPTY, message, node.index.span)
     if value and indexing and evaluator.infos[value].sort is Sort.SET:
-        parts = indexing.each(lambda frame: (evaluator.sets(value, frame), frame.size))
+        parts = indexing.each(lambda frame: (evaluator.sets(value, frame), frame.size), value)
         return _indexed(evaluator, node, indexing.index, parts, None)
     entries = [_entry(evaluator, entry, root) for entry in node.entries[::-1]][::-1]
     if isinstance(value, tree.Builtin):

@@ -99,7 +99,9 @@ def declare_variable(
     index, parts = None, []
     if node.index:
         indexing = Indexing(evaluator, node.index, root)
-        index, parts = indexing.index, indexing.each(lambda f: _attributes(evaluator, node, f))
+        clauses = node.lower, node.upper, node.priority, node.start
+        index = indexing.index
+        parts = indexing.each(lambda frame: _attributes(evaluator, node, frame), *clauses)
     else:
         parts = [_attributes(evaluator, node, root)]
     count = sum(part.count for part in parts)
