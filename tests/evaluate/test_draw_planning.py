@@ -64,7 +64,7 @@ def generated(seed, tests):
     one, two = ["i"], ["i", "j"]
     return START + rng.choice(
         [
-            f"param a[<i,j> in I * I] := {value(two)}; do print a;",
+            f"param a[<i,j> in I * I] := {value(two)}; subto c: x[1] <= a[1,2] + a[7,7];",
             f"do forall <i> in I do forall <j> in I with {test(two)} do print {value(two)}, "
             f"{value(two, 0)};",
             f"subto c: forall <i> in I with {test(one)}: if {test(one)} then "

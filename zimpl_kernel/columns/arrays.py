@@ -74,6 +74,15 @@ def stable_order(keys: Ints) -> Ints:
     return order
 
 
+def grouped(keys: Ints) -> list[tuple[int, Ints]]:
+    """Each key that occurs, with its ascending rows. Keys are not negative."""
+    if (keys == keys[0]).all():
+        return [(int(keys[0]), np.arange(len(keys)))]
+    order = stable_order(keys)
+    cuts = np.diff(keys.take(order)).nonzero()[0] + 1
+    return [(int(keys[rows[0]]), rows) for rows in np.split(order, cuts)]
+
+
 def inverse_of(order: Ints) -> Ints:
     inverse = np.empty(len(order), np.int64)
     inverse[order] = np.arange(len(order))

@@ -94,7 +94,7 @@ def _scan(buffer: Array, starts: Ints, ends: Ints) -> tuple[Numbers, Mask]:
     numbers, unfit = _scaled(found.mantissas * easy, exponents * easy)
     if not len(rows := (hard | unfit).nonzero()[0]):
         return numbers, valid
-    texts, which = _distinct_texts(buffer, starts[rows], ends[rows])
+    texts, which = distinct_texts(buffer, starts[rows], ends[rows])
     matches = list(map(NUMBER.fullmatch, texts))
     valid[rows] = np.array(list(map(bool, matches)))[which]
     exact = Numbers.of([_exact(match) if match else 0 for match in matches])
@@ -132,12 +132,12 @@ def parse_strings(buffer: Array, starts: Ints, ends: Ints) -> Strings:
     codes = [NO_INTS]
     for first in range(0, len(starts), _STRING_CHUNK):
         rows = slice(first, first + _STRING_CHUNK)
-        texts, which = _distinct_texts(buffer, starts[rows], ends[rows])
+        texts, which = distinct_texts(buffer, starts[rows], ends[rows])
         codes.append(Strings.of(texts).codes.take(which))
     return Strings(np.concatenate(codes))
 
 
-def _distinct_texts(buffer: Array, starts: Ints, ends: Ints) -> tuple[list[str], Ints]:
+def distinct_texts(buffer: Array, starts: Ints, ends: Ints) -> tuple[list[str], Ints]:
     """The texts, short ones without repeats, and for every field its place in that list."""
     twins = np.arange(len(starts))
     if len(starts) > _FEW:

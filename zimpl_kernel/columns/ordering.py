@@ -112,6 +112,10 @@ def stacked(parts: Sequence[Sets], counts: Sequence[int]) -> Sets:
             np.concatenate([spread(part.steps, count) for part, count in ranges]),
             np.concatenate([spread(part.counts, count) for part, count in ranges]),
         )
+    lists = [part for part in parts if isinstance(part, Lists)]
+    if len(lists) == len(parts) and all(part.storage is lists[0].storage for part in lists):
+        numbers = [spread(part.which, count) for part, count in zip(lists, counts)]
+        return Lists(lists[0].storage, np.concatenate(numbers))
     kinds = common_kinds(parts)
     if not kinds:
         return EMPTY

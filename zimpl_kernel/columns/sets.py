@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property, reduce
 
 import numpy as np
@@ -73,6 +73,14 @@ class Sets(ABC):
         """The number of members of the first set."""
         return int(self.sizes()[0])
 
+    def identity(self) -> Hashable:
+        """Of a single set. It is equal only for sets with the same members in the same order."""
+        return self._members_key if self.size <= _SMALL else self
+
+    @cached_property
+    def _members_key(self) -> Hashable:
+        return self.kinds, *(column.keys().tobytes() for column in self.columns())
+
     def total_size(self, count: int) -> float:
         """The members of `count` sets together; a float, since that may be past int64."""
         return float(spread(self.sizes(), count).sum(dtype=float))
@@ -125,6 +133,9 @@ class Ranges(Sets):
         if len(self) == 1:
             return self
         return Ranges(pick(self.firsts, rows), pick(self.steps, rows), pick(self.counts, rows))
+
+    def identity(self) -> Hashable:
+        return int(self.firsts[0]), int(self.steps[0]), int(self.counts[0])
 
     @cached_property
     def _peak(self) -> int | None:
@@ -286,6 +297,9 @@ class Products(Sets):
 
     def sizes(self) -> Ints:
         return self._sizes
+
+    def identity(self) -> Hashable:
+        return Products, *(factor.identity() for factor in self.factors)
 
     def cardinalities(self) -> Numbers:
         return reduce(arithmetic.multiply, (factor.cardinalities() for factor in self.factors))

@@ -29,8 +29,10 @@ from zimpl_kernel.semantics.analysis import Analysis
 from zimpl_kernel.semantics.scopes import is_free
 from zimpl_kernel.semantics.sorts import COSTLY, DRAWS, Sort
 from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.run_nodes import PLACE
 
 _Rule = TypeVar("_Rule", bound=Callable[..., Any])
+_Made = TypeVar("_Made")
 _rules: dict[tuple[type | str, Sort], Callable[[Evaluator, Any, Frame], Any]] = {}
 _REUSABLE = (Sort.VALUE, Sort.TRUTH, Sort.SET)
 _SMALL_FRAME = 64
@@ -80,9 +82,12 @@ class Evaluator:
         info = self.infos[node]
         apply = _rules[node.name if type(node) is tree.Builtin else type(node), info.sort]
         try:
-            if info.traits & (COSTLY | DRAWS) == COSTLY and info.sort in _REUSABLE:
-                return self._once_per_binding(apply, node, frame)
-            return apply(self, node, frame)
+            if info.traits & (COSTLY | DRAWS) != COSTLY or info.sort not in _REUSABLE:
+                return apply(self, node, frame)
+            warned, result = self._warned, self._once_per_binding(apply, node, frame)
+            if self._warned != warned and PLACE not in info.names:  # one row stood for others
+                self.output.add_suspects(frame, None)
+            return result
         except ZimplError as error:
             placed(error, node.span)
             raise
@@ -114,6 +119,12 @@ class Evaluator:
         if self._warned == warned:  # a warning is lost if this attempt is, and must come again
             self._remembered[key] = result
         return result
+
+    def once(self, key: Hashable, make: Callable[[], _Made]) -> _Made:
+        if key not in self._remembered:
+            self._remembered[key] = make()
+        made: _Made = self._remembered[key]
+        return made
 
     def is_unknown(self, node: tree.Expression, frame: Frame) -> bool:
         return is_free(node, frame.names, self.infos)
@@ -177,6 +188,7 @@ class Evaluator:
         if where is not None and not where.any():
             return
         self._warned += 1
+        self.output.add_suspects(frame, where)
         everywhere = where is None or len(where) == 1
         row = 0 if where is None else int(where.argmax())
         count = frame.size if where is None or everywhere else int(where.sum())

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,6 @@ import numpy as np
 from zimpl_kernel import limits
 from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import Floats, Ints
-from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, Diagnostic, ZimplError, placed, without_repeats
 from zimpl_kernel.diagnostics.front_end import worded
 from zimpl_kernel.evaluate.constraints import assembly, subto, term_functions
@@ -20,11 +20,11 @@ from zimpl_kernel.evaluate.draws import Draws, RandomStream
 from zimpl_kernel.evaluate.evaluator import Batching, Evaluator
 from zimpl_kernel.evaluate.expressions import argminmax, booleans, functions, set_operators
 from zimpl_kernel.evaluate.expressions.set_builders import tuple_of
-from zimpl_kernel.evaluate.frames import Frame
+from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.evaluate.linear import Linear
-from zimpl_kernel.evaluate.statement_output import NO, ROWS, RowBatch, StatementOutput
+from zimpl_kernel.evaluate.statement_output import NO, ROWS, SUSPECTS, RowBatch, StatementOutput
+from zimpl_kernel.evaluate.statements import runs
 from zimpl_kernel.evaluate.statements.commands import run_command
-from zimpl_kernel.evaluate.statements.flat_runs import flat_rows, flat_variables
 from zimpl_kernel.evaluate.statements.imported import imported
 from zimpl_kernel.evaluate.statements.indices import headings
 from zimpl_kernel.evaluate.statements.parameters import declare_parameter
@@ -39,6 +39,7 @@ from zimpl_kernel.semantics.shapes import Shapes, unreached
 from zimpl_kernel.semantics.sorts import Signature, Sort
 from zimpl_kernel.semantics.statements import analyse
 from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.run_nodes import Run, refused
 
 # Importing these registers their rules.
 RULE_MODULES = argminmax, functions, set_operators, term_functions, booleans
@@ -74,8 +75,13 @@ class Effect:
     symbols: list[Symbol] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
     warnings: list[Diagnostic] = field(default_factory=list)
+    suspects: Sequence[int] = ()  # the statements of a run that may have warned
+    warned: Sequence[int] = ()  # in a run, the statement of each warning
     error: ZimplError | None = None
     shown: Symbol | tuple[Any, ...] | bool | None = None
+
+    def numbered_warnings(self) -> Iterator[tuple[int, Diagnostic]]:
+        return zip(self.warned or itertools.repeat(0), self.warnings)
 
     @property
     def new_ids(self) -> int:
@@ -102,12 +108,17 @@ def execute(node: tree.Statement | tree.Expression, environment: Environment) ->
             _run(evaluator, node, root, effect)
             output.flush(root)
             if analysis.may_skip:
-                root.warnings += _unreached_mistakes(analysis, node, root.warnings)
+                mistakes = _unreached_mistakes(analysis, node, root.warnings)
+                if mistakes and isinstance(node, Run):
+                    effect.suspects = range(len(node.spans))
+                root.warnings += mistakes
     except ZimplError as error:
         effect.error = placed(error, node.span).with_traceback(None)
         if error.number == Code.LIMIT_EXCEEDED and name:
             error.diagnostic.message = f"in {name}, {error.diagnostic.message}"
         error.diagnostic.remedy = error.diagnostic.remedy or REMEDIES.get(error.number)
+    except Diverged:  # among the items of a repetition, which no loop can take one by one
+        effect.error = refused()
     except RecursionError:
         effect.error = limits.exceeded("recursion", levels, "this recursion", node.span)
     except MemoryError:
@@ -130,7 +141,7 @@ def _unreached_mistakes(
     """The statement has run, so what is still wrong in it was not evaluated."""
     shapes = Shapes(analysis)
     shapes.statement(node)
-    places = {warning.span.start for warning in said if warning.span}
+    places = {warning.span.start for warning in said if warning.span and type(node) is not Run}
     mistakes = (own.diagnostic for own in shapes.findings if own.level != "hint")
     return [unreached(own) for own in mistakes if own.span and own.span.start not in places]
 
@@ -154,21 +165,35 @@ def _run(evaluator: Evaluator, node: tree.Node, root: Frame, effect: Effect) -> 
             evaluator.in_ordered_set = node.keyword == "sos"
             _know_variables(evaluator)
             subto.add_rows(evaluator, node.rows, root)
-            if ROWS not in root.events:  # an empty block still tells the constraint's name
-                nothing = RowBatch(np.zeros(1, np.int8), written=NO, numbered=NO)
-                evaluator.output.add_rows(root, nothing)
             effect.blocks = _blocks(evaluator, node, root, None)
-        case tree.FlatVariables():
-            variables = flat_variables(evaluator, node)
-            effect.symbols, effect.blocks = [*variables], [variables[0].block]
-        case tree.FlatRows():
-            effect.blocks = [flat_rows(evaluator, node)]
+        case Run():
+            if root.warnings:  # they are about a whole form
+                raise refused()
+            _run_together(evaluator, node, root, effect)
         case tree.Imported():
             effect.symbols, effect.blocks = imported(evaluator, node)
         case tree.Command():
             run_command(evaluator, node, root)
         case tree.Expression():
             effect.shown = _shown(evaluator, node, root)
+
+
+def _run_together(evaluator: Evaluator, node: Run, root: Frame, effect: Effect) -> None:
+    match node.statements.forms[0]:
+        case tree.SetDeclaration():
+            effect.symbols = [*runs.sets(evaluator, node, root)]
+        case tree.ParameterDeclaration():
+            effect.symbols = [*runs.parameters(evaluator, node, root)]
+        case tree.VariableDeclaration():
+            variables = runs.scalar_variables(evaluator, node, root)
+            effect.symbols, effect.blocks = [*variables], [variables[0].block]
+        case tree.ConstraintDeclaration(keyword=keyword):
+            evaluator.in_ordered_set = keyword == "sos"
+            _know_variables(evaluator)
+            runs.add_rows(evaluator, node, root)
+            effect.blocks = _blocks(evaluator, node, root, None)
+    if suspects := root.events.get(SUSPECTS):
+        effect.suspects = np.unique(suspects.in_order()[0]).tolist()
 
 
 def _know_variables(evaluator: Evaluator) -> None:
@@ -180,13 +205,16 @@ def _know_variables(evaluator: Evaluator) -> None:
 def _blocks(
     evaluator: Evaluator, node: tree.Declaration, root: Frame, goal: Linear | None
 ) -> list[Block]:
-    variables, renumber = assembly.auxiliary_variables(evaluator.output, root, node.name, node.span)
+    if goal is None and ROWS not in root.events:  # an empty block still tells the constraint's name
+        evaluator.output.add_rows(root, RowBatch(np.zeros(1, np.int8), written=NO, numbered=NO))
+    spans = node.spans if isinstance(node, Run) else {node.name: node.span}
+    variables, renumber = assembly.auxiliary_variables(evaluator.output, root, spans)
     blocks: list[Block] = [*variables]
     if penalty := assembly.penalty_terms(root, renumber):
         terms, constants = penalty
         constant = arithmetic.sum_by(constants, np.zeros(len(constants), np.int64), 1)
         blocks.append(Penalty(node.name, node.span, algebra.polynomial_of(terms, constant)))
-    if block := assembly.row_block(root, Strings.of([node.name]), {node.name: node.span}, renumber):
+    if block := assembly.row_block(root, spans, renumber):
         blocks.append(block)
     if goal is not None and isinstance(node, tree.ObjectiveDeclaration):
         terms = goal.terms._replace(factors=renumber(goal.terms.factors))

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zimpl_kernel.columns import column as columns
-from zimpl_kernel.columns.arrays import Ints, is_sorted, pick, spread, stable_order
+from zimpl_kernel.columns.arrays import ZERO_INT, Ints, is_sorted, pick, spread, stable_order
 from zimpl_kernel.columns.column import Column, value_text
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.diagnostics import Diagnostic, Span
 from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.run_nodes import STATEMENT
 
 
 class Diverged(Exception):  # noqa: N818
@@ -130,6 +131,10 @@ class Frame:
                 rows = spread(pick(self.rows, rows), len(rows))
             self.parent.record(stream, tickets, *events.payloads, rows=rows)
 
+    def statements(self) -> Ints:
+        """In a run, the number of each row's statement; else 0."""
+        return self.column(STATEMENT).keys() if STATEMENT in self.names else ZERO_INT
+
     def lineage(self) -> list[Frame]:
         """The frames from the outermost to this one."""
         frames: list[Frame] = [self]
@@ -155,6 +160,7 @@ class Domain(NamedTuple):
     is_whole: bool = True  # no component is fixed
     candidates: Sets | None = None  # for each row, the only positions to visit
     body: Sequence[tree.Node] = ()  # what is evaluated for each tuple, to plan its draws by
+    explains: bool = True  # whether it matters which error comes first
 
 
 class Chunk(NamedTuple):

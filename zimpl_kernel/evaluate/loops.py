@@ -139,7 +139,7 @@ def run(
         sets = domain.sets.pick(owners)
         bound = {n: partial(sets.component, k, positions) for n, k in domain.binders.items()}
         scope = Frame(end - first, outer, owners, bound, scope=True)
-        scope.is_loop = True
+        scope.is_loop = domain.explains
         return Chunk(scope, owners, positions, domain.sets)
 
     def attempt(first: int, end: int) -> tuple[Frame, tuple[int, list[Result]]]:
@@ -175,6 +175,8 @@ def run(
                 plan = _plan(evaluator, domain, chunk_of(done, end).frame) if is_planned else None
                 scope, (count, found) = evaluator.draws.in_order(partial(attempt, done, end), plan)
             except (ZimplError, Diverged) as failure:
+                if not domain.explains and isinstance(failure, ZimplError):
+                    raise
                 failed_plans[domain.span] += is_planned and isinstance(failure, Diverged)
                 step, streak = max((end - done) // 8, 1), 0
                 continue

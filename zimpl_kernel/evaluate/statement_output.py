@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from bisect import bisect_right, insort
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from zimpl_kernel import limits
-from zimpl_kernel.columns.arrays import Array, Ints, Mask, spread
+from zimpl_kernel.columns.arrays import ZERO_INT, Array, Ints, Mask, spread
 from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.numbers import ZERO, Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.problem.blocks import Bounds, VariableBlock, VariableType
 from zimpl_kernel.problem.terms import NO_TERMS, Terms
+from zimpl_kernel.syntax.run_nodes import STATEMENT
 
-ROWS, VARIABLES, LINES = "rows", "variables", "lines"
+ROWS, VARIABLES, LINES, SUSPECTS = "rows", "variables", "lines", "suspects"
 YES, NO = np.ones(1, bool), np.zeros(1, bool)
 UNBOUNDED = Bounds(ZERO, NO)
 
@@ -45,6 +46,7 @@ class RowBatch:
     function: tuple[Strings, Ints, Numbers] | None = None
     is_penalty: bool = False
     count: int = 0
+    statements: Ints = field(default_factory=lambda: ZERO_INT)
     first_ticket: int = 0
     loops: Sequence[Sequence[tuple[str, Column]]] = ()
 
@@ -91,12 +93,13 @@ class StatementOutput:
         )
         self.know(block)
         ids = np.arange(first, first + count)
-        frame.record(VARIABLES, ids, block)
+        frame.record(VARIABLES, ids, (block, spread(frame.statements(), count)))
         return ids
 
     def add_rows(self, frame: Frame, batch: RowBatch) -> None:
         batch.count, batch.first_ticket = frame.size, self._tickets
         self._tickets += frame.size
+        batch.statements = frame.statements()
         if self.live and frame.names:
             batch.loops = [
                 [(name, frame.column(name)) for name in loop.bound if name.isidentifier()]
@@ -104,6 +107,12 @@ class StatementOutput:
                 if loop.is_loop
             ]
         frame.record(ROWS, np.arange(batch.first_ticket, self._tickets), batch)
+
+    def add_suspects(self, frame: Frame, where: Mask | None) -> None:
+        """In a run, note the statements that may have a warning."""
+        if STATEMENT in frame.names:
+            rows = np.flatnonzero(spread(YES if where is None else where, frame.size))
+            frame.record(SUSPECTS, spread(frame.statements(), frame.size)[rows], rows=rows)
 
     def add_lines(self, frame: Frame, text: str) -> None:
         frame.record(LINES, np.arange(frame.size), text)

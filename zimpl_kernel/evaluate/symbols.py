@@ -108,3 +108,14 @@ class VariableSymbol(_Indexed):
 
 
 Symbol: TypeAlias = SetSymbol | ParameterSymbol | VariableSymbol | FunctionSymbol
+
+
+def are_equal(a: Symbol, b: Symbol) -> bool:
+    """Whether two parameters or sets without an index surely are."""
+    if a.index or b.index:
+        return False
+    if isinstance(a, SetSymbol) and isinstance(b, SetSymbol):
+        return (a.names, a.parts[0].identity()) == (b.names, b.parts[0].identity())
+    if isinstance(a, ParameterSymbol) and isinstance(b, ParameterSymbol):
+        return len(a.values) == len(b.values) == 1 and a.values.value(0) == b.values.value(0)
+    return False

@@ -6,14 +6,16 @@ session, but have gaps and any order; a Problem turns them into column numbers.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum, IntFlag
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from zimpl_kernel.columns.arrays import Array, Floats, Ints, Mask
+from zimpl_kernel.columns.arrays import NO_INTS, Array, Floats, Ints, Mask
 from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.sets import Sets
@@ -154,10 +156,26 @@ class RowBlock:
     is_sos: bool = False
     priorities: Numbers | None = None
     has_own_names: bool = False  # from a file: in another file, the loop value is the name
+    taken_by: Ints | None = None  # of each statement, in a run
 
     @property
     def count(self) -> int:
         return len(self.starts) - 1
+
+    @cached_property
+    def _ranges(self) -> dict[str, tuple[int, int]]:
+        firsts = np.diff(self.names.codes, prepend=-1).nonzero()[0]
+        bounds = itertools.pairwise([*firsts.tolist(), self.count])
+        return dict(zip(self.names.take(firsts).to_list(), bounds))
+
+    def rows_of(self, name: str | None) -> tuple[int, int]:
+        """The first row of one statement and the end of its rows; without a name, of all."""
+        is_whole = name is None or len(self.spans) == 1
+        return (0, self.count) if is_whole else self._ranges.get(name or "", (0, 0))
+
+    def has_loop(self, rows: Ints) -> Mask:
+        """Whether each of these rows was made by a `forall`."""
+        return np.isin(rows, np.concatenate([NO_INTS, *(own.rows for own in self.loop_values)]))
 
 
 class Polynomial(NamedTuple):

@@ -40,7 +40,8 @@ def _gathered(blocks: Sequence[_Block], part: Callable[[_Block], Array], dtype: 
 
 
 def _span_of(block: VariableBlock | RowBlock, position: int) -> Span:
-    return block.spans.get(block.names.value(position)) or next(iter(block.spans.values()))
+    name = block.names.value(position).removeprefix("@@")
+    return block.spans.get(name) or next(iter(block.spans.values()))
 
 
 class ColumnTable:

@@ -13,6 +13,7 @@ from zimpl_kernel.columns.arrays import NO_INTS, Ints, inverse_of, is_sorted, ru
 from zimpl_kernel.columns.as_text import digits, spelt_doubles, spelt_strings, tabled
 from zimpl_kernel.columns.chunks import in_chunks
 from zimpl_kernel.columns.column import Column, concatenate, number_text, value_text
+from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.sets import Products
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.columns.text import Part, Texts, constant, join
@@ -194,7 +195,7 @@ def row_names(problem: Problem, table: RowTable, style: RowStyle, respell: Respe
     stems = spelt_strings(names.take(firsts), lambda name: speller.string(name) + "_")
     suffixes = _suffixes(table, speller)
     loops = _loop_texts(table, speller) if style == "cf" else None
-    overall = _counted(problem, table, own_numbers, firsts, True) if style == "cm" else None
+    overall = _counted(problem, table, True) if style == "cm" else None
 
     def parts(chunk: slice) -> list[Part]:
         suffix = suffixes.take(chunk)
@@ -212,7 +213,7 @@ def row_names(problem: Problem, table: RowTable, style: RowStyle, respell: Respe
     numbers = np.arange(table.count)
     if sum(block.taken for block in _blocks_like(problem, table)) > table.count or suffixes.longest:
         # A row whose terms all cancelled is not written, but it was counted.
-        reached = np.maximum.accumulate(_counted(problem, table, own_numbers, firsts, False))
+        reached = np.maximum.accumulate(_counted(problem, table, False))
         numbers += np.maximum(np.diff(reached, prepend=0) - 1, 0).cumsum()
     texts = _built(table.count, parts)
     for block, first, end in zip(table.blocks, table.offsets, table.offsets[1:]):
@@ -229,18 +230,18 @@ def _blocks_like(problem: Problem, table: RowTable, with_others: bool = False) -
     return [block for block in blocks if with_others or block.is_sos == table.blocks[0].is_sos]
 
 
-def _counted(
-    problem: Problem, table: RowTable, own_numbers: Ints, firsts: Ints, with_others: bool
-) -> Ints:
+def _counted(problem: Problem, table: RowTable, with_others: bool) -> Ints:
     """The rows' numbers, counted on from statement to statement."""
     blocks = _blocks_like(problem, table, with_others)
     taken_before = dict(zip(blocks, starts_of(np.array([block.taken for block in blocks]))))
-    owners = table.offsets.searchsorted(firsts, "right") - 1
-    before = starts_of(np.maximum.reduceat(own_numbers, firsts))[:-1]
-    before -= before.take(owners.searchsorted(owners))
-    before += np.array([taken_before[block] for block in table.blocks]).take(owners)
-    counted: Ints = own_numbers + before.repeat(np.diff(firsts, append=table.count))
-    return counted
+    return np.concatenate([_within(block) + taken_before[block] for block in table.blocks])
+
+
+def _within(block: RowBlock) -> Ints:
+    if block.taken_by is None:
+        return block.numbers
+    owners = KeyIndex([Strings.of(list(block.spans)).codes]).find([block.names.codes])
+    return np.asarray(block.numbers + starts_of(block.taken_by).take(owners))
 
 
 def _suffixes(table: RowTable, speller: _Speller) -> Texts:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import cast
 
 from zimpl_kernel.diagnostics import Code, Diagnostic, Span, Warn, ZimplError, counted, did_you_mean
 from zimpl_kernel.diagnostics.remedies import NO_LIMIT
@@ -17,7 +18,7 @@ from zimpl_kernel.semantics.sorts import (
     Signature,
     Sort,
 )
-from zimpl_kernel.syntax import parse_warnings, tree
+from zimpl_kernel.syntax import parse_warnings, run_nodes, tree
 
 VALUE, TERM, SET, TRUTH = Sort.VALUE, Sort.TERM, Sort.SET, Sort.TRUTH
 CONDITION, TUPLE, FAMILY = Sort.CONDITION, Sort.TUPLE, Sort.FAMILY
@@ -35,6 +36,7 @@ _SIGNATURES = {
     "subsets": (FAMILY, SET, VALUE),
 }
 _PLAIN_VALUE = NodeInfo(VALUE)
+_VARYING = NodeInfo(VALUE, frozenset([run_nodes.PLACE]))
 
 
 class Analysis:
@@ -198,8 +200,14 @@ class Analysis:
                 return combined(SET, [*parts, self.read(read)] if read else parts, COSTLY)
             case tree.Literals():
                 return NodeInfo(TUPLE)
-            case tree.FlatTerms():
-                return NodeInfo(TERM)
+            case run_nodes.Varying():
+                return _VARYING
+            case run_nodes.VaryingName():
+                return self._varying_name(node)
+            case run_nodes.RepeatedTerms():
+                return self.repetition(node, TERM, VALUE, TERM)
+            case run_nodes.RepeatedMembers():
+                return self.repetition(node, SET, VALUE, TUPLE)
         message = "infinity can only be a variable's bound"
         raise ZimplError(Code.SYNTAX, message, node.span, remedy=NO_LIMIT)
 
@@ -231,6 +239,25 @@ class Analysis:
                     f'If it is a string, write "{index.name}".'
                 )
         return self._combined(sort, indices, traits)._replace(symbol=symbol)
+
+    def _varying_name(self, node: run_nodes.VaryingName) -> NodeInfo:
+        first, symbols = self.expression(node.first), list(map(self.symbols.get, node.names))
+        self.lookups.update(zip(node.names, symbols))
+        if first.symbol is None or set(map(type, symbols)) != {type(first.symbol)}:
+            raise run_nodes.refused()
+        return self._combined(first.sort, [first, _VARYING])
+
+    def repetition(self, node: run_nodes.Repetition, result: Sort, *of_items: Sort) -> NodeInfo:
+        parts = [_VARYING]
+        for form in node.items.forms:
+            if isinstance(form, tree.Entry):
+                parts.append(self.expect(form.key, TUPLE))
+                form = form.value
+            parts.append(self.expect(cast(tree.Expression, form), *of_items))
+        info = self._combined(result, parts)
+        if info.traits & DRAWS:  # items are not evaluated in their order
+            raise run_nodes.refused()
+        return info
 
     def _call(self, node: tree.Call) -> NodeInfo:
         function = self.look_up(node.name)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from zimpl_kernel.semantics.sorts import NodeInfo
 from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.run_nodes import VaryingName
 
 
 class Pattern(NamedTuple):
@@ -61,7 +62,7 @@ def mentions(statement: tree.Node) -> Mentions:
         node, bound = waiting.pop()
         if isinstance(node, tree.Name | tree.Subscript | tree.Call) and node.name not in bound:
             needed.add(node.name)
-        elif isinstance(node, tree.FlatTerms):
+        elif isinstance(node, VaryingName):
             needed.update(node.names)
         for child in node.children():  # a loop binds names in the children after it
             if not isinstance(child, tree.Loop):

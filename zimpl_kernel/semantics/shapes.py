@@ -24,7 +24,7 @@ from zimpl_kernel.semantics.sorts import (
     Sort,
     shape_of,
 )
-from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax import run_nodes, tree
 from zimpl_kernel.syntax.templates import Purpose, parse_template
 
 ANY, NUMBER, STRING = Part(), Part("number"), Part("string")
@@ -95,6 +95,9 @@ class Shapes:
                 self.any(node.body, Scope({own.name: (ANY, name_span(own)) for own in parameters}))
             case tree.Command():
                 self._command(node)
+            case run_nodes.Run():
+                for form in node.statements.forms:
+                    self.statement(form)
             case tree.Name() if self._infos[node].symbol:  # a last line shows all of it
                 self.uses.append((node, None))
             case tree.Expression():
@@ -141,6 +144,9 @@ class Shapes:
                 return self.any(key, root), self.any(value, root)
             case tree.Literals(keys=keys, values=values):
                 return shape_of(map(type, keys)), shape_of([type(values)])
+            case run_nodes.RepeatedEntries(items=items):
+                of_keys, of_values = zip(*(self._entry(form, purpose) for form in items.forms))
+                return joined(of_keys), joined(of_values)
             case tree.Read():
                 parts = self._read(entry, purpose, root)
                 return (parts[:-1], parts[-1:]) if parts else (None, None)
@@ -241,7 +247,8 @@ class Shapes:
         """A value has a shape of one part. `if_unknown` is the number that a run would give."""
         match node:
             case tree.Name() | tree.Subscript():
-                return self._reference(node, scope, if_unknown)
+                symbol = self._infos[node].symbol if node in self._infos else None
+                return self._reference(node, symbol, scope, if_unknown)
             case tree.Number():
                 return (NUMBER,)
             case tree.String():
@@ -302,6 +309,16 @@ class Shapes:
                 self._numbers([count] if count else [], scope)
                 self._numbers([body], inner)
                 return shape
+            case run_nodes.Varying(values=values):
+                return shape_of([type(values)])
+            case run_nodes.VaryingName(first=reference, names=names):
+                symbols = filter(None, map(self._analysis.lookups.get, names))
+                unlike = {(not s.index_text, s.index_shape, s.shape): s for s in symbols}.values()
+                return joined(self._reference(reference, own, scope, if_unknown) for own in unlike)
+            case run_nodes.RepeatedTerms(items=items):
+                return self._numbers(items.forms, scope)
+            case run_nodes.RepeatedMembers(items=items):
+                return joined(self.any(form, scope) for form in items.forms)
             case _:
                 for child in node.children():
                     if isinstance(child, tree.Loop):
@@ -403,8 +420,13 @@ class Shapes:
             and node.name not in scope.names
         )
 
-    def _reference(self, node: tree.Name | tree.Subscript, scope: Scope, if_unknown: Code) -> Shape:
-        symbol = self._infos[node].symbol if node in self._infos else None
+    def _reference(
+        self,
+        node: tree.Name | tree.Subscript,
+        symbol: Signature | None,
+        scope: Scope,
+        if_unknown: Code,
+    ) -> Shape:
         bound = None if symbol or isinstance(node, tree.Subscript) else scope.names.get(node.name)
         self.uses.append((node, bound and bound[1]))
         if isinstance(node, tree.Subscript):

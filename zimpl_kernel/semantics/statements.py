@@ -11,6 +11,7 @@ from zimpl_kernel.semantics.analysis import Analysis
 from zimpl_kernel.semantics.sort_errors import brief
 from zimpl_kernel.semantics.sorts import FunctionSymbol, NodeInfo, Shape, Signature, Sort
 from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.run_nodes import RepeatedEntries, Run
 
 _KINDS: dict[type, str] = {
     tree.SetDeclaration: "set",
@@ -80,6 +81,9 @@ def analyse(analysis: Analysis, node: tree.Node) -> FunctionSymbol | None:
                 analysis.not_portable(node.term.span, "an objective without variables")
         case tree.ConstraintDeclaration():
             _rows(analysis, node.rows)
+        case Run():
+            for form in node.statements.forms:
+                analyse(analysis, form)
         case tree.Command():
             _command(analysis, node)
         case tree.Expression():
@@ -98,6 +102,8 @@ def _set(analysis: Analysis, node: tree.SetDeclaration) -> None:
         if isinstance(entry, tree.Entry):
             analysis.expect(entry.key, Sort.TUPLE)
             analysis.expect(entry.value, Sort.SET)
+        elif isinstance(entry, RepeatedEntries):
+            analysis.repetition(entry, Sort.SET, Sort.SET)
 
 
 def _parameter(analysis: Analysis, node: tree.ParameterDeclaration) -> None:
@@ -114,6 +120,8 @@ def _parameter(analysis: Analysis, node: tree.ParameterDeclaration) -> None:
 def _entries(analysis: Analysis, node: tree.Node) -> None:
     if isinstance(node, tree.Loop):
         analysis.loop(node, node)
+    elif isinstance(node, RepeatedEntries):
+        analysis.repetition(node, Sort.VALUE, Sort.VALUE)
     elif isinstance(node, tree.Tuple | tree.Literals):
         analysis.expect(node, Sort.TUPLE)
     elif isinstance(node, tree.Expression):

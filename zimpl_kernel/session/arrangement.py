@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 
-from zimpl_kernel.session.dependency_graph import DependencyGraph
+from zimpl_kernel.session.dependency_graph import CycleThroughRuns, DependencyGraph
 from zimpl_kernel.session.model_statement import OFF_PAGE, ModelStatement
 
 # The new cell of some statements, each given by its run and one of its keys.
@@ -34,15 +35,21 @@ class Arrangement:
         return DependencyGraph().extended(self.live)
 
     def split(self, must_split: Callable[[ModelStatement], bool]) -> Arrangement:
-        """With some flat entries as one entry for each of their statements."""
-        chosen = {e for e in self.places if e.pieces and e not in self.retracted and must_split(e)}
+        """With some runs in smaller ones, as far as needed."""
+
+        def leaves(entry: ModelStatement) -> Iterator[ModelStatement]:
+            if not entry.pieces or entry in self.retracted or not must_split(entry):
+                yield entry
+                return
+            for part in entry.smaller:
+                part.cell = entry.cell
+                yield from leaves(part)
+
+        chosen = {e: own for e in self.places if e.pieces and (own := [*leaves(e)]) != [e]}
         if not chosen:
             return self
-        for entry in chosen:
-            for part in entry.parts:
-                part.cell = entry.cell
-        places = [part for e in self.places for part in (e.parts if e in chosen else [e])]
-        replaced = (self.replaced - chosen).union(*(e.parts for e in self.replaced & chosen))
+        places = [part for entry in self.places for part in chosen.get(entry, [entry])]
+        replaced = frozenset(part for e in self.replaced for part in chosen.get(e, [e]))
         return Arrangement(places, replaced, self.retracted)
 
     def split_at(self, keys: set[str]) -> Arrangement:
@@ -89,8 +96,9 @@ class Arrangement:
     def in_order_of(self, ranks: Mapping[str, int]) -> Arrangement:
         """Sorted by the ranks of the keys. An entry without one stays after its neighbour."""
         rank, ranked = -1, {}
-        for entry in self.places:
-            ranked[entry] = rank = ranks.get(entry.keys[0], rank)
+        for _, (*entries,) in groupby(self.places, lambda e: (e.stretch or e, e.cell)):
+            rank = ranks.get(entries[0].keys[0], rank)
+            ranked.update(dict.fromkeys(entries, rank))
         return replace(self, places=sorted(ranked, key=ranked.__getitem__)).in_order()
 
     def with_run(self, own: Sequence[ModelStatement]) -> Arrangement:
@@ -149,8 +157,18 @@ class Arrangement:
     def in_order(
         self, own: Collection[ModelStatement] = (), declared_before: Collection[str] = ()
     ) -> Arrangement:
-        places = self.graph.sorted(self.places, self.live, own, declared_before)
-        return self if places is self.places else replace(self, places=places)
+        arrangement = self
+        while True:
+            try:
+                graph, live = arrangement.graph, arrangement.live
+                places = graph.sorted(arrangement.places, live, own, declared_before)
+            except CycleThroughRuns as cycle:
+                if not cycle.runs.isdisjoint(own):
+                    raise
+                arrangement = arrangement.split(cycle.runs.__contains__)
+            else:
+                is_same = places is arrangement.places
+                return arrangement if is_same else replace(arrangement, places=places)
 
 
 def _newest_runs(

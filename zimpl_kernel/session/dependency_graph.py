@@ -13,6 +13,13 @@ from zimpl_kernel.session.model_statement import ModelStatement
 _Edges = dict[ModelStatement, set[ModelStatement]]
 
 
+class CycleThroughRuns(Exception):  # noqa: N818
+    """A run needs all that any of its statements needs, so the cycle may go if these are split."""
+
+    def __init__(self, runs: set[ModelStatement]) -> None:
+        self.runs = runs
+
+
 @dataclass(frozen=True)
 class DependencyGraph:
     """`declarers` has the statement behind each key, and `mentioned` all names that they use."""
@@ -80,11 +87,9 @@ def _sorted(
     while len(done) < len(entries):
         if not ready:
             left = [entry for entry in entries if entry not in done]
-            ready.append(
-                position[
-                    next((e for e in left if not needs[e]), None) or _in_cycle(left, needs, own)
-                ]
-            )
+            first = next((e for e in left if not needs[e]), None) or _in_cycle(left, needs, own)
+            _refuse_runs(waits[first])
+            ready.append(position[first])
         entry = entries[heapq.heappop(ready)]
         if entry not in done:
             done[entry] = None
@@ -94,6 +99,11 @@ def _sorted(
                 if not needs[user] and not waits[user]:
                     heapq.heappush(ready, position[user])
     return list(done)
+
+
+def _refuse_runs(cycle: Collection[ModelStatement]) -> None:
+    if runs := {entry for entry in cycle if entry.pieces}:
+        raise CycleThroughRuns(runs)
 
 
 def _in_cycle(
@@ -106,6 +116,7 @@ def _in_cycle(
     while (step := min(needs[path[-1]], key=lambda entry: (entry.run, entry.ordinal))) not in path:
         path.append(step)
     cycle = path[path.index(step) :]
+    _refuse_runs(cycle)
     culprit = next((entry for entry in cycle if entry in own), None)
     if culprit is None:
         return step

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from zimpl_kernel import limits
@@ -18,15 +18,24 @@ from zimpl_kernel.diagnostics import (
     ZimplError,
     without_repeats,
 )
+from zimpl_kernel.semantics.sorts import Signature
 from zimpl_kernel.session import redeclarations
 from zimpl_kernel.session.file_kinds import kind_of
-from zimpl_kernel.session.model_statement import OBJECTIVE, OUTSIDE, ModelStatement, key_of
-from zimpl_kernel.syntax import flat, splitter, tree
+from zimpl_kernel.session.model_statement import (
+    OBJECTIVE,
+    OUTSIDE,
+    ModelStatement,
+    extent_of,
+    key_of,
+)
+from zimpl_kernel.syntax import splitter, tree
 from zimpl_kernel.syntax.parser import parse_statement
+from zimpl_kernel.syntax.run_nodes import Run, is_worth_a_run
 
 _REST_OF_LINE = re.compile(r"[ \t]*#.*")
 _COMMENTS = re.compile(r"(?:\s*#.*)*")
 
+Piece = tuple[Span, Span]  # a statement, and the same with the comments around it
 Reader = Callable[[Path, Warn, Span | None], str]
 
 
@@ -57,7 +66,7 @@ class Script:
         self.paths: list[Path] = []
         self.includes: dict[Source, Span] = {}  # the include in a cell that led to each file
         self._warn, self._read = warn, read
-        self._pieces: list[tuple[Span, Span] | ModelStatement] = []
+        self._pieces: list[Piece | ModelStatement] = []
         self._declared: dict[str, ModelStatement] = {}
         self._given: dict[str, bool] = {}  # by name: whether the text declares it too
         self._overrides = False
@@ -117,29 +126,32 @@ class Script:
 
     def _add(self, spans: Sequence[Span], start: int, end: int, within: Sequence[Path]) -> None:
         for span in spans:
-            source = span.source
-            comments = (_COMMENTS if span is spans[-1] else _REST_OF_LINE).match(
-                source.text, span.end, end
-            )
-            extent = Span(source, start, comments.end() if comments else span.end)
-            start = extent.end
-            if not source.text.startswith("include", span.start):
+            source, first, last = span
+            text = source.text
+            if span is spans[-1] or text[last : last + 1] != "\n":
+                comments = (_COMMENTS if span is spans[-1] else _REST_OF_LINE).match(
+                    text, last, end
+                )
+                last = comments.end() if comments else last
+            extent, start = tuple.__new__(Span, (source, start, last)), last
+            if text[first] != "i" or not text.startswith("include", first):
                 self._pieces.append((span, extent))
             elif isinstance(node := parse_statement(span, self._warn), tree.Include):
                 folder = Path(source.name).parent if source.is_file else self.folder or Path()
                 self.add_file(folder / node.file, span, within)
 
-    def parse(self) -> Script:
+    def parse(self, symbols: Mapping[str, Signature] = {}) -> Script:
+        """The model's `symbols` help to find statements of one form."""
         try:
-            written: list[tuple[Span, Span]] = []
+            written: list[Piece] = []
             for piece in self._pieces:
                 if isinstance(piece, tuple):
                     written.append(piece)
                 else:
-                    self._parse_all(written)
+                    self._parse_all(written, symbols)
                     written = []
                     self._append(piece)
-            self._parse_all(written)
+            self._parse_all(written, symbols)
         except ZimplError as error:
             self.failure = error
         # One habit in many statements is one warning, at the first of them.
@@ -148,13 +160,44 @@ class Script:
             entry.warnings = [warning for warning in entry.warnings if warning in kept]
         return self
 
-    def _parse_all(self, written: Sequence[tuple[Span, Span]]) -> None:
-        done = 0
-        for count, node in flat.in_runs([span for span, _ in written]):
-            pieces, done = written[done : done + count], done + count
-            if not (node and self._add_flat(node, pieces)):
-                for span, extent in pieces:
+    def _parse_all(self, written: Sequence[Piece], symbols: Mapping[str, Signature]) -> None:
+        spans = [span for span, _ in written]
+        if not is_worth_a_run(spans):
+            for span, extent in written:
+                self._parse(span, extent)
+            return
+        from zimpl_kernel.syntax.runs import stretches
+
+        def known_kind(name: str) -> str | None:
+            known = self._declared.get(name) or symbols.get(name)
+            return known.kind if known else None
+
+        for groups in stretches(spans, known_kind, self._are_taken):
+            self._add_stretch([([written[k] for k in numbers], node) for numbers, node in groups])
+
+    def _are_taken(self, keyword: str, names: Sequence[str]) -> list[bool]:
+        prefix, declared, given = key_of(keyword, ""), self._declared, self._given
+        return [(key := prefix + name) in declared or key in given for name in names]
+
+    def _add_stretch(self, groups: Sequence[tuple[list[Piece], tree.Declaration | None]]) -> None:
+        """If there are several groups, they are not in their written order."""
+        before = len(self.entries)
+        try:
+            for pieces, node in groups:
+                if node:
+                    self._add_together(node, pieces)
+                for span, extent in () if node else pieces:
                     self._parse(span, extent)
+        except ZimplError:
+            if len(groups) == 1:
+                raise
+            while len(self.entries) > before:
+                for key in self.entries.pop().keys:
+                    del self._declared[key]
+            every = (piece for pieces, _ in groups for piece in pieces)
+            self._add_stretch([(sorted(every, key=lambda piece: piece[0].start), None)])
+        for entry in self.entries[before:] if len(groups) > 1 else ():
+            entry.stretch = groups[0][0][0][0]
 
     def drop_known_warnings(self, model: Iterable[ModelStatement]) -> None:
         """It is enough to hear once that a form makes the model not portable."""
@@ -164,18 +207,13 @@ class Script:
             for entry in own:
                 entry.warnings = [w for w in entry.warnings if w.message not in known]
 
-    def _add_flat(self, node: tree.Declaration, pieces: Sequence[tuple[Span, Span]]) -> bool:
-        """False if the statements must be taken one by one, as they repeat a name."""
+    def _add_together(self, node: tree.Declaration, pieces: Sequence[Piece]) -> None:
+        names = list(node.spans) if isinstance(node, Run) else [node.name]
         keyword = splitter.head(pieces[0][0])[0]
-        names = list(node.spans) if isinstance(node, tree.FlatRun) else [node.name]
-        entry = ModelStatement(
-            keyword, names, node, pieces[0][1].through(pieces[-1][1]), pieces=pieces
+        self._append(
+            entry := ModelStatement(keyword, names, node, extent_of(pieces), pieces=pieces)
         )
-        if not self._declared.keys().isdisjoint(entry.keys):
-            return False
-        self.entries.append(entry)
         self._declared.update(dict.fromkeys(entry.keys, entry))
-        return True
 
     def _parse(self, span: Span, extent: Span) -> None:
         keyword, name = splitter.head(span)

@@ -19,6 +19,7 @@ from zimpl_kernel.evaluate.execute import Effect, Environment
 from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.session.arrangement import Arrangement, Moves
 from zimpl_kernel.session.change import Change
+from zimpl_kernel.session.dependency_graph import CycleThroughRuns
 from zimpl_kernel.session.do_statements import Checks, part_of_model
 from zimpl_kernel.session.model_statement import OFF_PAGE, ModelStatement, key_of
 from zimpl_kernel.session.script import Script
@@ -171,22 +172,28 @@ class Workspace:
         return self._commit(self._base())
 
     def run_script(self, script: Script) -> Change:
-        script.parse()
+        script.parse(self.state.symbols)
         self._runs += 1
         folder = script.folder or _folder(os.getcwd())
         for ordinal, entry in enumerate(script.entries):
             entry.cell, entry.folder = self._transaction.cell, folder
             entry.run, entry.ordinal = self._runs, ordinal
-        kept = part_of_model(script.entries, self.state.symbols)
-        known = self.state.symbols
-        base = self._base()
+        known, base = self.state.symbols, self._base()
         script.drop_known_warnings(base.places)
-        change = self._commit(base.with_run(kept), script)
-        if any(e.kind == "variable" and e.names[0] in known for e in kept):
+        change = self._commit(self._arranged(base, script), script)
+        if any(e.kind == "variable" and e.names[0] in known for e in script.entries):
             # A notebook that runs from the top must not start from its last run's answers.
             self.warm = WarmStart()
         self.model_files.update(script.paths)
         return change
+
+    def _arranged(self, base: Arrangement, script: Script) -> Arrangement:
+        while True:
+            try:
+                return base.with_run(part_of_model(script.entries, self.state.symbols))
+            except CycleThroughRuns as cycle:
+                finer = Arrangement(script.entries).split(cycle.runs.__contains__)
+                script.entries = list(finer.places)
 
     def run(
         self, source: Source, start: int = 0, end: int | None = None

@@ -62,7 +62,8 @@ class _Data:
         self.bytes = text.replace("\t", " ").encode()
         buffer = np.frombuffer(self.bytes + b" ", np.uint8)
         classes = np.frombuffer(bytearray(self.bytes.translate(_CLASSES) + b" "), np.uint8)
-        self.strings = _take_strings(self.bytes, buffer, classes)
+        quotes, ends = blank_out(self.bytes, buffer, classes)
+        self.strings = parse_strings(buffer, quotes + 1, ends - 1)
         if not unicodedata.is_normalized("NFC", text):
             texts, places = self.strings.distinct()
             self.strings = Strings.of([unicodedata.normalize("NFC", t) for t in texts]).take(places)
@@ -121,24 +122,32 @@ def _places(item: bytes, count: int, seen: dict[int, int]) -> list[tuple[int, In
     return [(letter, steps[letter] + next(numbering[letter])) for letter in item if letter in seen]
 
 
-def _take_strings(data: bytes, buffer: Array, classes: Array) -> Strings:
-    """All strings. In `classes`, each is left as one s, and comments as blanks."""
+def blank_out(data: bytes, buffer: Array, classes: Array) -> tuple[Ints, Ints]:
+    """Where strings start and end. In `classes`, each is left as one s, and comments as blanks."""
     if not any(mark in data for mark in b"\"'#"):
-        return Strings(NO_INTS)
+        return NO_INTS, NO_INTS
     lengths = np.fromiter(map(len, _STRING_OR_COMMENT.split(data)), np.int64)
-    classes[:-1][(np.arange(len(lengths)) % 2 == 1).repeat(lengths)] = ord(" ")
+    classes[: len(data)][(np.arange(len(lengths)) % 2 == 1).repeat(lengths)] = ord(" ")
     starts, ends = lengths.cumsum()[:-1].reshape(-1, 2).T
     is_string = buffer[starts] != ord("#")
     classes[starts[is_string]] = ord("s")
-    return parse_strings(buffer, starts[is_string] + 1, ends[is_string] - 1)
+    return starts[is_string], ends[is_string]
+
+
+def numbers_in(buffer: Array, starts: Ints, ends: Ints) -> tuple[Numbers, Mask]:
+    """As `parse_numbers`. Data files may have `4.`, and models may not."""
+    numbers, valid = parse_numbers(buffer, starts, ends)
+    points = (buffer[:-1] == ord(".")).nonzero()[0]
+    bare = points[buffer[points + 1] - ord("0") > 9]
+    fields = ends.searchsorted(bare, "right")
+    bare, fields = bare[fields < len(ends)], fields[fields < len(ends)]
+    valid[fields[starts[fields] <= bare]] = False
+    return numbers, valid
 
 
 def _take_numbers(buffer: Array, classes: Array, in_word: Mask) -> Numbers:
     """All words that are numbers. In `classes`, each now starts with n."""
     starts, ends = np.diff(in_word, prepend=False).nonzero()[0].reshape(-1, 2).T
-    numbers, valid = parse_numbers(buffer, starts, ends)
-    # Data files may have `4.`, and models may not.
-    bare_points = (in_word[:-1] & (buffer[:-1] == ord(".")) & (buffer[1:] - ord("0") > 9)).nonzero()
-    valid[starts.searchsorted(bare_points[0], "right") - 1] = False
+    numbers, valid = numbers_in(buffer, starts, ends)
     classes[starts[valid]] = ord("n")
     return numbers.take(valid.nonzero()[0])

@@ -9,7 +9,7 @@ from itertools import accumulate, islice
 from typing import Any, cast
 
 from zimpl_kernel import limits, progress
-from zimpl_kernel.diagnostics import Span, Warn, ZimplError
+from zimpl_kernel.diagnostics import Code, Span, Warn, ZimplError
 from zimpl_kernel.syntax.keywords import RESERVED
 from zimpl_kernel.syntax.parse_tables import END, tables
 from zimpl_kernel.syntax.recognizer import read_ahead
@@ -42,6 +42,18 @@ def parse_statement(span: Span, warn: Warn) -> Statement:
 def parse_expression(span: Span, warn: Warn) -> Expression:
     """An expression or a tuple, with or without a `;` after it."""
     return cast(Expression, _parse("display", span, warn))
+
+
+def parse_tokens(start: str, tokens: Tokens, span: Span, warn: Warn) -> Node:
+    """For tokens that are made elsewhere. A syntax error is not explained."""
+    builder = StatementBuilder()
+    try:
+        node = _run(start, tokens, zip(*tokens), span, builder)
+    except _UnexpectedToken:
+        raise ZimplError(Code.SYNTAX, "syntax error", span) from None
+    for warning in builder.warnings:
+        warn(warning)
+    return node
 
 
 def _parse(start: str, span: Span, warn: Warn, with_runs: bool = True) -> Node:

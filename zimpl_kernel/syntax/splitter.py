@@ -101,14 +101,14 @@ def pieces(
     """Each piece, whether it starts with a keyword, and whether it is properly ended."""
     text = source.text
     for match in _PIECE.finditer(text, start, len(text) if end is None else end):
-        include, keyword, stop = match.group("include", "keyword", "stop")
-        first, last = match.end("gap"), match.end()
-        if not match["gap"].isascii():
+        gap, include, keyword, stop = match.groups()
+        first, last = match.end(1), match.end()
+        if not gap.isascii():
             pasted.cleaned(Span(source, match.start(), first), warn)
         if stop == '"':
             raise _open_string(Span(source, last - 1, last))
         if include or stop:
-            yield Span(source, first, last), bool(include or keyword), True
+            yield tuple.__new__(Span, (source, first, last)), bool(include or keyword), True
         elif first < last:
             yield _trimmed(Span(source, first, last)), bool(keyword), False
 

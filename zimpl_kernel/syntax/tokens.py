@@ -79,13 +79,17 @@ def _may_have_runs(text: str) -> bool:
     )
 
 
+def kinds_of(texts: list[str]) -> list[str]:
+    known, by_start = _KINDS.get, _KIND_BY_START.get
+    return [known(token) or by_start(token[0], STRAY) for token in texts]
+
+
 def _scan(text: str, offset: int, tokens: Tokens) -> None:
     parts = _TOKEN.split(text)
     places = list(accumulate(map(len, parts), initial=offset))
     texts = parts[2::3]
     del texts[texts.index("") + 1 :]
-    known, by_start = _KINDS.get, _KIND_BY_START.get
-    tokens.kinds.extend([known(token) or by_start(token[0], STRAY) for token in texts])
+    tokens.kinds.extend(kinds_of(texts))
     tokens.values.extend(texts)
     tokens.starts.extend(places[2 : 3 * len(texts) : 3])
     tokens.ends.extend(places[3 : 3 * len(texts) + 1 : 3])

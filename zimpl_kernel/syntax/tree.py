@@ -13,9 +13,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, dataclass_tr
 from zimpl_kernel.diagnostics import Span
 
 if TYPE_CHECKING:
-    from zimpl_kernel.columns.arrays import Array, Ints, Mask
+    from zimpl_kernel.columns.arrays import Ints
     from zimpl_kernel.columns.column import Column
-    from zimpl_kernel.columns.numbers import Numbers
 
 _Class = TypeVar("_Class")
 
@@ -23,6 +22,7 @@ _Class = TypeVar("_Class")
 @dataclass_transform(eq_default=False)
 def node(cls: type[_Class]) -> type[_Class]:
     """Nodes are compared by identity, and are not changed once they are built."""
+    cls.__doc__ = cls.__doc__ or cls.__name__  # dataclass is slow to make one up
     return dataclass(eq=False, repr=False)(cls)
 
 
@@ -257,20 +257,6 @@ class SetLiterals(Node):
 
 
 @node
-class FlatTerms(Expression):
-    """Long written sums. Term k belongs to sum `owners[k]`, and has `names[which[k]]` in it.
-
-    `subscripts` has, by the number of a name that has indices, its terms and their indices.
-    """
-
-    owners: Ints
-    coefficients: Numbers
-    names: list[str]
-    which: Ints
-    subscripts: dict[int, tuple[Ints, list[Column]]]
-
-
-@node
 class Listing(Expression):
     """`{ a, b }`, `{ <a,b>, <c,d> }`, `{}` or `{ read ..., <a> }`."""
 
@@ -408,29 +394,6 @@ class ObjectiveDeclaration(Declaration):
 class ConstraintDeclaration(Declaration):
     keyword: Literal["subto", "sos"]
     rows: Rows
-
-
-@node
-class FlatRun(Declaration):
-    """Flat statements in a row, with the span of each by its name. See `flat`."""
-
-    spans: dict[str, Span]
-
-
-@node
-class FlatVariables(FlatRun):
-    """`types` are the words as written. The pairs are for the lower and the upper bounds."""
-
-    types: Array
-    bounds: tuple[Numbers, Numbers]
-    finite: tuple[Mask, Mask]
-
-
-@node
-class FlatRows(FlatRun):
-    terms: FlatTerms
-    senses: Array
-    limits: Numbers
 
 
 @node

@@ -19,7 +19,7 @@ from zimpl_kernel.columns.arrays import (
     starts_of,
 )
 from zimpl_kernel.columns.numbers import ZERO, Numbers
-from zimpl_kernel.columns.sets import Ranges
+from zimpl_kernel.columns.sets import Lists, Ranges, Sets
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Span
 from zimpl_kernel.evaluate.frames import Frame
@@ -41,13 +41,13 @@ Renumbering = Callable[[Ints], Ints]
 
 
 def auxiliary_variables(
-    output: StatementOutput, root: Frame, name: str, span: Span
+    output: StatementOutput, root: Frame, spans: Mapping[str, Span]
 ) -> tuple[list[VariableBlock], Renumbering]:
     """The statement's auxiliary variables as one block, and the map to their final ids."""
     events = root.events.pop(VARIABLES, None)
     if events is None:
         return [], lambda ids: ids
-    ids, first, parts = events.in_order()[0], output.first_id, events.payloads
+    ids, first, (parts, statements) = events.in_order()[0], output.first_id, zip(*events.payloads)
     count = len(ids)
     order = runs(*np.array([(part.first, part.count) for part in parts]).T).searchsorted(ids)
     final = np.zeros(output.next_id - first, np.int64)
@@ -57,9 +57,15 @@ def auxiliary_variables(
         values = Numbers.concatenate([side.values for side in sides]).take(order)
         return Bounds(values, np.concatenate([side.finite for side in sides])[order])
 
+    names = Strings.of([f"@@{name}" for name in spans])
+    index: Sets = Ranges.upto(count)
+    if len(spans) > 1:
+        owners = np.concatenate(statements)[order]
+        numbers = np.arange(count) - owners.searchsorted(owners)
+        names, index = names.take(owners), Lists.single([Numbers(numbers)])
     block = VariableBlock(
-        first, count, Strings.of([f"@@{name}"]).spread(count), {name: span},
-        Ranges.upto(count), ["number"], np.concatenate([part.types for part in parts])[order],
+        first, count, names.spread(count), spans,
+        index, ["number"], np.concatenate([part.types for part in parts])[order],
         bounds([part.lower for part in parts]), bounds([part.upper for part in parts]),
         auxiliary=True,
     )  # fmt: skip
@@ -69,7 +75,7 @@ def auxiliary_variables(
 class _Layout:
     """Where the pieces' rows go. A *slot* is a row's place when pieces are laid end to end."""
 
-    def __init__(self, batches: Sequence[RowBatch], tickets: Ints) -> None:
+    def __init__(self, batches: Sequence[RowBatch], tickets: Ints, statements: int) -> None:
         self.batches = batches
         counts = np.array([batch.count for batch in batches])
         self.offsets = starts_of(counts)
@@ -84,6 +90,10 @@ class _Layout:
         self.numbers = numbered.cumsum()
         self.taken = int(self.numbers[-1])
         self.numbers += ~numbered
+        self.taken_by: Ints | None = None
+        if statements > 1:
+            owners = self.array([batch.statements for batch in batches])
+            self.taken_by = sizes_of(owners[numbered], statements)
         self._rows_of_slots: Ints | None = None
         if not written.all():
             self.slots = np.flatnonzero(written) if self.slots is None else self.slots[written]
@@ -142,13 +152,13 @@ def _matrix(layout: _Layout, renumber: Renumbering) -> tuple[Ints, Ints, Numbers
     return starts_of(lengths), renumber(ids), values, monomials
 
 
-def _suffixes(layout: _Layout) -> Strings | None:
-    """_a1, _a2 and so on for the rows that share a number with the user's own."""
+def _suffixes(layout: _Layout, keys: Ints) -> Strings | None:
+    """_a1, _a2 and so on for the rows that share their ascending key with the user's own."""
     tags = sorted({"", *(batch.tag for batch in layout.batches)})
     if len(tags) == 1 or not len(layout.numbers):
         return None
     kinds = layout.array([np.array([tags.index(batch.tag)]) for batch in layout.batches])
-    places = np.arange(len(kinds)) - layout.numbers.searchsorted(layout.numbers)
+    places = np.arange(len(kinds)) - keys.searchsorted(keys)
     used, codes = np.unique(np.where(kinds > 0, places * len(tags) + kinds, 0), return_inverse=True)
     parts = (divmod(code, len(tags)) for code in used.tolist())
     return Strings.of([f"_{tags[k]}{place + 1}" if k else "" for place, k in parts]).take(codes)
@@ -218,27 +228,30 @@ def penalty_terms(root: Frame, renumber: Renumbering) -> tuple[Terms, Numbers] |
     return terms.take(stable_order(terms.rows)), constants
 
 
-def row_block(
-    root: Frame, names: Strings, spans: Mapping[str, Span], renumber: Renumbering
-) -> RowBlock | None:
-    """`names` has the statement's name, or that of each statement in a run of them."""
+def row_block(root: Frame, spans: Mapping[str, Span], renumber: Renumbering) -> RowBlock | None:
+    """`spans` has the statement, or each statement of a run."""
     events = root.events.pop(ROWS, None)
     if events is None:
         return None
     batches: list[RowBatch] = events.payloads
-    layout = _Layout(batches, events.in_order()[0])
-    count = len(layout.numbers)
-    is_run = len(names) > 1
+    layout = _Layout(batches, events.in_order()[0], len(spans))
+    names, numbers = Strings.of(list(spans)), layout.numbers
+    keys = numbers
+    if layout.taken_by is not None:
+        owners = layout.array([batch.statements for batch in batches])
+        names, keys = names.take(owners), numbers + owners
+        numbers = numbers - starts_of(layout.taken_by).take(owners)
     starts, variables, coefficients, products = _matrix(layout, renumber)
 
     def optional(parts: Sequence[Numbers | None]) -> Numbers | None:
         return layout.column(parts) if any(parts) else None
 
     return RowBlock(
-        names=names if is_run else names.spread(count),
+        names=names.spread(len(numbers)),
         spans=spans,
-        numbers=np.ones(count, np.int64) if is_run else layout.numbers,
+        numbers=numbers,
         taken=layout.taken,
+        taken_by=layout.taken_by,
         starts=starts,
         variables=variables,
         coefficients=coefficients,
@@ -247,7 +260,7 @@ def row_block(
         upper=layout.column([batch.upper for batch in batches]),
         flags=layout.array([np.array([batch.flags], np.uint8) for batch in batches]),
         loop_values=_loop_values(layout),
-        suffixes=_suffixes(layout),
+        suffixes=_suffixes(layout, keys),
         scales=optional([batch.scales for batch in batches]),
         products=products,
         functions=_functions(layout, renumber),

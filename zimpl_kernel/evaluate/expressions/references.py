@@ -45,7 +45,7 @@ def _row(key: Sequence[Column], where: Mask) -> list[Column]:
     return [columns.pick(column, ZERO_INT + int(where.argmax())) for column in key]
 
 
-def _positions(
+def positions_of(
     evaluator: Evaluator, node: Reference, symbol: Symbol, frame: Frame
 ) -> tuple[Ints, list[Column]]:
     """Where the node's indices lie in the symbol's index set, and their values."""
@@ -93,7 +93,7 @@ def solved_numbers(values: Floats) -> Numbers:
 
 def _variable_ids(evaluator: Evaluator, node: Reference, frame: Frame) -> Ints:
     symbol = cast(VariableSymbol, evaluator.infos[node].symbol)
-    return _positions(evaluator, node, symbol, frame)[0] + symbol.first
+    return positions_of(evaluator, node, symbol, frame)[0] + symbol.first
 
 
 @rule(tree.Name, Sort.VALUE)
@@ -105,7 +105,13 @@ def _value(evaluator: Evaluator, node: Reference, frame: Frame) -> Column:
     if not isinstance(symbol, ParameterSymbol):
         assert evaluator.solution is not None
         return solved_numbers(evaluator.solution(_variable_ids(evaluator, node, frame)))
-    positions, key = _positions(evaluator, node, symbol, frame)
+    return parameter_at(evaluator, node, symbol, frame)
+
+
+def parameter_at(
+    evaluator: Evaluator, node: Reference, symbol: ParameterSymbol, frame: Frame
+) -> Column:
+    positions, key = positions_of(evaluator, node, symbol, frame)
     rows = symbol.rows_at(positions)
     if rows is not positions and rows.min() < 0:
         remedy = "Give it a value there, or end the declaration with a default, as in: default 0"
@@ -122,8 +128,11 @@ def _variable(evaluator: Evaluator, node: Reference, frame: Frame) -> Linear:
 @rule(tree.Name, Sort.SET)
 @rule(tree.Subscript, Sort.SET)
 def _set(evaluator: Evaluator, node: Reference, frame: Frame) -> Sets:
-    symbol = cast(SetSymbol, evaluator.infos[node].symbol)
-    positions, key = _positions(evaluator, node, symbol, frame)
+    return set_at(evaluator, node, cast(SetSymbol, evaluator.infos[node].symbol), frame)
+
+
+def set_at(evaluator: Evaluator, node: Reference, symbol: SetSymbol, frame: Frame) -> Sets:
+    positions, key = positions_of(evaluator, node, symbol, frame)
     if symbol.part_of is None or symbol.rows is None:
         return symbol.parts[0].pick(positions)
     parts = symbol.part_of.take(positions)
@@ -196,15 +205,24 @@ def _conditional(evaluator: Evaluator, node: tree.Conditional, frame: Frame) -> 
     if not len(yes) or not len(no):
         return branch(node.then if len(yes) else node.otherwise, frame)
     then, otherwise = branch(node.then, frame.take(yes)), branch(node.otherwise, frame.take(no))
+    return interleaved(sort, [then, otherwise], [yes, no])
+
+
+def interleaved(sort: Sort, parts: Sequence[Any], rows: Sequence[Ints]) -> Any:
+    """One result of several, each of which is for some ascending rows of a frame."""
+    if len(parts) == 1:
+        return parts[0]
+    counts = list(map(len, rows))
     if sort is Sort.TERM:
-        return then.placed(yes, frame.size).plus(otherwise.placed(no, frame.size))
-    places = inverse_of(np.concatenate([yes, no]))
+        count = sum(counts)
+        return Linear.total([part.placed(own, count) for part, own in zip(parts, rows)])
+    places = inverse_of(np.concatenate(rows))
     if sort is Sort.TRUTH:
-        return pick(np.concatenate([spread(then, len(yes)), spread(otherwise, len(no))]), places)
+        return pick(np.concatenate(list(map(spread, parts, counts))), places)
     if sort is Sort.SET:
-        if common_kinds([then, otherwise]) is None:
+        if common_kinds(parts) is None:
             raise Diverged
-        return stacked([then, otherwise], [len(yes), len(no)]).pick(places)
-    if type(then) is not type(otherwise):
+        return stacked(parts, counts).pick(places)
+    if len(set(map(type, parts))) > 1:
         raise Diverged
-    return columns.concatenate([then.spread(len(yes)), otherwise.spread(len(no))]).take(places)
+    return columns.concatenate([p.spread(count) for p, count in zip(parts, counts)]).take(places)

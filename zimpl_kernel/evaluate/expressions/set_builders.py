@@ -66,7 +66,7 @@ def _check_alike(parts: Sequence[Members], spans: Sequence[Span]) -> None:
         raise ZimplError(Code.MIXED_SET, message, span, details, remedy)
 
 
-def _without_repeats(
+def without_repeats(
     evaluator: Evaluator, node: tree.Node, frame: Frame, parts: Sequence[Members], count: int
 ) -> Lists:
     owners, members = ordering.appended(parts)
@@ -110,7 +110,7 @@ def _listing(evaluator: Evaluator, node: tree.Listing, frame: Frame) -> Sets:
     if not any(len(owners) for owners, _ in parts):
         return EMPTY
     _check_alike(parts, spans)
-    return _without_repeats(evaluator, node, frame, parts, count)
+    return without_repeats(evaluator, node, frame, parts, count)
 
 
 def filtered(evaluator: Evaluator, domain: Domain) -> Sets:
@@ -138,7 +138,7 @@ def _selection(evaluator: Evaluator, node: tree.Selection, frame: Frame) -> Sets
     _check_alike(parts, [image.span] * len(parts))
     sets: Sets = ordering.empty_of([Numbers] * len(getattr(image, "components", [image])))
     if parts:
-        sets = _without_repeats(evaluator, node, frame, parts, frame.size)
+        sets = without_repeats(evaluator, node, frame, parts, frame.size)
     message = "this set has no members"
     evaluator.warn(frame, sets.sizes() == 0, Code.MAPPED_SET_EMPTY, message, node.span)
     return sets

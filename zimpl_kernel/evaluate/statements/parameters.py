@@ -14,11 +14,14 @@ from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.diagnostics import Code, Diagnostic, Span, ZimplError, counted
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions import reading
+from zimpl_kernel.evaluate.expressions.repetitions import entries_of
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.statements.indices import Indexing, check_form, entry_positions
 from zimpl_kernel.evaluate.symbols import Index, ParameterSymbol
 from zimpl_kernel.semantics.sort_errors import brief
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.run_nodes import RepeatedEntries
 
 
 class _ParameterEntries(NamedTuple):
@@ -131,6 +134,9 @@ def _entries(
         if isinstance(entry, tree.Entry):
             key = evaluator.values(entry.key.components, root)
             groups.append([_ParameterEntries(key, evaluator.value(entry.value, root), entry.span)])
+        elif isinstance(entry, RepeatedEntries):
+            keys, values = entries_of(evaluator, entry, root, Sort.VALUE)
+            groups.append([_ParameterEntries(keys, values.spread(len(keys[0])), entry.span)])
         elif isinstance(entry, tree.Table):
             groups.append(_table(evaluator, entry, root))
         elif isinstance(entry, tree.Read):

@@ -15,12 +15,14 @@ from zimpl_kernel.columns.sets import Lists, Ranges, Sets
 from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.expressions.families import family
+from zimpl_kernel.evaluate.expressions.repetitions import entries_of
 from zimpl_kernel.evaluate.expressions.set_builders import tuple_of
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.statements.indices import Indexing, check_form, entry_positions, headings
 from zimpl_kernel.evaluate.symbols import Index, SetSymbol
 from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
+from zimpl_kernel.syntax.run_nodes import RepeatedEntries, refused
 
 
 class _SetEntries(NamedTuple):
@@ -29,14 +31,15 @@ class _SetEntries(NamedTuple):
     span: Span
 
 
+def plain_set(evaluator: Evaluator, name: str, value: tree.Expression, sets: Sets) -> SetSymbol:
+    names = [name] if sets.dimension == 1 else headings(evaluator, value, sets.dimension, name)
+    return SetSymbol(name, None, names, [sets])
+
+
 def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) -> SetSymbol:
     value = node.value
     if value and not node.indexed:
-        sets = evaluator.sets(value, root)
-        names = [node.name]
-        if sets.dimension != 1:
-            names = headings(evaluator, value, sets.dimension, node.name)
-        return SetSymbol(node.name, None, names, [sets])
+        return plain_set(evaluator, node.name, value, evaluator.sets(value, root))
 
     indexing = Indexing(evaluator, node.index, root) if node.index else None
     index = indexing.index if indexing else None
@@ -58,6 +61,11 @@ def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) ->
 
 
 def _entry(evaluator: Evaluator, entry: tree.Entry | tree.SetLiterals, root: Frame) -> _SetEntries:
+    if isinstance(entry, RepeatedEntries):
+        keys, found = entries_of(evaluator, entry, root, Sort.SET)
+        if len(ordering.first_rows(np.zeros(len(keys[0]), np.int64), keys)) < len(keys[0]):
+            raise refused()
+        return _SetEntries(keys, found, entry.span)
     if isinstance(entry, tree.SetLiterals):
         sets = ordering.ranked(entry.owners, entry.members, len(entry.keys[0]))
         return _SetEntries(entry.keys, sets, entry.span)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zimpl_kernel.columns import arithmetic
-from zimpl_kernel.columns.arrays import NO_INTS, inverse_of, spread
+from zimpl_kernel.columns.arrays import NO_INTS, Array, inverse_of, spread
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, ZimplError
@@ -24,7 +24,7 @@ from zimpl_kernel.semantics.statements import has_infinity
 from zimpl_kernel.syntax import tree
 
 
-class _Attributes(NamedTuple):
+class Attributes(NamedTuple):
     count: int  # type: ignore[assignment]
     lower: Bounds
     upper: Bounds
@@ -32,7 +32,7 @@ class _Attributes(NamedTuple):
     start: Numbers
 
 
-def _stacked(parts: Sequence[tuple[Bounds, int]]) -> Bounds:
+def stacked(parts: Sequence[tuple[Bounds, int]]) -> Bounds:
     values = Numbers.concatenate([bounds.values.spread(count) for bounds, count in parts])
     masks = [bounds.finite for bounds, _ in parts]
     if masks and all(len(mask) == 1 and mask[0] == masks[0][0] for mask in masks):
@@ -48,12 +48,12 @@ def _bound(evaluator: Evaluator, node: tree.Expression, frame: Frame) -> Bounds:
         return UNBOUNDED
     sides = split(evaluator.truth(node.condition, frame), frame)
     branches = [(b, rows) for b, rows in zip((node.then, node.otherwise), sides) if len(rows)]
-    bounds = _stacked([(_bound(evaluator, b, frame.take(rows)), len(rows)) for b, rows in branches])
+    bounds = stacked([(_bound(evaluator, b, frame.take(rows)), len(rows)) for b, rows in branches])
     places = inverse_of(np.concatenate(sides))
     return Bounds(bounds.values.take(places), bounds.finite[places])
 
 
-def _attributes(evaluator: Evaluator, node: tree.VariableDeclaration, frame: Frame) -> _Attributes:
+def attributes_of(evaluator: Evaluator, node: tree.VariableDeclaration, frame: Frame) -> Attributes:
     lower = _bound(evaluator, node.lower, frame) if node.lower else finite(ZERO)
     upper = _bound(evaluator, node.upper, frame) if node.upper else UNBOUNDED
     priority = evaluator.numbers(node.priority, frame) if node.priority else ZERO
@@ -90,7 +90,12 @@ def _attributes(evaluator: Evaluator, node: tree.VariableDeclaration, frame: Fra
             (node.upper or node.lower or node).span,
             remedy=None if node.lower else "The lower bound is 0 unless given. Add >= -infinity.",
         )
-    return _Attributes(frame.size, lower, upper, priority, start)
+    return Attributes(frame.size, lower, upper, priority, start)
+
+
+def type_of(node: tree.VariableDeclaration) -> Array:
+    kind = VariableType.REAL if node.type == "real" else VariableType.INTEGER
+    return np.array([VariableType.IMPLICIT if node.implicit else kind], np.int8)
 
 
 def declare_variable(
@@ -101,16 +106,15 @@ def declare_variable(
         indexing = Indexing(evaluator, node.index, root)
         clauses = node.lower, node.upper, node.priority, node.start
         index = indexing.index
-        parts = indexing.each(lambda frame: _attributes(evaluator, node, frame), *clauses)
+        parts = indexing.each(lambda frame: attributes_of(evaluator, node, frame), *clauses)
     else:
-        parts = [_attributes(evaluator, node, root)]
+        parts = [attributes_of(evaluator, node, root)]
     count = sum(part.count for part in parts)
 
     def column(values: Sequence[Numbers]) -> Numbers:
         sized = [own.spread(part.count) for own, part in zip(values, parts)]
         return Numbers.concatenate(sized or [Numbers(NO_INTS)])
 
-    kind = VariableType.REAL if node.type == "real" else VariableType.INTEGER
     block = VariableBlock(
         first=evaluator.output.first_id,
         count=count,
@@ -118,9 +122,9 @@ def declare_variable(
         spans={node.name: node.span},
         index=index.set if index else None,
         index_names=index.names if index else (),
-        types=spread(np.array([VariableType.IMPLICIT if node.implicit else kind], np.int8), count),
-        lower=_stacked([(part.lower, part.count) for part in parts]),
-        upper=_stacked([(part.upper, part.count) for part in parts]),
+        types=spread(type_of(node), count),
+        lower=stacked([(part.lower, part.count) for part in parts]),
+        upper=stacked([(part.upper, part.count) for part in parts]),
         priority=column([part.priority for part in parts]) if node.priority else None,
         start=column([part.start for part in parts]) if node.start else None,
     )
