@@ -19,6 +19,7 @@ from zimpl_kernel.session.exporting import write_model
 from zimpl_kernel.session.external_values import from_definition
 from zimpl_kernel.session.file_kinds import is_notebook
 from zimpl_kernel.session.loading import load
+from zimpl_kernel.session.model_statement import as_written
 from zimpl_kernel.session.script import Script
 from zimpl_kernel.session.workspace import Workspace
 
@@ -101,8 +102,9 @@ def _load(workspace: Workspace, options: CommandOptions, console: Console) -> No
         load(workspace, options.files, list(filter(None, given)), read, False, note)
     finally:
         for script in scripts if options.switches & {"-b", "-f"} else ():
-            for entry in script.entries:
-                console.complain(repr(entry.node) if "-b" in options.switches else entry.text())
+            for entry, number in as_written(script.entries):
+                is_tree = "-b" in options.switches
+                console.complain(repr(entry.part(number).node) if is_tree else entry.text(number))
 
 
 def _targets(options: CommandOptions) -> list[tuple[str, Path]]:

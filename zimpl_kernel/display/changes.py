@@ -29,10 +29,14 @@ def _replaced(old: State, change: Change) -> Iterator[str]:
     """A cell that runs again replaces its own declarations, which is no news."""
     newer = {key: entry for entry in change.declared for key in entry.keys}
     for entry in old.entries if newer else ():
-        new = newer.get(entry.keys[0])
-        if new and (new.cell != entry.cell or new.names[0] != entry.names[0]):
-            source = entry.node.span.source.name
-            yield entry.name if source == OUTSIDE else f"{entry.name} from {source}"
+        for key, name in zip(entry.keys, entry.names):
+            if (new := newer.get(key)) and (new.cell != entry.cell or _is_renamed(new, name)):
+                source = entry.node.span.source.name
+                yield name if source == OUTSIDE else f"{name} from {source}"
+
+
+def _is_renamed(new: ModelStatement, name: str) -> bool:
+    return new.kind == "objective" and new.name != name
 
 
 class Consequences(NamedTuple):
@@ -89,5 +93,5 @@ def _news(old: State, new: State, change: Change) -> Iterator[CellOutput]:
 
 
 def _is_part(entry: ModelStatement, old: State) -> bool:
-    """Whether it was there before, in a run of flat statements that has now been split."""
+    """Whether it was there before, in a run of statements that has now been split."""
     return any(other.pieces and other.run == entry.run for other in old.entries)

@@ -31,12 +31,19 @@ from zimpl_kernel.display.rows import rounded, rows_output
 from zimpl_kernel.display.shared_tables import TableColumn, groups_of, shared_listing
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol, VariableSymbol
 from zimpl_kernel.formats.readable import objective_text, row_text
-from zimpl_kernel.problem.blocks import Objective, Penalty, RowBlock, VariableType
+from zimpl_kernel.problem.blocks import (
+    Block,
+    Objective,
+    Penalty,
+    RowBlock,
+    VariableBlock,
+    VariableType,
+)
 from zimpl_kernel.problem.model import Problem, RowTable
 from zimpl_kernel.problem.names import row_label
 from zimpl_kernel.semantics.sorts import FunctionSymbol
 from zimpl_kernel.session import values
-from zimpl_kernel.session.model_statement import ModelStatement
+from zimpl_kernel.session.model_statement import ModelStatement, as_written
 from zimpl_kernel.session.slices import RowSlice, VariableSlice
 from zimpl_kernel.session.state import State
 from zimpl_kernel.solve.user_rows import UserRows
@@ -71,11 +78,7 @@ class Declared(NamedTuple):
     @property
     def rows(self) -> Ints:
         """The positions in `block` of its rows, with those that a vif or vabs has made."""
-        if not self.block:
-            return np.arange(0)
-        if len(self.entry.names) > 1:
-            return UserRows(self.block, 0, self.name).positions
-        return np.arange(self.block.count)
+        return np.arange(*self.block.rows_of(self.name)) if self.block else np.arange(0)
 
     @property
     def has_table(self) -> bool:
@@ -231,7 +234,7 @@ def size_of(declared: Declared) -> str:
     size = counted(len(rows), "set" if declared.entry.kind == "sos" else "row")
     if len(rows):
         nonzeros = int(block.starts[rows[-1] + 1] - block.starts[rows[0]])
-        nonzeros += len(block.products.rows) if block.products else 0
+        nonzeros += int(np.isin(block.products.rows, rows).sum()) if block.products else 0
         size += f", {counted(nonzeros, 'member' if block.is_sos else 'non-zero')}"
     if any(isinstance(part, Penalty) for part in declared.state.effects[declared.entry].blocks):
         size += ", and a penalty in the objective"
@@ -251,6 +254,7 @@ def _symbol_size(symbol: Symbol) -> str:
 
 def _line(declared: Declared, most_terms: int) -> str:
     symbol, head = declared.symbol, f"{declared.entry.keyword} {declared.name}"
+    blocks = declared.state.effects[declared.entry].blocks
     if isinstance(symbol, ParameterSymbol):
         if not len(symbol.values):
             return f"{head}: no value"
@@ -260,13 +264,18 @@ def _line(declared: Declared, most_terms: int) -> str:
         return f"{head}({', '.join(given.name for given in symbol.declaration.parameters)})"
     if isinstance(symbol, VariableSymbol):
         return f"{head}: {_variables_text(symbol)}"
-    if len(declared.state.effects[declared.entry].blocks) > 1:  # it has auxiliary variables
+    if any(_is_added_by(block, declared.name) for block in blocks[:-1]):
         return f"{head}: {size_of(declared)}"
     if declared.entry.kind == "objective":
         return f"{head}: {objective_text(Problem(declared.state.blocks), most_terms)}"
-    if len(rows := declared.rows) == 1 and not any(v.loops for v in declared.block.loop_values):
+    if len(rows := declared.rows) == 1 and not declared.block.has_loop(rows)[0]:
         return f"{declared.entry.keyword} {_expanded(declared, rows, most_terms)[0]}"
     return f"{head}: {size_of(declared)}"
+
+
+def _is_added_by(block: Block, name: str) -> bool:
+    """Of a penalty, or of auxiliary variables."""
+    return not isinstance(block, VariableBlock) or f"@@{name}" in block.names.distinct()[0]
 
 
 def _expanded(declared: Declared, positions: Ints, most_terms: int) -> list[str]:
@@ -324,7 +333,7 @@ def tally(entries: Sequence[ModelStatement]) -> CellOutput:
 
 def overview(state: State) -> LazyTable:
     """Every declaration, for %who."""
-    everything = [(entry, name) for entry in state.entries for name in entry.names]
+    everything = [(entry, entry.names[number]) for entry, number in as_written(state.entries)]
 
     def row_of(entry: ModelStatement, name: str) -> tuple[str, ...]:
         span, error = entry.span_of(name), state.broken.get(entry)

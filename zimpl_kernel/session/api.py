@@ -18,6 +18,7 @@ from zimpl_kernel.session import exporting, queries, values
 from zimpl_kernel.session.change import Change
 from zimpl_kernel.session.external_values import from_table, from_value
 from zimpl_kernel.session.loading import load
+from zimpl_kernel.session.model_statement import as_written
 from zimpl_kernel.session.result import Result, unknown_name, warn
 from zimpl_kernel.session.script import normalized
 from zimpl_kernel.session.workspace import WHOLE_MODEL, Workspace
@@ -131,8 +132,8 @@ class Session:
     def __iter__(self) -> Iterator[str]:
         """The declared names, in the model's order."""
         self._workspace.refresh()
-        entries = self._workspace.state.entries
-        return iter(dict.fromkeys(name for entry in entries for name in entry.names))
+        statements = as_written(self._workspace.state.entries)
+        return iter(dict.fromkeys(entry.names[number] for entry, number in statements))
 
     def __repr__(self) -> str:
         return f"<Session with {len(self._workspace.state.entries)} declarations>"

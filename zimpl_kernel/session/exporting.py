@@ -10,6 +10,7 @@ from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate.draws import DEFAULT_SEED
 from zimpl_kernel.formats import export as formats
 from zimpl_kernel.formats.options import ExportOptions
+from zimpl_kernel.session.model_statement import as_written
 from zimpl_kernel.session.workspace import Workspace
 
 _OWN_FORMATS = "zpl", "csv", "xlsx"
@@ -21,7 +22,7 @@ def source_of(workspace: Workspace) -> str:
     workspace.refresh()
     workspace.require_whole()
     effects, seed = workspace.state.effects, workspace.stream.seed
-    parts = [entry.text() for entry in effects]
+    parts = [entry.text(number) for entry, number in as_written(effects)]
     if seed != DEFAULT_SEED and workspace.state.drawn:
         parts.insert(0, f"# For the same random numbers, run this with the seed {seed}: -s {seed}")
     folders = {entry.folder for entry, effect in effects.items() if effect.files} - {Path.cwd()}

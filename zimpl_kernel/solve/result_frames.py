@@ -108,9 +108,13 @@ def all_frames(
         data = _variable_data(solution, np.array(list(scalars.values())))
         yield "variable", None, pd.DataFrame(data, list(scalars))
     parts = user_rows(problem.rows)
-    for name in (name for own in parts if own.levels for name in own.block.spans):
-        yield "constraint", name, constraint_frame(result, name, point)
-    rows, scales, labels = gathered([own for own in parts if not own.levels])
+    is_scalar = np.ones(problem.rows.count, bool)
+    for own in parts:
+        indexed = own.block.names.take(own.positions[own.block.has_loop(own.positions)])
+        for name in dict.fromkeys(indexed.distinct()[0]):
+            is_scalar[constraint_rows(problem, name)] = False
+            yield "constraint", name, constraint_frame(result, name, point)
+    rows, scales, labels = gathered(parts, is_scalar)
     if len(rows):
         yield "constraint", None, pd.DataFrame(_row_data(problem, solution, rows, scales), labels)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,10 +40,8 @@ class UserRows:
 
     def __init__(self, block: RowBlock, first: int, name: str | None = None) -> None:
         self.block = block
-        shown = block.flags & Flag.HELPER == 0
-        if name is not None and len(block.spans) > 1:
-            shown &= block.names.codes == Strings.of([name]).codes[0]
-        positions = shown.nonzero()[0]
+        start, end = block.rows_of(name)
+        positions = (block.flags[start:end] & Flag.HELPER == 0).nonzero()[0] + start
         self._is_plain: Mask = np.ones(len(positions), bool)
         if block.suffixes:
             self._is_plain = block.suffixes.codes[positions] == Strings.of([""]).codes[0]
@@ -63,16 +61,21 @@ class UserRows:
         )
         return np.where(self._is_plain, np.where(scales == 0, 1, scales), np.nan)
 
+    def loop_values(self, chosen: Ints) -> Iterator[tuple[str, Ints, Column]]:
+        """Each loop name, outermost first, with the places in `chosen` that have it, and values."""
+        positions = self.positions[chosen]
+        for bound in self.block.loop_values:
+            own = bound.rows.searchsorted(positions).clip(max=len(bound.rows) - 1)
+            if len(places := (bound.rows[own] == positions).nonzero()[0]):
+                for name, column in (pair for loop in bound.loops for pair in loop):
+                    yield name, places, pick(column, own[places]).spread(len(places))
+
     @cached_property
     def levels(self) -> list[Level]:
-        places = np.full(self.block.count, -1)
-        places[self.positions] = np.arange(len(self))
         pieces: dict[tuple[str, type], list[tuple[Ints, Column]]] = {}
-        for bound in self.block.loop_values:
-            if len(own := (places[bound.rows] >= 0).nonzero()[0]):
-                for name, column in (pair for loop in bound.loops for pair in loop):
-                    piece = places[bound.rows[own]], pick(column, own).spread(len(own))
-                    pieces.setdefault((name, type(column)), []).append(piece)
+        found = self.loop_values(np.arange(len(self)))
+        for name, places, values in sorted(found, key=lambda own: own[1][0]):
+            pieces.setdefault((name, type(values)), []).append((places, values))
         levels = []
         for (name, _), parts in pieces.items():
             filled = np.concatenate([where for where, _ in parts])
@@ -100,9 +103,8 @@ class UserRows:
         """Such as need["Energy"], and need["Energy"] (2) for the row after an `and`."""
         parts, names = self.parts[chosen], self.block.names.take(self.positions[chosen])
         inner = np.full(len(parts), "", object)
-        for level in self.levels:
-            texts, inside = _texts(level.values.take(chosen)), level.inside[chosen]
-            inner[inside] += np.where(inner[inside] == "", "[", ",") + texts[inside]
+        for _, places, values in self.loop_values(np.arange(len(self))[chosen]):
+            inner[places] += np.where(inner[places] == "", "[", ",") + _texts(values)
         inner[inner != ""] += "]"
         inner[parts > 0] += " (" + _texts(Numbers(parts[parts > 0])) + ")"
         labels: Array = np.array(names.to_list(), object) + inner

@@ -20,7 +20,7 @@ from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, VariableSy
 from zimpl_kernel.jupyter.notebook import Notebook
 from zimpl_kernel.jupyter.page.basis import Scope
 from zimpl_kernel.session import queries
-from zimpl_kernel.session.model_statement import ModelStatement, key_of
+from zimpl_kernel.session.model_statement import ModelStatement, as_written, key_of
 from zimpl_kernel.session.slices import RowSlice, Slice, VariableSlice, listed, starred, subscripted
 from zimpl_kernel.session.state import State
 from zimpl_kernel.solve import result_frames
@@ -148,7 +148,7 @@ def run_math(notebook: Notebook, options: MagicArguments) -> None:
     names = {one.name for one in named}
 
     def typeset(state: State) -> object:
-        everything = [part for entry in state.entries for part in entry.parts or [entry]]
+        everything = [entry.part(number) for entry, number in as_written(state.entries)]
         chosen = (entry for entry in everything if not names or entry.name in names)
         if not (latex := model_latex(nodes(chosen), nodes(everything))):
             return message(_EMPTY)

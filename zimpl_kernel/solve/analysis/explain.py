@@ -170,11 +170,8 @@ def _row_items(
         for place, label in zip(chosen.tolist(), own.labels(chosen) if len(chosen) else ()):
             row = int(own.rows[place])
             if is_rewritten[groups[row]]:
-                values = [
-                    f"{level.name} = {value_text(level.values.value(place))}"
-                    for level in own.levels
-                    if level.inside[place]
-                ]
+                bound = own.loop_values(np.array([place]))
+                values = [f"{name} = {value_text(column.value(0))}" for name, _, column in bound]
                 text = _as_written(table.span(row)) + f", with {', '.join(values)}" * bool(values)
             else:
                 text = row_text(problem, table, row, _MOST_TERMS)
