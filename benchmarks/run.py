@@ -1,6 +1,6 @@
 """Time the `zimpl` command from .zpl to .lp, as a whole process, beside its peers.
 
-    run.py                          every model in models/
+    run.py                          every model in models/ and cliffs/
     run.py network transport        some of them
     run.py --peer PROGRAM           beside zimpl 3.8.0 (default: ZIMPL_PEER, or one on the PATH)
 
@@ -104,7 +104,7 @@ def compare(model: Path, options: argparse.Namespace) -> float | None:
     written = fingerprint(folder)
     verify(model, json.loads(model.with_suffix(".json").read_text()), written)
     mps = measure([str(OURS), "-t", "mps", *arguments], folder, options.runs)
-    line, speed = f"{model.stem:13} {ours} | MPS {mps.seconds / ours.seconds:.2f} of LP", None
+    line, speed = f"{model.stem:17} {ours} | MPS {mps.seconds / ours.seconds:.2f} of LP", None
     if options.peer:
         peer = measure([*shlex.split(options.peer), *arguments], folder, 1, is_c=True)
         verify(model, fingerprint(folder), written)
@@ -122,7 +122,18 @@ def compare(model: Path, options: argparse.Namespace) -> float | None:
 def compare_start(folder: Path) -> None:
     ours = measure([str(OURS), "-v", "0", "-o", "out", SMALL_MODEL], folder, 20)
     numpy = measure([sys.executable, "-c", "import numpy"], folder, 20)
-    print(f"{SMALL_MODEL:13} {ours} | {ours.seconds / numpy.seconds:.2f} of importing NumPy")
+    print(f"{SMALL_MODEL:17} {ours} | {ours.seconds / numpy.seconds:.2f} of importing NumPy")
+
+
+def compare_all(folder: Path, options: argparse.Namespace) -> None:
+    subprocess.run([sys.executable, "make_data.py", "."], cwd=folder, check=True)
+    models = [m for m in sorted(folder.glob("*.zpl")) if m.stem in (options.names or [m.stem])]
+    speeds = [compare(model, options) for model in models if model.stem != SMALL_MODEL]
+    if any(model.stem == SMALL_MODEL for model in models):
+        compare_start(folder)
+    if known := [speed for speed in speeds if speed]:
+        mean = statistics.geometric_mean(known)
+        print(f"{folder.name}: geometric mean {mean:.1f} times faster, least {min(known):.1f}")
 
 
 def installed_peer() -> str | None:
@@ -141,16 +152,9 @@ def main() -> None:
     parser.add_argument("--peer", default=os.environ.get("ZIMPL_PEER") or installed_peer())
     parser.add_argument("--runs", type=int, default=3, help="the best of so many runs counts")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(shutil.copytree(HERE / "models", Path(scratch, "models")))
-        subprocess.run([sys.executable, "make_data.py", "."], cwd=folder, check=True)
-        names = options.names or sorted(model.stem for model in folder.glob("*.zpl"))
-        speeds = [compare(folder / f"{n}.zpl", options) for n in names if n != SMALL_MODEL]
-        if SMALL_MODEL in names:
-            compare_start(folder)
-    if known := [speed for speed in speeds if speed]:
-        mean = statistics.geometric_mean(known)
-        print(f"geometric mean {mean:.1f} times faster, least {min(known):.1f}")
+    for group in ("models", "cliffs"):
+        with tempfile.TemporaryDirectory() as scratch:
+            compare_all(Path(shutil.copytree(HERE / group, Path(scratch, group))), options)
 
 
 if __name__ == "__main__":
