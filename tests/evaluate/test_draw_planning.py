@@ -1,10 +1,11 @@
-"""Draws that decide on further draws: planned batches against a tuple-by-tuple run."""
+"""Draws that decide on further draws: batches against a tuple-by-tuple run."""
 
 import random
 
 import pytest
 
 from tests.evaluate.test_batching import ONE_BY_ONE, outcome
+from zimpl_kernel.evaluate import draw_speculation
 from zimpl_kernel.evaluate.draws import Draws
 from zimpl_kernel.evaluate.evaluator import Batching
 
@@ -88,3 +89,25 @@ def test_a_plan_that_fails_changes_nothing(seed):
     text = generated(seed, TESTS + UNPLANNABLE)
     expected = outcome(text, ONE_BY_ONE)
     assert outcome(text, Batching()) == outcome(text, Batching(rows=11)) == expected, text
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        "random(0, 1) < random(0, 1)",
+        "random(0, 1) < random(0, 1 + i mod 3)",
+        "abs(random(-1, 1)) < 0.5",
+        "floor(random(0, 100)) mod 2 == 0",
+        "again(i) > i",
+        "<between(0, 9)> in I",
+        "(sum <k> in { 1 .. 1 + i mod 5 }: random(0, 1)) > 1",
+    ],
+)
+def test_trials_find_the_draws_that_no_program_does(test, monkeypatch):
+    text = f"""{START} subto c: forall <i> in {{ 1 .. 300 }} with i mod 7 != 0:
+        if {test} then random(1, 9) * x[1] <= 1 else x[2] <= i end;"""
+    batches, in_order, expected = [], Draws.in_order, outcome(text, ONE_BY_ONE)
+    monkeypatch.setattr(Draws, "in_order", lambda *given: batches.append(1) or in_order(*given))
+    monkeypatch.setattr(draw_speculation, "_TRIALS", 900)
+    assert outcome(text, Batching()) == expected
+    assert len(batches) == 3  # x, the attempt that shows the need, and the one that holds

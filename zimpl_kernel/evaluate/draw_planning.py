@@ -86,19 +86,10 @@ class Planner:
     ) -> dict[Hashable, Ints]:
         """For the tuples of a loop. See `BranchingProgram.run`."""
         frame, starts = frame.trial(), self._program.labels(frame.size)
-        with self._drawing(ZERO_INT + LARGEST_DRAW):
+        with self._evaluator.drawing(FixedDraws(ZERO_INT + LARGEST_DRAW)):
             ends = self._guarded(condition, body, frame, starts)
         self._program.jump(ends, np.append(starts[1:], END))
         return self._program.run(int(starts[0]), self._evaluator.draws.ahead)
-
-    @contextmanager
-    def _drawing(self, outputs: Ints) -> Iterator[FixedDraws]:
-        before = self._evaluator.draws
-        self._evaluator.draws = fixed = FixedDraws(outputs)
-        try:
-            yield fixed
-        finally:
-            self._evaluator.draws = before
 
     def _all(self, nodes: Sequence[tree.Node | None], frame: Frame, at: Ints) -> Ints:
         """In the rows whose label is not NOWHERE."""
@@ -211,7 +202,7 @@ class Planner:
         self, function: Callable[[Frame], Floats], frame: Frame, outputs: Ints
     ) -> tuple[Floats, Hashable]:
         """A function of one draw, and the site of that."""
-        with self._drawing(outputs) as fixed:
+        with self._evaluator.drawing(fixed := FixedDraws(outputs)):
             values = spread(function(frame), frame.size)
         if [size for _, size in fixed.taken] != [frame.size]:
             raise Unplannable

@@ -8,7 +8,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from zimpl_kernel.columns.arrays import NO_INTS, Ints, inverse_of, is_increasing
+from zimpl_kernel.columns.arrays import (
+    NO_INTS,
+    Ints,
+    inverse_of,
+    is_increasing,
+    sizes_of,
+    starts_of,
+)
 from zimpl_kernel.diagnostics import Span
 from zimpl_kernel.evaluate.frames import Diverged, Frame
 
@@ -44,7 +51,7 @@ class Draws:
         self._stream, self.position = stream, position
         # The positions still to be dealt out: for each site, or under None for all of them.
         self._plan: dict[Hashable, Ints] | None = None
-        self.failed_plans: Counter[Span] = Counter()
+        self.failures: Counter[tuple[Span, str]] = Counter()  # by loop and way of planning
 
     def ahead(self, steps: Ints) -> Ints:
         return self._stream.at(self.position + steps)
@@ -102,6 +109,31 @@ class FixedDraws(Draws):
     def take(self, frame: Frame, site: Hashable) -> Ints:
         self.taken.append((site, frame.size))
         return np.resize(self._outputs, frame.size) if len(self._outputs) > 1 else self._outputs
+
+
+class RowDraws(Draws):
+    """Gives each row of a frame the draws from its own start on, and counts them."""
+
+    def __init__(self, draws: Draws, frame: Frame, starts: Ints) -> None:
+        super().__init__(draws._stream, draws.position)
+        self._frame, self._starts, self._taken = frame, starts, [NO_INTS]
+        self.counts = np.zeros(frame.size, np.int64)
+
+    def take(self, frame: Frame, site: Hashable) -> Ints:
+        rows = frame.rows_in(self._frame)
+        sizes = sizes_of(rows, len(self.counts))
+        own = (self.counts - starts_of(sizes)[:-1]).take(rows) + np.arange(frame.size)
+        self.counts += sizes
+        self._taken.append(self._starts.take(rows) + own)
+        frame.record(_STREAM, (rows << 32) + own)
+        return self.ahead(self._taken[-1])
+
+    def numbers(self) -> Ints:
+        return np.concatenate(self._taken)
+
+    def are_in_turn(self) -> bool:
+        """Whether each row drew as it would on its own. An inner loop may not."""
+        return is_increasing(_turns(self._frame))
 
 
 def _turns(frame: Frame) -> Ints:

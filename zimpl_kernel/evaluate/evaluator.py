@@ -6,7 +6,8 @@ kind of node live in the modules beside this one, and register with `rule`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
@@ -125,6 +126,15 @@ class Evaluator:
             self._remembered[key] = make()
         made: _Made = self._remembered[key]
         return made
+
+    @contextmanager
+    def drawing(self, draws: Draws) -> Iterator[None]:
+        """With other draws than the statement's own."""
+        before, self.draws = self.draws, draws
+        try:
+            yield
+        finally:
+            self.draws = before
 
     def is_unknown(self, node: tree.Expression, frame: Frame) -> bool:
         return is_free(node, frame.names, self.infos)

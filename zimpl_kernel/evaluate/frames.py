@@ -114,6 +114,13 @@ class Frame:
             self._in_scope = self.parent._rows_in_scope(own)
         return spread(pick(self._in_scope, rows), len(rows))
 
+    def rows_in(self, outer: Frame) -> Ints:
+        """For each row, the one that it continues in a frame around it."""
+        frame, rows = self, np.arange(self.size)
+        while frame is not outer and frame.parent:
+            frame, rows = frame.parent, rows if frame.rows is None else pick(frame.rows, rows)
+        return spread(rows, self.size)
+
     def record(self, stream: str, tickets: Ints, *payloads: Any, rows: Ints | None = None) -> None:
         """Note an event per row of the frame, or per item of the ascending `rows`."""
         events = self.scope.events.setdefault(stream, Events())

@@ -15,6 +15,7 @@ from zimpl_kernel.columns.ordering import empty_of
 from zimpl_kernel.columns.sets import Sets
 from zimpl_kernel.diagnostics import Code, ZimplError
 from zimpl_kernel.evaluate import draw_planning, joins
+from zimpl_kernel.evaluate.draw_speculation import FEWEST_TUPLES, Speculation
 from zimpl_kernel.evaluate.draws import Unplannable
 from zimpl_kernel.evaluate.evaluator import Evaluator
 from zimpl_kernel.evaluate.frames import Chunk, Diverged, Domain, Frame
@@ -91,15 +92,42 @@ def _places(starts: Ints, first: int, end: int) -> tuple[Ints, Ints]:
     return np.arange(low, high).repeat(sizes), positions
 
 
-def _plan(evaluator: Evaluator, domain: Domain, frame: Frame) -> dict[Hashable, Ints] | None:
-    planner = draw_planning.Planner(
-        evaluator, partial(domain_of, evaluator), lambda own: run(evaluator, own, lambda c: c)
-    )
-    try:
-        return planner.plan(frame, domain.condition, domain.body)
-    except (Unplannable, ZimplError):  # the error may lie on a path that no draw takes
-        evaluator.draws.failed_plans[domain.span] += 1
+class _DrawPlans:
+    """The plans for the batches of one loop, in the ways that have not failed too often."""
+
+    def __init__(
+        self, evaluator: Evaluator, domain: Domain, visit: Callable[[Chunk], object]
+    ) -> None:
+        self._evaluator, self._domain, self._visit = evaluator, domain, visit
+        self._failures, self._way = evaluator.draws.failures, ""
+
+    def plan(self, count: int, chunk_of: Callable[[Ints], Chunk]) -> dict[Hashable, Ints] | None:
+        evaluator, domain, failures = self._evaluator, self._domain, self._failures
+        is_worth_trials = count >= FEWEST_TUPLES and failures[domain.span, "any"]
+        for self._way in ("trials", "program") if is_worth_trials else ("program",):
+            if failures[domain.span, self._way] >= _MOST_FAILED_PLANS:
+                continue
+            try:
+                if self._way == "trials":
+                    return Speculation(evaluator, count, chunk_of, self._visit).plan()
+                planner = draw_planning.Planner(
+                    evaluator,
+                    partial(domain_of, evaluator),
+                    lambda own: run(evaluator, own, lambda chunk: chunk),
+                )
+                return planner.plan(chunk_of(np.arange(count)).frame, domain.condition, domain.body)
+            except (Unplannable, ZimplError):  # the error may lie on a path that no draw takes
+                failures[domain.span, self._way] += 1
+        self._way = ""
         return None
+
+    def held(self) -> None:
+        self._failures[self._domain.span, self._way] = 0
+
+    def failed(self) -> bool:
+        """Whether the same batch is worth another attempt."""
+        self._failures.update((self._domain.span, way) for way in (self._way, "any"))
+        return self._failures[self._domain.span, "any"] == 1
 
 
 def run(
@@ -132,18 +160,17 @@ def run(
     starts = starts_of(sizes)
     total = int(starts[-1])
 
-    def chunk_of(first: int, end: int) -> Chunk:
-        owners, positions = _places(starts, first, end)
+    def chunk_of(owners: Ints, positions: Ints) -> Chunk:
         if candidates is not None:
             positions = candidates.pick(owners).component(0, positions).keys()
         sets = domain.sets.pick(owners)
         bound = {n: partial(sets.component, k, positions) for n, k in domain.binders.items()}
-        scope = Frame(end - first, outer, owners, bound, scope=True)
+        scope = Frame(len(positions), outer, owners, bound, scope=True)
         scope.is_loop = domain.explains
         return Chunk(scope, owners, positions, domain.sets)
 
-    def attempt(first: int, end: int) -> tuple[Frame, tuple[int, list[Result]]]:
-        frame, owners, positions, _ = chunk_of(first, end)
+    def visit(chunk: Chunk) -> tuple[Frame, tuple[int, list[Result]]]:
+        frame, owners, positions, _ = chunk
         scope = frame
         try:
             if domain.condition:
@@ -163,27 +190,33 @@ def run(
                 scope.keep()
             raise
 
+    def attempt() -> tuple[Frame, tuple[int, list[Result]]]:
+        return visit(chunk_of(*_places(starts, done, end)))
+
+    def from_here(numbers: Ints) -> Chunk:
+        return chunk_of(ZERO_INT, done + numbers)
+
     results: list[Result] = []
     done = kept = streak = 0
-    step, failed_plans = batching.rows, evaluator.draws.failed_plans
-    may_branch = outer.alone and total > 1 and draw_planning.may_branch(evaluator, domain)
+    step, plans = batching.rows, None
+    if outer.alone and total > 1 and not until and draw_planning.may_branch(evaluator, domain):
+        plans = _DrawPlans(evaluator, domain, visit)
     while done < total:
         end = min(done + step, total)
         if outer.alone and end - done > 1:
-            is_planned = may_branch and failed_plans[domain.span] < _MOST_FAILED_PLANS
             try:
-                plan = _plan(evaluator, domain, chunk_of(done, end).frame) if is_planned else None
-                scope, (count, found) = evaluator.draws.in_order(partial(attempt, done, end), plan)
+                plan = plans.plan(end - done, from_here) if plans else None
+                scope, (count, found) = evaluator.draws.in_order(attempt, plan)
             except (ZimplError, Diverged) as failure:
                 if not domain.explains and isinstance(failure, ZimplError):
                     raise
-                failed_plans[domain.span] += is_planned and isinstance(failure, Diverged)
-                step, streak = max((end - done) // 8, 1), 0
+                if not (plans and isinstance(failure, Diverged) and plans.failed()):
+                    step, streak = max((end - done) // 8, 1), 0
                 continue
-            if plan:
-                failed_plans[domain.span] = 0
+            if plans:
+                plans.held()
         else:
-            scope, (count, found) = attempt(done, end)
+            scope, (count, found) = attempt()
         scope.keep()
         results += found
         done, kept, streak = end, kept + count, streak + 1

@@ -49,7 +49,7 @@ def declare_parameter(
     def body(frame: Frame) -> Column:
         values = evaluator.value(value, frame)
         _check_one_type(node, seen[0] if seen else values, values, value.span)
-        seen.append(values)
+        seen[:] = [values]
         return values.spread(frame.size)
 
     values = concatenate(indexing.each(body, value) or [Numbers(NO_INTS)])
