@@ -104,10 +104,10 @@ def test_a_plan_that_fails_changes_nothing(seed):
     ],
 )
 def test_trials_find_the_draws_that_no_program_does(test, monkeypatch):
-    text = f"""{START} subto c: forall <i> in {{ 1 .. 300 }} with i mod 7 != 0:
+    text = f"""{START} subto c: forall <i> in {{ 1 .. 150 }} with i mod 7 != 0:
         if {test} then random(1, 9) * x[1] <= 1 else x[2] <= i end;"""
     batches, in_order, expected = [], Draws.in_order, outcome(text, ONE_BY_ONE)
     monkeypatch.setattr(Draws, "in_order", lambda *given: batches.append(1) or in_order(*given))
-    monkeypatch.setattr(draw_speculation, "_TRIALS", 900)
+    monkeypatch.setattr(draw_speculation, "_TRIALS", 2000)
     assert outcome(text, Batching()) == expected
     assert len(batches) == 3  # x, the attempt that shows the need, and the one that holds

@@ -39,6 +39,12 @@ DECLARATIONS = [
     "subto o%: y[@] * z[@] + y[@]^2 + SUM <= sum <i> in { MEMBERS }: i;",
     "subto q%: random(0, 1) * y[@] + twice(@) * z[@] <= random(1, 2);",
     "sos t%: type1: 1 * y[@] + 2 * u[@];",
+    "sos tt%: type2: 1 * y[@] + 2 * u[@]; subto ct%: y[@] <= ~;",
+    "param l%[I] := ENTRIES default ~; subto cl%: sum <i> in I: l%[i] * y[i] <= ~;",
+    "param dense%[T * { 1 to 1 }] := <'b',1> ~, <'ü c',1> -@, <'a',1> p / @;",
+    "param drawn%[<i> in I with i > 4] := round(random(0, i + @));",
+    "var w%[<i,t> in { 1 .. 2 } * T] integer >= -@ <= i * @; var j% BOUNDS;",
+    "var pr% integer <= @ priority @ startval @; var ps%[T] binary priority @;",
 ]
 MISTAKES = [
     "var odd integer <= 2.5;",
@@ -48,6 +54,7 @@ MISTAKES = [
     "param a3 := 1;",
     "param i := 3;",
     "param odd := 1 / 0;",
+    "param odd[I] := <1> 1, <10> 2 default 0;",
     "param odd := a13;",
     "subto c2: y[1] <= 1;",
     "subto odd: y[1] - y[1] <= 1;",
@@ -84,6 +91,7 @@ def filled(pattern, rng, number=0):
 
     choices = {
         "BOUNDS": ["", "binary", "integer <= 7", ">= -infinity <= 1e2", "implicit integer"],
+        "ENTRIES": ["<@> ~", "<1> @, <@> ~ / 3", "<9> -~, <2> p, <5> 1"],
         "MEMBERS": ["@", "1, 2, @", "9,4,5,6"],
         "@": "123456789",
         "~": ["1", "3", "0.25", ".5", "1e-2", "2E+1", "12345678901234567890.1"],
@@ -125,7 +133,10 @@ def outcome(text):
         workspace.do(text)
     except ZimplError as error:
         return [w.as_warning() for w in workspace.warnings], str(error)
-    found = contents(workspace.problem())
+    found = contents(problem := workspace.problem())
+    for block in problem.columns.blocks:
+        for name, own in ("priority", block.priority), ("start", block.start):
+            found.setdefault(name, []).extend(own.to_list() if own else ())
     # Auxiliary variables may come after more of the declared ones.
     columns = zip(found.pop("columns"), *found.pop("bounds"))
     found["columns"] = sorted(columns, key=lambda column: column[0].startswith("@@"))
@@ -136,6 +147,7 @@ def outcome(text):
             workspace.do(f"do print {name};")
         elif symbol.kind == "parameter":
             found[name] = symbol.values.to_list(), str(symbol.positions)
+        found[name, "index"] = symbol.index and symbol.index[1:]
     warnings = [warning.as_warning() for warning in workspace.warnings]
     return warnings, found, workspace.state.drawn, workspace.printed
 
@@ -148,7 +160,7 @@ def assert_runs_are_invisible(text, monkeypatch):
     return together
 
 
-@pytest.mark.parametrize("seed", range(3 * len(DECLARATIONS)))
+@pytest.mark.parametrize("seed", range(2 * len(DECLARATIONS)))
 def test_runs_equal_their_statements(seed, monkeypatch):
     assert "rows" in assert_runs_are_invisible(START + "\n".join(generated(seed)), monkeypatch)[1]
 
@@ -163,7 +175,7 @@ def test_each_pattern_does_form_a_run(pattern):
 @pytest.mark.parametrize("seed", range(len(MISTAKES)))
 def test_the_first_mistake_is_told_in_the_usual_words(seed, monkeypatch):
     rng = random.Random(seed)
-    patterns = DECLARATIONS[0], DECLARATIONS[4], DECLARATIONS[6], DECLARATIONS[10]
+    patterns = DECLARATIONS[0], DECLARATIONS[4], DECLARATIONS[6], DECLARATIONS[10], DECLARATIONS[19]
     lines = [filled(pattern, rng, k) for k in range(14) for pattern in patterns]
     lines.insert(40, rng.choice(["", "param late := 1 / 0;", "param late := 1 +;"]))
     lines.insert(30, MISTAKES[seed])
@@ -210,7 +222,9 @@ def test_a_long_list_of_entries(head, entries, end, monkeypatch):
 @pytest.mark.parametrize("style", ["cn", "cm", "cf"])
 def test_rows_of_a_run_get_the_usual_names(style, tmp_path, monkeypatch):
     rng = random.Random(2)
-    lines = (filled(own, rng, k) for k in range(14) for own in DECLARATIONS[10:15])
+    lines = (
+        filled(own, rng, k) for k in range(14) for own in [*DECLARATIONS[10:15], DECLARATIONS[18]]
+    )
     (tmp_path / "m.zpl").write_text(START + "\n".join(lines), "utf-8")
     run_command(tmp_path, "-n", style, "-o", "together", "m.zpl")
     one_by_one(monkeypatch)

@@ -37,13 +37,13 @@ def draws(evaluator: Evaluator, node: tree.Node) -> bool:
 def may_branch(evaluator: Evaluator, domain: Domain) -> bool:
     """Whether there are several draws here, of which one may be tested."""
     waiting = [*domain.body, *filter(None, [domain.condition])]
-    seen, sites, is_tested = set(), 0, False
+    infos, seen, sites, is_tested = evaluator.infos, set(), 0, False
     while waiting:
         if draws(evaluator, node := waiting.pop()):
             sites += isinstance(node, tree.Builtin) and node.name == "random"
-            is_tested |= isinstance(node, tree.Comparison | tree.Range)
+            is_tested |= node in infos and infos[node].sort in (Sort.TRUTH, Sort.SET)
             waiting += node.children()
-            function = evaluator.infos[node].symbol if isinstance(node, tree.Call) else None
+            function = infos[node].symbol if isinstance(node, tree.Call) else None
             if isinstance(function, FunctionSymbol) and node not in seen:
                 seen.add(node)
                 waiting.append(function.declaration.body)

@@ -185,8 +185,9 @@ def _run_together(evaluator: Evaluator, node: Run, root: Frame, effect: Effect) 
         case tree.ParameterDeclaration():
             effect.symbols = [*runs.parameters(evaluator, node, root)]
         case tree.VariableDeclaration():
-            variables = runs.scalar_variables(evaluator, node, root)
-            effect.symbols, effect.blocks = [*variables], [variables[0].block]
+            variables = runs.declare_variables(evaluator, node, root)
+            effect.symbols = [*variables]
+            effect.blocks = [*dict.fromkeys(variable.block for variable in variables)]
         case tree.ConstraintDeclaration(keyword=keyword):
             evaluator.in_ordered_set = keyword == "sos"
             _know_variables(evaluator)

@@ -110,12 +110,16 @@ class VariableSymbol(_Indexed):
 Symbol: TypeAlias = SetSymbol | ParameterSymbol | VariableSymbol | FunctionSymbol
 
 
+def _identity(symbol: Symbol) -> object:
+    if isinstance(symbol, SetSymbol) and not symbol.index:
+        return symbol.names, symbol.parts[0].identity()
+    if not isinstance(symbol, ParameterSymbol):
+        return symbol
+    index, values, positions = symbol.index, symbol.values, symbol.positions
+    keys = index and (index.set.identity(), *index[1:]), positions is None or positions.tobytes()
+    return keys, type(values), values.keys().tobytes()
+
+
 def are_equal(a: Symbol, b: Symbol) -> bool:
-    """Whether two parameters or sets without an index surely are."""
-    if a.index or b.index:
-        return False
-    if isinstance(a, SetSymbol) and isinstance(b, SetSymbol):
-        return (a.names, a.parts[0].identity()) == (b.names, b.parts[0].identity())
-    if isinstance(a, ParameterSymbol) and isinstance(b, ParameterSymbol):
-        return len(a.values) == len(b.values) == 1 and a.values.value(0) == b.values.value(0)
-    return False
+    """Whether that is certain."""
+    return _identity(a) == _identity(b)

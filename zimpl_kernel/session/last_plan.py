@@ -63,8 +63,12 @@ class PlanCheck:
             return None
         entries = [e for e in state.entries if not self._solved.issuperset(state.effects[e].blocks)]
         fresh: dict[Block, RowBlock] = {}  # by the block under which its outcome is kept
-        for entry in entries:
-            block = state.effects[entry].blocks[-1]
+        checked = [
+            (e, block)
+            for e in entries
+            for block in state.effects[e].blocks[0 if e.kind == "variable" else -1 :]
+        ]
+        for entry, block in checked:
             if block not in self._known:
                 self._known[block] = Broken()
                 if isinstance(block, VariableBlock):
@@ -74,12 +78,12 @@ class PlanCheck:
                     self._known[block] = Broken() if rows else None
                     fresh |= {block: rows} if rows and rows.count else {}
         self._check_rows(fresh)
-        found = {e.name: self._known[state.effects[e].blocks[-1]] for e in entries}
-        parts = [own for own in found.values() if own]
+        found = [(entry.name, self._known[block]) for entry, block in checked]
+        parts = [own for _, own in found if own]
         worst = sorted((pair for own in parts for pair in own.worst), key=lambda pair: -pair[1])
         return Verdict(
             Broken(sum(own.size for own in parts), worst[:MOST_NAMED]),
-            [name for name, own in found.items() if own is None],
+            [name for name, own in found if own is None],
             bool(self._is_new.any()),
             self._objective(workspace, problem),
         )

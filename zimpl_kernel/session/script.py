@@ -140,18 +140,18 @@ class Script:
                 folder = Path(source.name).parent if source.is_file else self.folder or Path()
                 self.add_file(folder / node.file, span, within)
 
-    def parse(self, symbols: Mapping[str, Signature] = {}) -> Script:
-        """The model's `symbols` help to find statements of one form."""
+    def parse(self, symbols: Mapping[str, Signature] = {}, row_names: str = "cm") -> Script:
+        """The model's `symbols` and its style of names help to find statements of one form."""
         try:
             written: list[Piece] = []
             for piece in self._pieces:
                 if isinstance(piece, tuple):
                     written.append(piece)
                 else:
-                    self._parse_all(written, symbols)
+                    self._parse_all(written, symbols, row_names)
                     written = []
                     self._append(piece)
-            self._parse_all(written, symbols)
+            self._parse_all(written, symbols, row_names)
         except ZimplError as error:
             self.failure = error
         # One habit in many statements is one warning, at the first of them.
@@ -160,7 +160,9 @@ class Script:
             entry.warnings = [warning for warning in entry.warnings if warning in kept]
         return self
 
-    def _parse_all(self, written: Sequence[Piece], symbols: Mapping[str, Signature]) -> None:
+    def _parse_all(
+        self, written: Sequence[Piece], symbols: Mapping[str, Signature], row_names: str
+    ) -> None:
         spans = [span for span, _ in written]
         if not is_worth_a_run(spans):
             for span, extent in written:
@@ -172,7 +174,7 @@ class Script:
             known = self._declared.get(name) or symbols.get(name)
             return known.kind if known else None
 
-        for groups in stretches(spans, known_kind, self._are_taken):
+        for groups in stretches(spans, known_kind, self._are_taken, row_names == "cm"):
             self._add_stretch([([written[k] for k in numbers], node) for numbers, node in groups])
 
     def _are_taken(self, keyword: str, names: Sequence[str]) -> list[bool]:

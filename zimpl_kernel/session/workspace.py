@@ -172,7 +172,7 @@ class Workspace:
         return self._commit(self._base())
 
     def run_script(self, script: Script) -> Change:
-        script.parse(self.state.symbols)
+        script.parse(self.state.symbols, self.row_names)
         self._runs += 1
         folder = script.folder or _folder(os.getcwd())
         for ordinal, entry in enumerate(script.entries):

@@ -53,7 +53,7 @@ def _refuse(warning: Diagnostic) -> None:
 def form_numbers(
     outline: Outline, tokens: TokenColumns, firsts: Ints, ends: Ints, fixed: Mask | None = None
 ) -> Ints:
-    """Numbers that are equal for pieces of one form. Undeclared and `fixed` names do not vary."""
+    """Numbers that are equal for pieces of one form. Undeclared names and `fixed` tokens stay."""
     sizes = ends - firsts
     places, starts = runs(firsts, sizes), starts_of(sizes)[:-1]
     codes = tokens.codes.take(places)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zimpl_kernel.columns.arrays import NO_INTS, Array, Ints, Mask, runs
+from zimpl_kernel.columns.arrays import NO_INTS, Array, Ints, Mask, runs, sizes_of
 from zimpl_kernel.syntax.keywords import FUNCTIONS
 from zimpl_kernel.syntax.token_columns import (
     CODES,
@@ -114,15 +114,24 @@ class Outline:
             commas = commas[~has_tuples | (codes[commas + 1] == CODES["<"])]
         self.collapse(MEMBERS, firsts, ends, commas)
 
-    def collapse_entries(self) -> None:
-        """Of the only statement."""
+    def index_tokens(self, is_indexed: Mask) -> Mask:
+        """Those from the third of these statements up to the bracket that closes it."""
+        depths, _ = self.depths(_STEPS.take(self.tokens.codes))
+        firsts, outside = self.bounds[:-1][is_indexed] + 2, (depths == 0).nonzero()[0]
+        inside = np.zeros(len(depths), bool)
+        inside[runs(firsts, outside[outside.searchsorted(firsts)] - firsts)] = True
+        return inside
+
+    def collapse_entries(self, is_data: Mask) -> None:
         codes, (depths, is_closed) = self.tokens.codes, self.depths(_STEPS.take(self.tokens.codes))
-        (before,) = ((codes[:-1] == CODES[":="]) & (codes[1:] == CODES["<"])).nonzero()
-        if len(before) == 1 and is_closed.all():
-            end = (among("; default").take(codes) & (depths == 0)).nonzero()[0][:1]
-            is_between = (codes[:-1] == CODES[","]) & (codes[1:] == CODES["<"]) & (depths[1:] == 0)
-            if len(end) and end[0] > before[0]:
-                self.collapse(ENTRIES, before + 1, end, is_between.nonzero()[0])
+        is_before_key = np.append(codes[1:] == CODES["<"], False) & (depths == 0)
+        firsts = ((codes == CODES[":="]) & is_before_key).nonzero()[0] + 1
+        stops = np.append((among("; default").take(codes) & (depths == 0)).nonzero()[0], len(codes))
+        ends, owners = stops[stops.searchsorted(firsts)], self.owners(firsts)
+        fits = (is_data & is_closed & (sizes_of(owners, len(is_data)) == 1))[owners]
+        fits &= ends < self.bounds[owners + 1]
+        commas = ((codes == CODES[","]) & is_before_key).nonzero()[0]
+        self.collapse(ENTRIES, firsts[fits], ends[fits], commas)
 
     def collapse_terms(self, is_row: Mask) -> None:
         """Of the sums that are a whole side of a row, or the whole objective."""

@@ -30,6 +30,8 @@ from zimpl_kernel.syntax.run_nodes import Batch, Run, is_worth_a_run
 from zimpl_kernel.syntax.token_columns import (
     CODES,
     DECLARED,
+    ENTRIES,
+    MEMBERS,
     NAME,
     PARAMETER,
     SET,
@@ -52,23 +54,26 @@ _KINDS: dict[str | None, int] = {"parameter": PARAMETER, "variable": VARIABLE, "
 _DECLARES = np.zeros(256, np.uint8)
 _DECLARES[[CODES["param"], CODES["var"], CODES["set"]]] = PARAMETER, VARIABLE, SET
 _STAGES = np.zeros(256, np.int64)
-_STAGES[[CODES["var"], CODES["subto"], CODES["sos"]]] = 1, 2, 2
+_STAGES[[CODES["var"], CODES["subto"], CODES["sos"]]] = 1, 2, 3
 _DATA, _ROWS, _GOALS = among("param set"), among("subto sos"), among("minimize maximize")
-_NEVER_IN_RUNS = among("read qubo priority startval powerset subsets =")
+_NEVER_IN_RUNS = among("read qubo powerset subsets =")
 _LOOPS = among("in forall sum prod union inter argmin argmax")
 
 
-def stretches(spans: Sequence[Span], kind_of: KindOf, are_taken: AreTaken) -> Iterator[list[Group]]:
+def stretches(
+    spans: Sequence[Span], kind_of: KindOf, are_taken: AreTaken, counts_on: bool = True
+) -> Iterator[list[Group]]:
     """All statements, in consecutive stretches. Within one, they may be in another order.
 
     `kind_of` tells what a name is when the stretch begins, and `are_taken` whether statements with
-    this keyword and these names would repeat one from before it.
+    this keyword and these names would repeat one from before it. If row names count on, through
+    ordered sets too, those stay between the rows.
     """
     for first, end in _windows(spans):
         own, found = spans[first:end], None
         if is_worth_a_run(own) and not _is_literal_data(own[0]):
             with suppress(ZimplError):
-                found = _Window(own, kind_of, are_taken)
+                found = _Window(own, kind_of, are_taken, counts_on)
         for stretch in found.stretches() if found else [[(range(len(own)), None)]]:
             yield [([first + k for k in numbers], node) for numbers, node in stretch]
 
@@ -117,11 +122,14 @@ def _windows(spans: Sequence[Span]) -> Iterator[tuple[int, int]]:
 class _Window:
     """A statement is `_movable` if it declares a new name, and its tokens are certain."""
 
-    def __init__(self, spans: Sequence[Span], kind_of: KindOf, are_taken: AreTaken) -> None:
+    def __init__(
+        self, spans: Sequence[Span], kind_of: KindOf, are_taken: AreTaken, counts_on: bool
+    ) -> None:
         tokens, sizes = token_columns.scan(spans)
         self._spans, self._outline = spans, Outline(tokens, starts_of(sizes))
         firsts = self._outline.bounds[:-1]
         self._keywords = keywords = tokens.codes[firsts]
+        self._stages = _STAGES.take(keywords).clip(max=2 if counts_on else 3)
         seconds, thirds = (np.minimum(firsts + step, len(tokens) - 1) for step in (1, 2))
         is_named = (sizes > 2) & (tokens.codes[seconds] == NAME) & ~self._has(among("", STRAY))
         is_declaration = (_DECLARES.take(keywords) > 0) | _ROWS.take(keywords)
@@ -137,7 +145,7 @@ class _Window:
         calls = (tokens.codes[:-1] == NAME) & (tokens.codes[1:] == CODES["("])
         self._may_draw = self._has(among("random"))
         self._may_draw[self._outline.owners(calls.nonzero()[0])] = True
-        self._is_scalar = tokens.codes[thirds] != CODES["["]
+        self._is_indexed = is_named & (tokens.codes[thirds] == CODES["["])
         self._label()
 
     def _has(self, table: Mask) -> Mask:
@@ -166,19 +174,28 @@ class _Window:
 
     def _label(self) -> None:
         """Statements with the same label can be in one run."""
-        outline, keywords = self._outline, self._keywords
+        outline, keywords, is_indexed = self._outline, self._keywords, self._is_indexed
+        is_set, is_parameter, is_variable = (keywords == CODES[k] for k in ("set", "param", "var"))
         self._is_plain = ~self._has(_NEVER_IN_RUNS)
-        has_loops, has_choice = self._has(_LOOPS), self._has(among("if"))
+        has_loops = self._has(_LOOPS) | is_indexed
+        fits = self._movable & self._is_plain & ~(is_set & (is_indexed | self._has(among("if"))))
+        has_own_block = is_variable & (is_indexed | self._has(among("priority startval")))
+        if _FEWEST_LOOPS * has_own_block.sum() < is_variable.sum():
+            fits &= ~has_own_block  # or else all others in its run would have one too
         outline.collapse_members()
-        if len(self._spans) == 1 and _DATA[keywords[0]]:
-            outline.collapse_entries()
+        if (has_entries := is_indexed & (is_parameter | is_set & (len(is_set) == 1))).any():
+            outline.collapse_entries(has_entries)
+            is_listed = self._has(among("", ENTRIES)) | ~self._has(among("default"))
+            fits &= ~has_entries | is_listed & ~self._has(among("|"))
         outline.collapse_terms((_ROWS.take(keywords) & self._movable) | self._is_goal)
         tokens, bounds = outline.tokens, outline.bounds
-        is_set = keywords == CODES["set"]
-        # A set takes its headings from those that it is made of.
+        # A set takes its headings from those that it is made of, and one form has one index.
         fixed = is_set.repeat(np.diff(bounds)) & (tokens.codes == SET)
+        if is_indexed.any():
+            tokens.share_values(in_index := outline.index_tokens(is_indexed))
+            fits[outline.owners((in_index & (tokens.codes == MEMBERS)).nonzero()[0])] = False
+            fixed |= in_index
         self._forms = forms = form_numbers(outline, tokens, bounds[:-1], bounds[1:], fixed)
-        fits = self._movable & self._is_plain & self._is_scalar & ~(is_set & has_choice)
         fits &= ~has_loops | (sizes_of(forms, len(forms))[forms] >= _FEWEST_LOOPS)
         labels = np.where(_DATA.take(keywords), 256 + forms, keywords)
         self._labels = np.where(fits, labels, _SINGLE)
@@ -206,11 +223,11 @@ class _Window:
         members = numbers[(labels != _SINGLE) & ~is_rare]
         order = numbers
         if len(members):
-            stages, ranks = _STAGES.take(self._keywords[numbers]), numbers.copy()
+            stages, ranks = self._stages[numbers], numbers.copy()
             _, heads, which = np.unique(labels, return_index=True, return_inverse=True)
             gathered = (stages == 0) & (labels != _SINGLE) & ~is_rare
             ranks[gathered] = numbers[heads[which]][gathered]
-            stages[numbers < members[0]], stages[numbers > members[-1]] = 0, 3
+            stages[numbers < members[0]], stages[numbers > members[-1]] = 0, 4
             order = numbers[stable_order(stages * len(self._spans) + ranks)]
         groups = self._grouped(order)
         if not is_sorted(order) and not self._is_safe(order, groups):

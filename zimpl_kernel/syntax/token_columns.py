@@ -15,6 +15,7 @@ import numpy as np
 
 from zimpl_kernel.columns.arrays import Array, Ints, Mask, runs
 from zimpl_kernel.columns.decoding import distinct_texts
+from zimpl_kernel.columns.keys import distinct
 from zimpl_kernel.columns.numbers import Numbers
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Source, Span
@@ -69,6 +70,13 @@ class TokenColumns:
             own.take(tokens) for own in (self.codes, self.values, self.starts, self.ends)
         )
         return replace(self, codes=codes, values=values, starts=starts, ends=ends)
+
+    def share_values(self, chosen: Mask) -> None:
+        """Let equal literals among these tokens have one value."""
+        for code, column in (NUMBER, self.numbers), (STRING, self.strings):
+            if len(own := (chosen & (self.codes == code)).nonzero()[0]):
+                heads, which = distinct([column.take(self.values[own]).keys()])
+                self.values[own] = self.values[own[heads[which]]]
 
     def span(self, first: int, end: int) -> Span:
         return Span(self.source, int(self.starts[first]), int(self.ends[end - 1]))

@@ -91,11 +91,11 @@ def _members(evaluator: Evaluator, node: RepeatedMembers, frame: Frame) -> Sets:
 
 
 def entries_of(
-    evaluator: Evaluator, node: RepeatedEntries, root: Frame, sort: Sort
-) -> tuple[list[Column], Any]:
-    """The keys, and a value or a set for each."""
-    pieces = _items(node, root)[2]
+    evaluator: Evaluator, node: RepeatedEntries, rows: Frame, sort: Sort
+) -> tuple[Ints, list[Column], Any]:
+    """For each entry its row, its key, and a value or a set."""
+    _, owners, pieces = _items(node, rows)
     keys = _columns(pieces, lambda entry, frame: tuple_of(evaluator, entry.key, frame))
     evaluate = evaluator.value if sort is Sort.VALUE else evaluator.sets
     parts = [evaluate(entry.value, frame) for entry, _, frame in pieces]
-    return keys, interleaved(sort, parts, [piece.rows for piece in pieces])
+    return owners, keys, interleaved(sort, parts, [piece.rows for piece in pieces])

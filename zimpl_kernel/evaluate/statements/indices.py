@@ -64,9 +64,11 @@ class Indexing:
             text = f"{{ {brief(loop, 60)} }}"
         self.index = Index(sets, headings(evaluator, loop, sets.dimension, "index"), text)
 
-    def each(self, body: Callable[[Frame], Result], *nodes: tree.Node | None) -> list[Result]:
-        """`body`, which evaluates the `nodes`, for chunks of the index set, in its order."""
-        domain = self._domain._replace(body=[node for node in nodes if node])
+    def each(
+        self, frame: Frame, body: Callable[[Frame], Result], *nodes: tree.Node | None
+    ) -> list[Result]:
+        """`body`, which evaluates the `nodes`, for chunks of the index set in each row."""
+        domain = self._domain._replace(frame=frame, body=[node for node in nodes if node])
         return loops.run(self._evaluator, domain, lambda c: body(c.frame), "set_size")
 
 

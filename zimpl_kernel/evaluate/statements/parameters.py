@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zimpl_kernel.columns.arrays import NO_INTS, inverse_of, is_increasing, starts_of
+from zimpl_kernel.columns.arrays import NO_INTS, Ints, inverse_of, is_increasing, starts_of
 from zimpl_kernel.columns.column import Column, concatenate, tuple_text, value_text
 from zimpl_kernel.columns.keys import KeyIndex
 from zimpl_kernel.columns.numbers import Numbers
@@ -44,6 +44,19 @@ def declare_parameter(
     indexing = Indexing(evaluator, node.index, root)
     if value is None:
         return _from_entries(evaluator, node, root, indexing.index)
+    return ParameterSymbol(
+        node.name, indexing.index, by_formula(evaluator, node, value, indexing, root)
+    )
+
+
+def by_formula(
+    evaluator: Evaluator,
+    node: tree.Declaration,
+    value: tree.Expression,
+    indexing: Indexing,
+    rows: Frame,
+) -> Column:
+    """The values over the index set, for each of the rows."""
     seen: list[Column] = []
 
     def body(frame: Frame) -> Column:
@@ -52,8 +65,7 @@ def declare_parameter(
         seen[:] = [values]
         return values.spread(frame.size)
 
-    values = concatenate(indexing.each(body, value) or [Numbers(NO_INTS)])
-    return ParameterSymbol(node.name, indexing.index, values)
+    return concatenate(indexing.each(rows, body, value) or [Numbers(NO_INTS)])
 
 
 def _check_one_type(node: tree.Declaration, first: Column, other: Column, span: Span) -> None:
@@ -135,7 +147,7 @@ def _entries(
             key = evaluator.values(entry.key.components, root)
             groups.append([_ParameterEntries(key, evaluator.value(entry.value, root), entry.span)])
         elif isinstance(entry, RepeatedEntries):
-            keys, values = entries_of(evaluator, entry, root, Sort.VALUE)
+            _, keys, values = entries_of(evaluator, entry, root, Sort.VALUE)
             groups.append([_ParameterEntries(keys, values.spread(len(keys[0])), entry.span)])
         elif isinstance(entry, tree.Table):
             groups.append(_table(evaluator, entry, root))
@@ -181,6 +193,13 @@ def _from_entries(
                 Diagnostic(Code.DUPLICATE_ENTRY, message, *place(row), count=count)
             )
             positions, values = positions[is_first], values.take(np.flatnonzero(is_first))
+    return listed(name, index, positions, values, default)
+
+
+def listed(
+    name: str, index: Index, positions: Ints, values: Column, default: Sequence[Column]
+) -> ParameterSymbol:
+    """With values at distinct positions of the index set."""
     if len(positions) == index.set.size:
         return ParameterSymbol(name, index, values.take(inverse_of(positions)))
     return ParameterSymbol(name, index, concatenate([values, *default]), positions)

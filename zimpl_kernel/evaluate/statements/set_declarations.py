@@ -47,7 +47,7 @@ def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) ->
         message = f"the index set of {node.name} is empty"
         raise ZimplError(Code.SET_INDEX_EMPTY, message, node.index.span)
     if value and indexing and evaluator.infos[value].sort is Sort.SET:
-        parts = indexing.each(lambda frame: (evaluator.sets(value, frame), frame.size), value)
+        parts = indexing.each(root, lambda frame: (evaluator.sets(value, frame), frame.size), value)
         return _indexed(evaluator, node, indexing.index, parts, None)
     entries = [_entry(evaluator, entry, root) for entry in node.entries[::-1]][::-1]
     if isinstance(value, tree.Builtin):
@@ -62,7 +62,7 @@ def declare_set(evaluator: Evaluator, node: tree.SetDeclaration, root: Frame) ->
 
 def _entry(evaluator: Evaluator, entry: tree.Entry | tree.SetLiterals, root: Frame) -> _SetEntries:
     if isinstance(entry, RepeatedEntries):
-        keys, found = entries_of(evaluator, entry, root, Sort.SET)
+        _, keys, found = entries_of(evaluator, entry, root, Sort.SET)
         if len(ordering.first_rows(np.zeros(len(keys[0]), np.int64), keys)) < len(keys[0]):
             raise refused()
         return _SetEntries(keys, found, entry.span)

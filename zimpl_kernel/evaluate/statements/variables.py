@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from zimpl_kernel.columns import arithmetic
-from zimpl_kernel.columns.arrays import NO_INTS, Array, inverse_of, spread
+from zimpl_kernel.columns.arrays import Array, inverse_of, spread
 from zimpl_kernel.columns.numbers import ONE, ZERO, Numbers
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.diagnostics import Code, ZimplError
+from zimpl_kernel.diagnostics import Code, Span, ZimplError
 from zimpl_kernel.evaluate.constraints.relations import finite
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value
 from zimpl_kernel.evaluate.expressions.references import split
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.statement_output import UNBOUNDED
 from zimpl_kernel.evaluate.statements.indices import Indexing
-from zimpl_kernel.evaluate.symbols import VariableSymbol
+from zimpl_kernel.evaluate.symbols import Index, VariableSymbol
 from zimpl_kernel.problem.blocks import Bounds, VariableBlock, VariableType
 from zimpl_kernel.semantics.statements import has_infinity
 from zimpl_kernel.syntax import tree
@@ -30,6 +31,13 @@ class Attributes(NamedTuple):
     upper: Bounds
     priority: Numbers
     start: Numbers
+
+    def part(self, first: int, count: int) -> Attributes:
+        rows = slice(first, first + count)
+        lower, upper = (
+            Bounds(own.values.take(rows), own.finite[rows]) for own in (self.lower, self.upper)
+        )
+        return Attributes(count, lower, upper, self.priority.take(rows), self.start.take(rows))
 
 
 def stacked(parts: Sequence[tuple[Bounds, int]]) -> Bounds:
@@ -53,7 +61,7 @@ def _bound(evaluator: Evaluator, node: tree.Expression, frame: Frame) -> Bounds:
     return Bounds(bounds.values.take(places), bounds.finite[places])
 
 
-def attributes_of(evaluator: Evaluator, node: tree.VariableDeclaration, frame: Frame) -> Attributes:
+def _attributes(evaluator: Evaluator, node: tree.VariableDeclaration, frame: Frame) -> Attributes:
     lower = _bound(evaluator, node.lower, frame) if node.lower else finite(ZERO)
     upper = _bound(evaluator, node.upper, frame) if node.upper else UNBOUNDED
     priority = evaluator.numbers(node.priority, frame) if node.priority else ZERO
@@ -98,34 +106,56 @@ def type_of(node: tree.VariableDeclaration) -> Array:
     return np.array([VariableType.IMPLICIT if node.implicit else kind], np.int8)
 
 
+def all_attributes(
+    evaluator: Evaluator, node: tree.VariableDeclaration, indexing: Indexing | None, rows: Frame
+) -> Attributes:
+    """Over the index set, for each of the rows."""
+    body = partial(_attributes, evaluator, node)
+    clauses = node.lower, node.upper, node.priority, node.start
+    parts = indexing.each(rows, body, *clauses) if indexing else [body(rows)]
+
+    def column(values: Sequence[Numbers]) -> Numbers:
+        return Numbers.concatenate([own.spread(part.count) for own, part in zip(values, parts)])
+
+    return Attributes(
+        sum(part.count for part in parts),
+        stacked([(part.lower, part.count) for part in parts]),
+        stacked([(part.upper, part.count) for part in parts]),
+        column([part.priority for part in parts]) if node.priority else ZERO,
+        column([part.start for part in parts]) if node.start else ZERO,
+    )
+
+
+def variable(
+    node: tree.VariableDeclaration,
+    name: str,
+    span: Span,
+    first: int,
+    index: Index | None,
+    own: Attributes,
+) -> VariableSymbol:
+    block = VariableBlock(
+        first=first,
+        count=own.count,
+        names=Strings.of([name]).spread(own.count),
+        spans={name: span},
+        index=index.set if index else None,
+        index_names=index.names if index else (),
+        types=spread(type_of(node), own.count),
+        lower=own.lower,
+        upper=own.upper,
+        priority=own.priority if node.priority else None,
+        start=own.start if node.start else None,
+    )
+    return VariableSymbol(name, index, block, first)
+
+
 def declare_variable(
     evaluator: Evaluator, node: tree.VariableDeclaration, root: Frame
 ) -> VariableSymbol:
-    index, parts = None, []
-    if node.index:
-        indexing = Indexing(evaluator, node.index, root)
-        clauses = node.lower, node.upper, node.priority, node.start
-        index = indexing.index
-        parts = indexing.each(lambda frame: attributes_of(evaluator, node, frame), *clauses)
-    else:
-        parts = [attributes_of(evaluator, node, root)]
-    count = sum(part.count for part in parts)
-
-    def column(values: Sequence[Numbers]) -> Numbers:
-        sized = [own.spread(part.count) for own, part in zip(values, parts)]
-        return Numbers.concatenate(sized or [Numbers(NO_INTS)])
-
-    block = VariableBlock(
-        first=evaluator.output.first_id,
-        count=count,
-        names=Strings.of([node.name]).spread(count),
-        spans={node.name: node.span},
-        index=index.set if index else None,
-        index_names=index.names if index else (),
-        types=spread(type_of(node), count),
-        lower=stacked([(part.lower, part.count) for part in parts]),
-        upper=stacked([(part.upper, part.count) for part in parts]),
-        priority=column([part.priority for part in parts]) if node.priority else None,
-        start=column([part.start for part in parts]) if node.start else None,
+    indexing = Indexing(evaluator, node.index, root) if node.index else None
+    index, own = (
+        indexing.index if indexing else None,
+        all_attributes(evaluator, node, indexing, root),
     )
-    return VariableSymbol(node.name, index, block, block.first)
+    return variable(node, node.name, node.span, evaluator.output.first_id, index, own)
