@@ -17,8 +17,8 @@ from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.keys import distinct
 from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Diagnostic
-from zimpl_kernel.syntax import tree
-from zimpl_kernel.syntax.parser import parse_tokens
+from zimpl_kernel.syntax import run_nodes, tree
+from zimpl_kernel.syntax.parser import parse_statement, parse_tokens
 from zimpl_kernel.syntax.repetitions import Outline
 from zimpl_kernel.syntax.run_nodes import (
     Batch,
@@ -98,6 +98,13 @@ class _Form:
         self._ends: list[int] = tokens.ends[own].tolist()
 
     def node(self, code: int) -> tree.Node:
+        is_short = self._span.end - self._span.start < run_nodes.FEWEST_CHARACTERS
+        if (
+            len(self._firsts) == 1
+            and not code
+            and (is_short or not _STAND_INS.keys() & self._codes)
+        ):
+            return parse_statement(self._span, _refuse)
         if code == ENTRIES:
             parsed = self._parsed("statement", _BEFORE_ENTRY)
             entries = parsed.entries if isinstance(parsed, tree.ParameterDeclaration) else []

@@ -28,6 +28,7 @@ from zimpl_kernel.syntax.token_columns import (
     among,
 )
 
+_MOST_SUMS = 32  # in one statement, since each costs as much as some dozen terms
 _NAMES = NAME, PARAMETER, VARIABLE
 _STEPS = among("( [ {").astype(np.int8) - among(") ] }")
 _HEADER_STEPS = among("sum forall").astype(np.int8) - among(": do")
@@ -152,8 +153,9 @@ class Outline:
         firsts, ends = np.diff(in_term, prepend=False).nonzero()[0].reshape(-1, 2).T
         counts = self.tokens.counts
         fits = _BEFORE_SUM.take(codes[firsts - 1]) & _AFTER_SUM.take(codes[ends])
-        fits &= (is_row & is_closed)[self.owners(firsts)]
         fits &= counts(codes == VARIABLE, firsts, ends) > 0
+        owners = self.owners(firsts)
+        fits &= (is_row & is_closed & (sizes_of(owners[fits], len(is_row)) <= _MOST_SUMS))[owners]
         fits &= counts(_NOT_IN_SUM.take(codes), firsts, ends) == 0
         signs = (among("+ -").take(codes) & is_outside).nonzero()[0]
         self.collapse(TERMS, firsts[fits], ends[fits], signs[_OPERAND_ENDS.take(codes[signs - 1])])
