@@ -21,7 +21,7 @@ from zimpl_kernel.jupyter.page.cell_run import CellRun
 from zimpl_kernel.jupyter.page.page import Page
 from zimpl_kernel.jupyter.views import View, Views
 from zimpl_kernel.session.change import Change
-from zimpl_kernel.session.model_statement import key_of
+from zimpl_kernel.session.model_statement import as_written, key_of
 from zimpl_kernel.session.state import State
 from zimpl_kernel.session.workspace import WHOLE_MODEL, Workspace
 from zimpl_kernel.syntax import tree
@@ -225,7 +225,7 @@ class Outputs:
         if len({entry.node.span.source for entry in entries}) == 1:
             entries.sort(key=lambda entry: entry.node.span.start)  # as written, not as evaluated
         state = self._workspace.state
-        shown = [Declared(state, entry, name) for entry in entries for name in entry.names]
+        shown = [Declared(state, entry, entry.names[k]) for entry, k in as_written(entries)]
         in_turn = [shown[k] for own in groups_of(map(declarations.column_of, shown)) for k in own]
         for _, group in groupby(in_turn, lambda one: one.has_table):
             self.show_declarations(list(group), declarations.echo)
