@@ -92,7 +92,7 @@ def filled(pattern, rng, number=0):
     choices = {
         "BOUNDS": ["", "binary", "integer <= 7", ">= -infinity <= 1e2", "implicit integer"],
         "ENTRIES": ["<@> ~", "<1> @, <@> ~ / 3", "<9> -~, <2> p, <5> 1"],
-        "MEMBERS": ["@", "1, 2, @", "9,4,5,6"],
+        "MEMBERS": ["@", "1, 2, @", "9,4,5,6", "8/2, 1+2*2"],
         "@": "123456789",
         "~": ["1", "3", "0.25", ".5", "1e-2", "2E+1", "12345678901234567890.1"],
         r"\$": ['"a"', "'b'", '"ü c"'],
@@ -374,3 +374,11 @@ def test_statements_of_a_run_are_shown_and_answered_on_their_own(monkeypatch):
     one_by_one(monkeypatch)
     assert together == seen()
     assert "g0[4,6]" in together[1]
+
+
+def test_a_few_other_statements_do_not_end_the_sharing(monkeypatch):
+    monkeypatch.setattr(run_nodes, "FEWEST_STATEMENTS", 64)
+    rows = repeated("param a#_% := %; subto c#_%: sum <i> in I: y[i] <= a#_%;", 10)
+    text = START + "".join(f"do print {k};" + rows.replace("#", str(k)) for k in range(7))
+    assert_runs_are_invisible(text, monkeypatch)
+    assert [len(entry.pieces) for entry in ran(text).state.entries[10:]] == [10] * 14

@@ -35,8 +35,21 @@ def test_a_table_is_read_row_by_row():
 
 
 def test_a_computed_item_parts_two_runs():
-    node, _ = expression(f"{{{listed('{}')}, 1 / 2, {listed('{}')}}}")
+    node, _ = expression(f"{{{listed('{}')}, 1 * 2, {listed('{}')}}}")
     assert list(map(type, node.items)) == [tree.Literals, tree.Multiplication, tree.Literals]
+
+
+def test_a_fraction_is_one_literal():
+    text = listed("-{} / 0.7")
+    (run,) = expression(f"{{{text}}}")[0].items
+    assert run.span.text == text
+    assert run.keys[0].to_list() == [Fraction(-10 * k, 7) for k in range(60)]
+
+
+@pytest.mark.parametrize("item", ["1/2/3", "1/2/3/4", "1/0", "1/-2", "1/2^2", "2^2/3", "1/2!"])
+def test_any_other_quotient_is_left_to_the_grammar(item):
+    node, _ = expression(f"{{{listed('{}/7')}, {item}, {listed('{}/7')}}}")
+    assert [own.span.text for own in node.items] == [listed("{}/7"), item, listed("{}/7")]
 
 
 def test_short_lists_and_arguments_stay_nodes():

@@ -1,7 +1,7 @@
 """Finds long runs of literal data in a statement, and reads them with NumPy.
 
-Each token becomes one letter of the statement's *shape*: n for a number with or without a sign, s
-for a string, w for any other word, and a sign for itself. Regular expressions find the runs in the
+Each token becomes one letter of the statement's *shape*: n for a number such as -2 or 3/7, s for a
+string, w for any other word, and a sign for itself. Regular expressions find the runs in the
 shape. A run becomes one token, and whether it may stand there is still for the grammar to say.
 """
 
@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from zimpl_kernel.columns import arithmetic
 from zimpl_kernel.columns.arrays import NO_INTS, Array, Ints, Mask
 from zimpl_kernel.columns.column import Column
 from zimpl_kernel.columns.decoding import parse_numbers, parse_strings
@@ -71,8 +72,31 @@ class _Data:
         self.numbers = _take_numbers(buffer, classes, in_word)
         is_start = classes != ord(" ")
         is_start[1:] &= ~(in_word[1:] & in_word[:-1])
-        self.starts = is_start.nonzero()[0]
+        self.starts = self.lasts = is_start.nonzero()[0]
         self.shape = classes.take(self.starts).tobytes()
+        if b"n/n" in self.shape:
+            self._join_fractions(buffer)
+
+    def _join_fractions(self, buffer: Array) -> None:
+        """3/7 is one number. `lasts` has where its last token starts."""
+        letters = np.frombuffer(self.shape, np.uint8)
+        is_number = letters == ord("n")
+        firsts = (is_number[:-2] & (letters[1:-1] == ord("/")) & is_number[2:]).nonzero()[0]
+        places = is_number.cumsum().take(firsts) - 1
+        fits = (np.diff(firsts, prepend=-3) > 2) & (buffer[self.starts[firsts + 2]] >= ord("."))
+        fits &= self.numbers.take(places + 1).signs() > 0
+        firsts, places = firsts[fits], places[fits]
+        if not len(firsts):
+            return
+        quotients = arithmetic.divide(self.numbers.take(places), self.numbers.take(places + 1))
+        chosen = np.arange(len(self.numbers))
+        chosen[places] = len(chosen) + np.arange(len(places))
+        self.numbers = Numbers.concatenate([self.numbers, quotients]).take(
+            np.delete(chosen, places + 1)
+        )
+        self.shape = np.delete(letters, [firsts + 1, firsts + 2]).tobytes()
+        self.lasts = np.delete(self.starts, [firsts, firsts + 1])
+        self.starts = np.delete(self.starts, [firsts + 1, firsts + 2])
 
     def runs(self) -> Iterator[Run]:
         seen = dict.fromkeys(b"ns", 0)  # how many numbers and strings come before the run
@@ -83,7 +107,7 @@ class _Data:
             token = match.start()
             columns = self._table(match, seen) if match["head"] else self._list(match, seen)
             if columns:
-                last = _LAST_TOKEN.match(self.bytes, self.starts[match.end() - 1])
+                last = _LAST_TOKEN.match(self.bytes, self.lasts[match.end() - 1])
                 assert last
                 first = self.starts[token]
                 start = character + len(self.bytes[byte:first].decode())

@@ -32,7 +32,7 @@ _MOST_SUMS = 32  # in one statement, since each costs as much as some dozen term
 _NAMES = NAME, PARAMETER, VARIABLE
 _STEPS = among("( [ {").astype(np.int8) - among(") ] }")
 _HEADER_STEPS = among("sum forall").astype(np.int8) - among(": do")
-_IN_LIST = among(", - < >", NUMBER, STRING)
+_IN_LIST = among(", + - * / ^ < >", NUMBER, STRING)
 _IN_TERM = among(f"+ - * / ^ mod modulo div ) ] {' '.join(FUNCTIONS)}", NUMBER, *_NAMES)
 _OPERAND_ENDS = among(") ]", NUMBER, *_NAMES)
 _BEFORE_SUM = among(": do <= >= == != vif then else and or not")

@@ -48,6 +48,7 @@ KindOf = Callable[[str], str | None]
 _MOST_STATEMENTS = 1 << 14
 _MOST_CHARACTERS = 1 << 22
 _FEWEST_LOOPS = 8  # a form with a loop may be costly, so a rare one is not run again with others
+_MOST_SIGNS = 0.002  # of arithmetic, as a share of the characters of literal data
 _DIVISIONS = 16
 _SINGLE = -1
 _KINDS: dict[str | None, int] = {"parameter": PARAMETER, "variable": VARIABLE, "set": SET}
@@ -90,6 +91,11 @@ def divided(run: Run) -> Iterator[Group]:
             yield from (([first + k for k in numbers], node) for numbers, node in stretch)
 
 
+def _fewest_neighbours() -> int:
+    """For a run, where many statements of its kind are near."""
+    return max(run_nodes.FEWEST_STATEMENTS // 8, 2)
+
+
 def _is_long_data(span: Span) -> bool:
     is_long = span.end - span.start >= run_nodes.FEWEST_CHARACTERS
     return is_long and span.source.text.startswith(("param", "set"), span.start)
@@ -99,7 +105,10 @@ def _is_literal_data(span: Span) -> bool:
     """Whether it is long, and starts with no entries or with those that `literals` reads."""
     if not _is_long_data(span):
         return False
-    sample = span.source.text[span.start : span.start + run_nodes.FEWEST_CHARACTERS]
+    source, start, end = span
+    if sum(source.text.count(sign, start, end) for sign in "*(") > _MOST_SIGNS * (end - start):
+        return False
+    sample = source.text[start : start + run_nodes.FEWEST_CHARACTERS]
     value = sample.partition(":=")[2].lstrip()
     runs = (run for run in find_runs(sample, 1) if run.values is not None)
     return value[:1] != "<" or sum(run.end - run.start for run in runs) > 0.9 * len(value)
@@ -199,6 +208,8 @@ class _Window:
         fits &= ~has_loops | (sizes_of(forms, len(forms))[forms] >= _FEWEST_LOOPS)
         labels = np.where(_DATA.take(keywords), 256 + forms, keywords)
         self._labels = np.where(fits, labels, _SINGLE)
+        is_common = sizes_of(labels[fits], labels.max() + 1)[labels] >= run_nodes.FEWEST_STATEMENTS
+        self._is_member = fits & is_common
 
     def stretches(self) -> Iterator[list[Group]]:
         if _is_long_data(self._spans[0]):
@@ -215,17 +226,17 @@ class _Window:
 
     def _arranged(self, numbers: Ints) -> Iterator[list[Group]]:
         """Those before the first member of any run, and after the last, stay where they are."""
-        if not is_worth_a_run(self._spans[numbers[0] : numbers[-1] + 1]):
-            yield [(numbers.tolist(), None)]
-            return
-        labels = self._labels[numbers]
-        is_rare = sizes_of(labels + 1, 0)[labels + 1] < run_nodes.FEWEST_STATEMENTS
-        members = numbers[(labels != _SINGLE) & ~is_rare]
+        labels, is_member = self._labels[numbers], self._is_member[numbers]
+        if len(members := numbers[is_member]) < _fewest_neighbours():
+            members = members[:0]
+            if not is_worth_a_run(self._spans[numbers[0] : numbers[-1] + 1]):
+                yield [(numbers.tolist(), None)]
+                return
         order = numbers
         if len(members):
             stages, ranks = self._stages[numbers], numbers.copy()
             _, heads, which = np.unique(labels, return_index=True, return_inverse=True)
-            gathered = (stages == 0) & (labels != _SINGLE) & ~is_rare
+            gathered = (stages == 0) & is_member
             ranks[gathered] = numbers[heads[which]][gathered]
             stages[numbers < members[0]], stages[numbers > members[-1]] = 0, 4
             order = numbers[stable_order(stages * len(self._spans) + ranks)]
@@ -247,7 +258,8 @@ class _Window:
         is_long = (lengths >= run_nodes.FEWEST_CHARACTERS) & _ROWS.take(
             self._keywords[order[starts]]
         )
-        is_run = (labels[starts] != _SINGLE) & ((sizes >= run_nodes.FEWEST_STATEMENTS) | is_long)
+        is_run = (labels[starts] != _SINGLE) & is_long
+        is_run |= self._is_member[order[starts]] & (sizes >= _fewest_neighbours())
         users = group_of[self._users]
         is_run[users[(users >= 0) & (users == group_of[self._needed])]] = False
         is_cut = is_run | np.append(True, is_run[:-1])
