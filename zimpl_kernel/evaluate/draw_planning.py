@@ -17,9 +17,8 @@ from zimpl_kernel.columns.arrays import ZERO_INT, Floats, Ints, Mask, owners_of,
 from zimpl_kernel.evaluate.branching_program import END, NOWHERE, BranchingProgram
 from zimpl_kernel.evaluate.draws import LARGEST_DRAW, FixedDraws, Unplannable
 from zimpl_kernel.evaluate.evaluator import Evaluator
-from zimpl_kernel.evaluate.expressions.operators import early_places
-from zimpl_kernel.evaluate.expressions.references import call_frame
 from zimpl_kernel.evaluate.frames import Chunk, Domain, Frame
+from zimpl_kernel.semantics.operand_order import early_places
 from zimpl_kernel.semantics.sorts import DRAWS, FunctionSymbol, Sort
 from zimpl_kernel.syntax import tree
 
@@ -144,7 +143,7 @@ class Planner:
         children = list(node.children())
         match node:
             case tree.Addition() | tree.Multiplication():
-                early = early_places(self._evaluator, node)
+                early = early_places(node, self._evaluator.infos)
                 return [children[k] for k in dict.fromkeys([*early, *range(len(children))])]
             case tree.Subscript() | tree.Tuple() | tree.Listing() | tree.Power() | tree.Command():
                 return children[::-1]
@@ -157,7 +156,7 @@ class Planner:
         calls = self._evaluator.calls
         if len(calls) > _DEEPEST_CALL or node in calls:
             raise Unplannable
-        declaration, inner = call_frame(self._evaluator, node, frame)
+        declaration, inner = self._evaluator.call_frame(node, frame)
         calls.append(node)
         try:
             yield declaration.body, inner

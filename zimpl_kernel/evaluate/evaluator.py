@@ -26,9 +26,9 @@ from zimpl_kernel.evaluate.draws import Draws
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.statement_output import StatementOutput
-from zimpl_kernel.semantics.analysis import Analysis
+from zimpl_kernel.semantics.analysis import Analysis, argument_count_error
 from zimpl_kernel.semantics.scopes import is_free
-from zimpl_kernel.semantics.sorts import COSTLY, DRAWS, Sort
+from zimpl_kernel.semantics.sorts import COSTLY, DRAWS, FunctionSymbol, Sort
 from zimpl_kernel.syntax import tree
 from zimpl_kernel.syntax.run_nodes import PLACE
 
@@ -184,6 +184,15 @@ class Evaluator:
             return Linear.of(self.numbers(node, frame))
         linear: Linear = self.evaluate(node, frame)
         return linear
+
+    def call_frame(self, node: tree.Call, frame: Frame) -> tuple[tree.FunctionDeclaration, Frame]:
+        """The function, and the frame in which its arguments are bound."""
+        declaration = cast(FunctionSymbol, self.infos[node].symbol).declaration
+        if len(node.arguments) != len(declaration.parameters):
+            raise argument_count_error(node, declaration.parameters)
+        arguments = self.values(node.arguments, frame, Code.UNDECLARED_ARGUMENT)
+        bound = {p.name: (lambda c=c: c) for p, c in zip(declaration.parameters, arguments)}
+        return declaration, Frame(frame.size, frame, None, bound)
 
     def warn(
         self,

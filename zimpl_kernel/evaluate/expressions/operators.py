@@ -20,6 +20,7 @@ from zimpl_kernel.evaluate import value_errors
 from zimpl_kernel.evaluate.evaluator import Evaluator, first_value, rule, whole_numbers
 from zimpl_kernel.evaluate.frames import Frame
 from zimpl_kernel.evaluate.linear import MINUS_ONE, Linear
+from zimpl_kernel.semantics.operand_order import early_places
 from zimpl_kernel.semantics.sort_errors import brief
 from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
@@ -71,31 +72,12 @@ def _numeric(node: tree.Expression, operand: Column | Linear) -> Numbers | Linea
     return operand
 
 
-def early_places(evaluator: Evaluator, node: tree.Addition | tree.Multiplication) -> list[int]:
-    """The operands that ZIMPL evaluates before what stands to their left, in its order.
-
-    The order shows in the random numbers that each gets, and in which error comes first.
-    """
-    is_term = [evaluator.infos[operand].sort is Sort.TERM for operand in node.operands]
-    first_term = is_term.index(True) if True in is_term else len(is_term)
-    early = []
-    for place in range(len(is_term) - 1, 0, -1):
-        operator, left, right = node.operators[place - 1], first_term < place, is_term[place]
-        if left and right:
-            right_first = operator == "+"
-        elif left or right:
-            right_first = right and operator != "-"
-        else:
-            right_first = operator != "+"
-        if right_first:
-            early.append(place)
-    return early
-
-
 def _early_operands(
     evaluator: Evaluator, node: tree.Addition | tree.Multiplication, frame: Frame
 ) -> dict[int, Column | Linear]:
-    return {k: _operand(evaluator, node.operands[k], frame) for k in early_places(evaluator, node)}
+    return {
+        k: _operand(evaluator, node.operands[k], frame) for k in early_places(node, evaluator.infos)
+    }
 
 
 @rule(tree.Addition, Sort.VALUE, Sort.TERM)

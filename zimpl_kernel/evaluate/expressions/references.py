@@ -22,9 +22,8 @@ from zimpl_kernel.evaluate.frames import Diverged, Frame
 from zimpl_kernel.evaluate.linear import Linear
 from zimpl_kernel.evaluate.symbols import ParameterSymbol, SetSymbol, Symbol, VariableSymbol
 from zimpl_kernel.semantics import shape_errors
-from zimpl_kernel.semantics.analysis import argument_count_error
 from zimpl_kernel.semantics.sort_errors import brief
-from zimpl_kernel.semantics.sorts import FunctionSymbol, Sort
+from zimpl_kernel.semantics.sorts import Sort
 from zimpl_kernel.syntax import tree
 
 Reference = tree.Name | tree.Subscript
@@ -150,21 +149,9 @@ def _index_set(evaluator: Evaluator, node: tree.Builtin, frame: Frame) -> Sets:
     return symbol.index.set
 
 
-def call_frame(
-    evaluator: Evaluator, node: tree.Call, frame: Frame
-) -> tuple[tree.FunctionDeclaration, Frame]:
-    """The function, and the frame in which its arguments are bound."""
-    declaration = cast(FunctionSymbol, evaluator.infos[node].symbol).declaration
-    if len(node.arguments) != len(declaration.parameters):
-        raise argument_count_error(node, declaration.parameters)
-    arguments = evaluator.values(node.arguments, frame, Code.UNDECLARED_ARGUMENT)
-    bound = {p.name: (lambda c=c: c) for p, c in zip(declaration.parameters, arguments)}
-    return declaration, Frame(frame.size, frame, None, bound)
-
-
 @rule(tree.Call, Sort.VALUE, Sort.TRUTH, Sort.SET)
 def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
-    (declaration, inner), depth = call_frame(evaluator, node, frame), len(evaluator.calls)
+    (declaration, inner), depth = evaluator.call_frame(node, frame), len(evaluator.calls)
     if depth >= limits.get("recursion"):
         error = limits.exceeded("recursion", depth + 1, "this recursion", node.span)
         error.diagnostic.details = [f"Does {node.name} ever reach a case that does not call it?"]
