@@ -192,3 +192,14 @@ def test_nbclient_sees_a_failed_check_as_an_error_output(tmp_path):
     assert errors == notebook.cells[-1].outputs
     assert errors[0].evalue.startswith("*** Error 900")
     assert "out of date" not in str(notebook)
+
+
+def test_gathered_statements_are_edited_and_typeset_one_by_one(kernel):
+    block = "param a{0} := {0}; var v{0}[{{ 1 .. 2 }}] <= 9; subto c{0}: v{0}[1] >= a{0} / 10;\n"
+    text = "".join(map(block.format, range(70))) + "maximize o: v3[2];"
+    kernel.run(text, "model")
+    assert "frac" in kernel.run("%math c5").text
+    kernel.run("%solve")
+    assert "v3[2]" in kernel.run(text.replace("<= 9", "<= 8"), "model").text  # the plan's bound
+    assert "Replaced: a7 from" in kernel.run("param a7 := 99;").text
+    assert "c7" in kernel.run("%explain").text
