@@ -3,7 +3,10 @@
 # ruff: noqa: E501
 
 import gzip
+import math
 import random
+import re
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -395,3 +398,24 @@ def test_no_message_names_a_line_of_the_file_that_it_does_not_know(tmp_path):
     with pytest.raises(ZimplError, match="(?m)a.lp$") as refusal:
         session.solve(solver="cpsat")
     assert refusal.value.line is None
+
+
+def test_many_long_numbers_are_the_decimals_of_the_file(tmp_path):
+    gains = [repr(math.sqrt(k) * 10.0 ** (k % 7 - 3)) for k in range(2, 102)]
+    terms = " + ".join(f"{gain} v{k}" for k, gain in enumerate(gains))
+    bounds = "".join(f" v{k} <= 1\n" for k in range(100))
+    (path := tmp_path / "a.lp").write_text(
+        f"Max\n o: {terms}\nst\n c: {terms} >= 1\nBounds\n{bounds}End"
+    )
+    (session := Session()).load(path)
+    session.run("subto idle: sum <j> in indexset(x): (1 + 1 / 3^50) * x[j] <= 200;")
+    for own in (session, session.copy(), Session()):
+        if not list(own):
+            own.run(session.source())
+        result = own.solve(exact=True)
+        assert result.objective == result["row"]["activity"].item() == sum(map(Fraction, gains))
+    assert session.soften().objective == pytest.approx(sum(map(float, gains)))
+    session.export(path := tmp_path / "b.mps")
+    assert {
+        abs(float(word)) for word in re.findall(r"\S+\.\d\S*", path.read_text().split("COLUMNS")[1])
+    } <= {1.0, *map(float, gains)}

@@ -97,8 +97,17 @@ def _shortest_decimals(values: Floats) -> Numbers:
     _refuse_missing(np.isnan(values))
     if (infinite := np.isinf(values)).any():
         raise InvalidValue(Code.PYTHON_MISSING, infinite.argmax(), *_INFINITE)
+    if (short := short_decimals(values)) is not None:
+        return short
+    parts = in_chunks(len(values), lambda own: _parsed(_as_text(values[own])), "converting numbers")
+    return Numbers.concatenate(list(parts))
+
+
+def short_decimals(values: Floats) -> Numbers | None:
+    """The shortest decimals of finite floats, if all have few digits."""
     # Decimals of up to `precision` digits are all distinct floats: one that fits is the shortest.
-    precision, peak = min(np.finfo(values.dtype).precision, 15), float(np.abs(values).max())
+    precision = min(np.finfo(values.dtype).precision, 15)
+    peak = float(np.abs(values).max(initial=0))
     for scale in (10**places for places in range(16) if peak * 10**places < 10**precision):
         for part in (values[:256], values):
             scaled = np.rint(part.astype(float) * scale)
@@ -106,8 +115,7 @@ def _shortest_decimals(values: Floats) -> Numbers:
                 break
         else:
             return Numbers(scaled.astype(np.int64), scale)
-    parts = in_chunks(len(values), lambda own: _parsed(_as_text(values[own])), "converting numbers")
-    return Numbers.concatenate(list(parts))
+    return None
 
 
 def _as_text(values: Floats) -> Iterable[str]:

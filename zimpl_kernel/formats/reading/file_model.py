@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from zimpl_kernel.columns.arrays import Floats, Ints, Mask, owners_of, sizes_of, starts_of
-from zimpl_kernel.columns.numbers import ZERO, Numbers
+from zimpl_kernel.columns.numbers import ZERO
 from zimpl_kernel.columns.sets import Lists
 from zimpl_kernel.columns.strings import Strings
-from zimpl_kernel.data.python_columns import to_column
 from zimpl_kernel.diagnostics import Span
+from zimpl_kernel.formats.reading.decimals import coefficients, decimals
 from zimpl_kernel.formats.reading.highs import LinearPart
 from zimpl_kernel.formats.reading.prepared import MARKER, FileFault, Prepared, cannot_hold
 from zimpl_kernel.problem import terms as algebra
@@ -80,13 +80,6 @@ class _Columns:
         return np.append(values[self.is_real], [default] * (len(self.names) - self.is_real.sum()))
 
 
-def _exact(values: Floats) -> Numbers:
-    """The shortest decimals, which are the numbers as a file has them. 0 for no limit."""
-    numbers = to_column(np.where(np.isfinite(values), values, 0.0))
-    assert isinstance(numbers, Numbers)
-    return numbers
-
-
 def _strings(names: Sequence[str], prepared: Prepared) -> Strings:
     if prepared.respelt and names:
         joined = "\n".join(names)
@@ -108,7 +101,7 @@ def _variables(
     return VariableBlock(
         0, count, Strings.of([VARIABLES]).spread(count), {VARIABLES: span},
         Lists.single([_strings(columns.names, prepared)]), [HEADING], types,
-        Bounds(_exact(lower), np.isfinite(lower)), Bounds(_exact(upper), np.isfinite(upper)),
+        Bounds(decimals(lower), np.isfinite(lower)), Bounds(decimals(upper), np.isfinite(upper)),
         has_own_names=True,
     )  # fmt: skip
 
@@ -116,7 +109,7 @@ def _variables(
 def _products(rows: Ints, first: Ints, second: Ints, values: Floats) -> Monomials | None:
     order = rows.argsort(kind="stable")
     factors = np.column_stack([first, second])[order]
-    terms = algebra.Terms(rows[order], factors, _exact(values[order]))
+    terms = algebra.Terms(rows[order], factors, decimals(values[order]))
     return algebra.split(algebra.merged(terms))[1] if len(rows) else None
 
 
@@ -128,7 +121,10 @@ def _objective(
     used, (first, second, values) = linear.costs.nonzero()[0], linear.hessian
     values = sign * np.where(first == second, values / 2, values)
     products = _products(first * 0, columns.ids[first], columns.ids[second], values)
-    costs, constant = _exact(sign * linear.costs[used]), _exact(sign * np.array([linear.offset]))
+    costs, constant = (
+        coefficients(sign * linear.costs[used]),
+        decimals(sign * np.array([linear.offset])),
+    )
     terms = Polynomial(columns.ids[used], costs, products, constant)
     return Objective(name, span, maximize != prepared.is_negated, terms)
 
@@ -153,7 +149,7 @@ def _block(
     count = len(sizes)
     return RowBlock(
         Strings.of([name]).spread(count), {name: span}, np.arange(1, count + 1), count,
-        starts_of(sizes), variables, _exact(values), np.zeros(count, np.int8),
+        starts_of(sizes), variables, coefficients(values), np.zeros(count, np.int8),
         ZERO.spread(count), ZERO.spread(count), np.zeros(count, np.uint8),
         [LoopValues(np.arange(count), [[(HEADING, own_names)]])], has_own_names=True,
     )  # fmt: skip
@@ -174,7 +170,9 @@ def _rows(
     lower, upper = lower[is_kept], upper[is_kept]
     kinds = [lower == upper, np.isinf(lower), np.isinf(upper)]
     senses = np.select(kinds, [Sense.EQUAL, Sense.AT_MOST, Sense.AT_LEAST], Sense.RANGE)
-    block = replace(block, senses=senses.astype(np.int8), lower=_exact(lower), upper=_exact(upper))
+    block = replace(
+        block, senses=senses.astype(np.int8), lower=decimals(lower), upper=decimals(upper)
+    )
     if not prepared.products and not prepared.indicators:
         return block
     # By a row's name or a marker's: the row, and the factor that the marker has there.
