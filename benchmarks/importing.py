@@ -1,6 +1,6 @@
 """Loading LP and MPS files of a million non-zeros, beside the reader of HiGHS alone.
 
-Each time is the best of three, in a new process. Neither counts its start: HiGHS is imported, and
+Each time is the best of five, in a new process. Neither counts its start: HiGHS is imported, and
 our solvers' process is running, as in a notebook.
 """
 
@@ -35,7 +35,7 @@ THEIRS = "import highspy; h = highspy.Highs(); h.silent()", "h.readModel(path)"
 def seconds(program: tuple[str, str], path: Path) -> float:
     code = f"import sys, time; path = sys.argv[1]; {program[0]}; start = time.perf_counter()\n"
     code += f"{program[1]}; print(time.perf_counter() - start)"
-    return min(float(subprocess.check_output([sys.executable, "-c", code, path])) for _ in range(3))
+    return min(float(subprocess.check_output([sys.executable, "-c", code, path])) for _ in range(5))
 
 
 def main() -> None:

@@ -90,7 +90,7 @@ def inverse_of(order: Ints) -> Ints:
 
 
 def array_of(values: list[Any], code: str = "d") -> Array:
-    """Of floats, or with the code "q" of ints. Three times as fast as NumPy's own conversion."""
+    """Of floats, or with the code "i" of int32. Three times as fast as NumPy's own conversion."""
     array = np.empty(len(values), code)
     struct.pack_into(f"{len(values)}{code}", array.data, 0, *values)
-    return array.view(np.int64 if code == "q" else float)
+    return array

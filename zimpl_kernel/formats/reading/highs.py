@@ -102,9 +102,9 @@ def _matrix(highs: Any) -> Entries:
     """Sorted by row."""
     highs.ensureRowwise()
     matrix = highs.getLp().a_matrix_
-    return Entries(
-        owners_of(np.diff(matrix.start_)), array_of(matrix.index_, "q"), array_of(matrix.value_)
-    )
+    # Half as much memory to fill and to send as with int64.
+    rows = np.arange(highs.getNumRow(), dtype=np.int32).repeat(np.diff(matrix.start_))
+    return Entries(rows, array_of(matrix.index_, "i"), array_of(matrix.value_))
 
 
 def _with_tiny_entries(path: Path, others: Entries) -> Entries | None:

@@ -20,6 +20,7 @@ from zimpl_kernel.formats.reading.prepared import (
 
 _SIGNS = "[]+-*^<>=:"
 _NAME = r"[^\s\[\]+\-*^<>=:0-9.][^\s\[\]+\-*^<>=:]*"
+_HEADING = re.compile(rb"(?:\s*+\\.*+)*+")
 _OBJECTIVE = re.compile(rb"(?i)\s*m(?:in|ax)\w*\s+(?:(multi-objectives)|([^\s:]+)[ \t]*:)?")
 _ROWS = re.compile(rb"(?i)(?:subject\s+to|such\s+that|st\.?|s\.t\.)\s")
 # A line that starts with a sign or a number is passed over by its first character.
@@ -43,29 +44,31 @@ _SET_HEAD = re.compile(r"(?i)(?<!\S)(?:([^\s:]+)\s*:\s*)?S([12])\s*::")
 
 
 def prepare(text: bytes) -> Prepared:
-    # Comments are mostly at the top, and a search for a byte is much faster than a pattern.
-    end = text.find(b"\n", text.rfind(b"\\") + 1) % (len(text) + 1)
-    text = re.sub(rb"\\[^\n]*", b"", text[:end]) + memoryview(text)[end:]
-    prepared = Prepared()
-    if not (objective := _OBJECTIVE.match(text)):
-        line = text.lstrip()[:200].partition(b"\n")[0].decode(errors="replace")
+    # Comments are mostly at the top, where they can stay. That saves a copy of the text.
+    start = (heading := _HEADING.match(text)) and heading.end() or 0
+    if text.find(b"\\", start) >= 0 or text.find(b"[", start) >= 0:
+        end = text.find(b"\n", text.rfind(b"\\") + 1) % (len(text) + 1)
+        text, start = re.sub(rb"\\[^\n]*", b"", text[:end]) + memoryview(text)[end:], 0
+    prepared = Prepared([line_ends(text[:start])])
+    if not (objective := _OBJECTIVE.match(text, start)):
+        line = text[start:].lstrip()[:200].partition(b"\n")[0].decode(errors="replace")
         raise FileFault("it does not start with Minimize or Maximize", line)
     if objective[1]:
         raise cannot_hold("several objectives")
     prepared.objective = (objective[2] or b"").decode()
-    if b"[" in text:
+    if not start and b"[" in text:
         text = _without_subscripts(text, prepared)
-    titles, whole = list(_TITLE.finditer(text)), memoryview(text)
+    titles, whole = list(_TITLE.finditer(text, start)), memoryview(text)
     ends = [*(title.start() for title in titles), len(text)]
-    is_linear = text.find(b"[", 0, ends[0]) < 0 and text.find(b"->", 0, ends[0]) < 0
-    if not is_linear and (rows := _rows_start(first := text[: ends[0]])):
-        prepared.parts += [whole[:rows], _linear_rows(first[rows:], prepared)]
+    is_linear = all(text.find(mark, start, ends[0]) < 0 for mark in (b"[", b"->"))
+    if not is_linear and (rows := _rows_start(first := text[start : ends[0]])):
+        prepared.parts += [first[:rows], _linear_rows(first[rows:], prepared)]
     else:
-        prepared.parts.append(whole[: ends[0]])
+        prepared.parts.append(whole[start : ends[0]])
     for title, end in zip(titles, ends[1:]):
         word, body = title[1].decode().lower(), whole[title.end() : end]
-        for start, what in _REFUSED.items():
-            if word.startswith(start):
+        for opening, what in _REFUSED.items():
+            if word.startswith(opening):
                 raise cannot_hold(what)
         if word == "sos":
             prepared.ordered_sets += _ordered_sets(str(body, "utf-8"))
