@@ -65,9 +65,11 @@ def solve(
 
 def check_solver(problem: Problem, options: SolveOptions) -> None:
     """Before many solves: a wrong option, package or licence would stop every one of them."""
-    if options.solver or options.options:
+    solver = options.solver
+    if options.options and not solver:
         model = SolverModel.of(problem)
-        solver = options.solver or able_solvers(model.relaxed() if options.relax else model)[0]
+        solver = able_solvers(model.relaxed() if options.relax else model)[0]
+    if solver:
         (runner := Runner()).prepare(solver, options.options)
         runner.raise_if_interrupted()
 

@@ -32,6 +32,13 @@ class Constraint(NamedTuple):
     indicator: tuple[int, bool] | None
 
 
+def column_types(model: SolverModel) -> list[str]:
+    """B, I or C, for binary, integer and continuous."""
+    is_binary = (model.lower >= 0) & (model.upper <= 1)
+    types: list[str] = np.where(model.integer, np.where(is_binary, "B", "I"), "C").tolist()
+    return types
+
+
 def quadratics(products: Monomials) -> dict[int, Quadratic]:
     """By row. No product has more than two factors."""
     by_row: dict[int, Quadratic] = defaultdict(lambda: Quadratic([], [], []))

@@ -18,6 +18,7 @@ from zimpl_kernel.solve.backends import licences
 from zimpl_kernel.solve.backends.capabilities import OTHER_OBJECTIVE, needs
 from zimpl_kernel.solve.backends.constraints import (
     Constraint,
+    column_types,
     constraints,
     ordered_sets,
     quadratics,
@@ -115,9 +116,7 @@ def _is_searched(solver: Any) -> bool:
 def _load(solver: Any, model: SolverModel) -> list[int]:
     """Gives the row of each linear constraint."""
     lower, upper = np.clip([model.lower, model.upper], -cplex.infinity, cplex.infinity).tolist()
-    is_binary = (model.lower >= 0) & (model.upper <= 1)
-    types = np.where(model.integer, np.where(is_binary, "B", "I"), "C")
-    kinds = "".join(types) if model.integer.any() or model.has_logic else ""
+    kinds = "".join(column_types(model)) if model.integer.any() or model.has_logic else ""
     solver.variables.add(model.costs.tolist(), lower, upper, kinds)
     solver.objective.set_sense(model.sign)
     solver.objective.set_offset(model.offset)
@@ -210,8 +209,7 @@ def _failure(fault: Any, model: SolverModel) -> BackendResult:
     if code == error_codes.CPXERR_NO_MEMORY:
         raise MemoryError from None
     if code == error_codes.CPXERR_RESTRICTED_VERSION:
-        count = sum(1 for _ in constraints(model))
-        raise licences.too_large("CPLEX", model, count, "1,000 of each") from None
+        raise licences.too_large("CPLEX", model, "1,000 of each") from None
     if code in (error_codes.CPXERR_Q_NOT_POS_DEF, error_codes.CPXERR_NOT_FOR_QCP) and len(
         model.products.rows
     ):

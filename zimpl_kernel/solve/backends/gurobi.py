@@ -14,6 +14,7 @@ from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.solve.backends import licences
 from zimpl_kernel.solve.backends.constraints import (
     Quadratic,
+    column_types,
     constraints,
     ordered_sets,
     quadratics,
@@ -90,8 +91,7 @@ class GurobiBackend:
                 if fault.errno == GRB.Error.OUT_OF_MEMORY:
                     raise MemoryError from None
                 if fault.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
-                    count = sum(1 for _ in constraints(model))
-                    raise licences.too_large("Gurobi", model, count, _FREE_SIZE) from None
+                    raise licences.too_large("Gurobi", model, _FREE_SIZE) from None
                 if fault.errno == GRB.Error.NO_LICENSE:
                     raise licences.not_valid("Gurobi", fault.message) from None
                 return BackendResult("failed", reason=fault.message)
@@ -101,10 +101,8 @@ class GurobiBackend:
 
 def _load(gurobi: Any, model: SolverModel, last: Floats | None) -> tuple[list[Any], list[int]]:
     """Gives the variables, and the row of each linear constraint. Matrices would need SciPy."""
-    is_binary = (model.lower >= 0) & (model.upper <= 1)
-    types = np.where(model.integer, np.where(is_binary, "B", "I"), "C")
-    given = (own.tolist() for own in (model.lower, model.upper, model.costs, types))
-    variables = list(map(gurobi.addVar, *given))
+    given = (own.tolist() for own in (model.lower, model.upper, model.costs))
+    variables = list(map(gurobi.addVar, *given, column_types(model)))
 
     def named(columns: list[int]) -> list[Any]:
         return [variables[k] for k in columns]

@@ -33,8 +33,11 @@ _STATUSES: dict[str, Status] = {
     "kTimeLimit": "time limit",
     "kInterrupt": "interrupted",
     "kHighsInterrupt": "interrupted",
+    "kSolutionLimit": "feasible",
+    "kIterationLimit": "feasible",
+    "kObjectiveBound": "feasible",
+    "kObjectiveTarget": "feasible",
 }
-_LIMITS = ("kSolutionLimit", "kIterationLimit", "kObjectiveBound", "kObjectiveTarget")
 
 
 class HighsBackend:
@@ -148,7 +151,6 @@ def _result(highs: Any, is_mip: bool, settings: Settings, task: SolveTask) -> Ba
     if model_status.name == "kMemoryLimit":
         raise MemoryError
     status = _STATUSES.get(model_status.name, "failed")
-    status = "feasible" if model_status.name in _LIMITS else status
     reason = highs.modelStatusToString(model_status).lower()
     if status in ("infeasible", "unbounded", "failed"):
         has_ray = status == "infeasible" and not is_mip and highs.getDualRayExist()[1]

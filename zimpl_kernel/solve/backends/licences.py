@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from zimpl_kernel.diagnostics import Code, ZimplError, counted
+from zimpl_kernel.solve.backends.constraints import constraints
 from zimpl_kernel.solve.solver_model import SolverModel
 
 _OTHERS = "or leave out the choice of solver: HiGHS and SCIP need no licence."
 
 
-def too_large(title: str, model: SolverModel, constraints: int, allowed: str) -> ZimplError:
-    size = f"{counted(model.width, 'variable')} and {counted(constraints, 'constraint')}"
+def too_large(title: str, model: SolverModel, allowed: str) -> ZimplError:
+    count = sum(1 for _ in constraints(model))
+    size = f"{counted(model.width, 'variable')} and {counted(count, 'constraint')}"
     details = [f"The model has {size}.", f"The licence that pip installs allows {allowed}."]
     message = f"the model is too large for your licence of {title}"
     remedy = f"Install a full licence, {_OTHERS}"

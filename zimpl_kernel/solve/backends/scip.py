@@ -17,9 +17,15 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from zimpl_kernel.columns.arrays import Floats
 from zimpl_kernel.problem.blocks import Monomials
-from zimpl_kernel.solve.backends.constraints import ordered_sets
+from zimpl_kernel.solve.backends.constraints import column_types, ordered_sets
 from zimpl_kernel.solve.backends.hints import priorities, start_values
-from zimpl_kernel.solve.backends.protocol import BackendResult, OptionValue, Settings, SolveTask
+from zimpl_kernel.solve.backends.protocol import (
+    BackendResult,
+    OptionValue,
+    Settings,
+    SolveTask,
+    finite,
+)
 from zimpl_kernel.solve.model_diff import ModelDiff
 from zimpl_kernel.solve.result import Status
 from zimpl_kernel.solve.solver_model import SMALLEST_SIGNED, SolverModel
@@ -128,7 +134,7 @@ def _solved(built: _Builder, task: SolveTask, floor: float | None) -> BackendRes
     def bound() -> float | None:
         value = float(scip.getDualbound())
         is_real = floor is None or (value - model.offset) * model.sign > floor / 2
-        return value if is_real and abs(value) < _INFINITY / 10 else None
+        return finite(value) if is_real else None
 
     def on_event(event: Any) -> None:
         task.bound = bound()
@@ -211,10 +217,8 @@ class _Builder:
 
     def _add_variables(self) -> None:
         model = self.model
-        binary = (model.lower >= 0) & (model.upper <= 1)
-        types = np.where(model.integer, np.where(binary, "B", "I"), "C")
         bounds = np.clip([model.lower, model.upper], -_INFINITY, _INFINITY).tolist()
-        for arguments in islice(zip(types.tolist(), *bounds), len(self.variables), None):
+        for arguments in islice(zip(column_types(model), *bounds), len(self.variables), None):
             self._heed_stop()
             self.variables.append(self.scip.addVar("", *arguments))
 
