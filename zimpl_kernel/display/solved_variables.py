@@ -40,7 +40,7 @@ class SolvedVariable:
 
     @staticmethod
     def of(result: SolveResult, part: VariableSlice) -> SolvedVariable:
-        columns = result.problem.columns.numbers_of(part.positions + part.symbol.first)
+        columns = part.columns_in(result.problem)
         return SolvedVariable(result, part.name, part.index.set, part.index.names, columns)
 
     @cached_property

@@ -104,12 +104,13 @@ class NotebookRun:
             script.add_cell(*part.span)
             self._run_script(script)
             return
-        options = MAGICS[part.name].parser.options_of(part.arguments)
         if part.name == "run":
             paths, definitions = run_arguments(part, folder or Path())
             given = (from_definition(own, workspace.warn) for own in definitions)
             self._run_files(paths, list(filter(None, given)), folder)
-        elif part.name == "drop":
+            return
+        options = MAGICS[part.name].parser.options_of(part.arguments)
+        if part.name == "drop":
             workspace.drop(" ".join(options.names).replace(",", " ").split())
         elif part.name == "reset":
             own = {key for entry in self._declared for key in entry.keys} - set(self._given)

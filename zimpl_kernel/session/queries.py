@@ -153,7 +153,7 @@ def _slice_value(workspace: Workspace, written: slices.Subscripted) -> tuple[Sym
     if not isinstance(part, slices.VariableSlice):
         return part, False
     result = current_result(workspace, written.span)
-    columns = result.problem.columns.numbers_of(part.positions + part.symbol.first)
+    columns = part.columns_in(result.problem)
     values = solved_numbers(result.solutions[0].values[columns])
     return ParameterSymbol(part.name, part.index, values, None, True), True
 

@@ -17,6 +17,7 @@ from zimpl_kernel.columns.strings import Strings
 from zimpl_kernel.diagnostics import Code, Span, Warn, ZimplError, counted, near_names
 from zimpl_kernel.evaluate.symbols import Index, ParameterSymbol, SetSymbol, VariableSymbol
 from zimpl_kernel.problem.blocks import RowBlock
+from zimpl_kernel.problem.model import Problem
 from zimpl_kernel.syntax import tree
 from zimpl_kernel.syntax.parser import parse_expression
 from zimpl_kernel.syntax.tokens import tokenize
@@ -49,6 +50,13 @@ class VariableSlice:
     symbol: VariableSymbol
     index: Index
     positions: Ints
+
+    @staticmethod
+    def whole(symbol: VariableSymbol, index: Index) -> VariableSlice:
+        return VariableSlice(symbol.name, symbol, index, np.arange(index.set.size))
+
+    def columns_in(self, problem: Problem) -> Ints:
+        return problem.columns.numbers_of(self.positions + self.symbol.first)
 
 
 class RowSlice(NamedTuple):

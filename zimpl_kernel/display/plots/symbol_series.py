@@ -6,7 +6,6 @@ import re
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from zimpl_kernel.data.to_pandas import to_index
@@ -32,7 +31,7 @@ def drawable(workspace: Workspace, name: str) -> Drawable:
     state = workspace.state
     symbol = state.symbols.get(name)
     if isinstance(symbol, VariableSymbol) and symbol.index:
-        return VariableSlice(name, symbol, symbol.index, np.arange(symbol.index.set.size))
+        return VariableSlice.whole(symbol, symbol.index)
     if isinstance(symbol, SetSymbol) or isinstance(symbol, ParameterSymbol) and symbol.index:
         return symbol
     for entry in state.named(name):
@@ -68,7 +67,7 @@ def series_of(workspace: Workspace, symbol: Drawable) -> pd.Series[Any]:
     result = queries.current_result(workspace)
     if not len(symbol.positions):
         return pd.Series([], dtype=float, name=name)
-    columns = result.problem.columns.numbers_of(symbol.positions + symbol.symbol.first)
+    columns = symbol.columns_in(result.problem)
     keys = to_index(symbol.index.set.columns(), symbol.index.names)
     return pd.Series(result.solutions[0].values[columns].round(9) + 0.0, keys, name=name)
 

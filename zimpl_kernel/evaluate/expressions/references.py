@@ -168,7 +168,7 @@ def _call(evaluator: Evaluator, node: tree.Call, frame: Frame) -> Any:
         if inner.alone and not diagnostic.loop_values:
             diagnostic.loop_values = inner.values_at(0)
         if inner.alone and not depth:
-            place = f"{node.span.source.name}, line {node.span.line}"
+            place = node.span.place()
             called = f"This was reached from {brief(node)} in {place}."
             diagnostic.details = [*diagnostic.details, called]
         raise

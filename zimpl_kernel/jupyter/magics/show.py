@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
-
 from zimpl_kernel.cell_syntax.magic_arguments import MagicArguments
 from zimpl_kernel.diagnostics import Code, Source, Span, ZimplError, did_you_mean
 from zimpl_kernel.display import declarations, solutions
@@ -102,7 +100,7 @@ def _show_declared(
 
 def _solved(one: _Shown, result: SolveResult | None) -> SolvedVariable | None:
     if isinstance(one, Declared) and isinstance(own := one.symbol, VariableSymbol) and own.index:
-        one = VariableSlice(own.name, own, own.index, np.arange(own.index.set.size))
+        one = VariableSlice.whole(own, own.index)
     return SolvedVariable.of(result, one) if result and isinstance(one, VariableSlice) else None
 
 
